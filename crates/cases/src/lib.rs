@@ -58,7 +58,7 @@ impl Case {
         for core in &mut image.cores {
             neurons::populate(core, &geometry, (scope.optional_modes, wild), random);
         }
-        wiring::wire(&mut image, wild, random);
+        wiring::wire(&mut image, (wild, scope.geometry.is_none()), random);
         for bank in image.cores.iter_mut().flat_map(|core| &mut core.banks).filter(|_| calm) {
             if random.random_bool(0.99) {
                 (bank.plastic, bank.pulse_cycles) = (false, bank.pulse_cycles.min(pick(random, &[2, 9, 30])));
@@ -84,7 +84,7 @@ fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
 fn geometry(random: &mut Random) -> Geometry {
     let (width, height, neurons_per_core) = match random.random_range(0..12) {
         0 => (random.random_range(7..=13), random.random_range(7..=11), 2),
-        1 => pick(random, &[(64, 2, 1), (1, 64, 1), (63, 3, 1), (8, 8, 3)]),
+        1 => pick(random, &[(64, 2, 1), (1, 64, 1), (63, 3, 1), (8, 8, 3), (19, 18, 1), (7, 5, 12)]),
         2 | 3 => (random.random_range(1..=2), 1, pick(random, &[64, 256, 300])),
         _ => (random.random_range(1..=4), random.random_range(1..=4), random.random_range(1..=36)),
     };
@@ -92,7 +92,7 @@ fn geometry(random: &mut Random) -> Geometry {
         width,
         height,
         neurons_per_core,
-        router_fifo_depth: pick(random, &[1, 2, 3, 4, 8]),
+        router_fifo_depth: pick(random, &[1, 2, 3, 4, 8, 8, 256]),
         core_fifo_depth: pick(random, &[1, 2, 3, 16]),
         port_fifo_depth: pick(random, &[1, 4, 64]),
         link_latency: pick(random, &[1, 1, 1, 2, 5]),

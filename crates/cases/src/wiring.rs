@@ -3,11 +3,12 @@
 use fixed::types::U32F32;
 use rand::Rng;
 use spikewright_chip::dac::Transfer;
-use spikewright_chip::{Address, Bank, CoreImage, Geometry, Image, Rectangle, Row, Weight};
+use spikewright_chip::{Address, Bank, CoreId, CoreImage, Geometry, Image, Position, Rectangle, Row, Weight};
 
 use crate::{Random, any_value, pick, scale};
 
-pub fn wire(image: &mut Image, wild: bool, random: &mut Random) {
+/// `is_free` if the chip was not given.
+pub fn wire(image: &mut Image, (wild, is_free): (bool, bool), random: &mut Random) {
     let geometry = image.geometry;
     for core in &mut image.cores {
         core.banks =
@@ -15,11 +16,18 @@ pub fn wire(image: &mut Image, wild: bool, random: &mut Random) {
     }
     let (routed, reach) = (pick(random, &[0.05, 0.3, 0.9]), pick(random, &[0, 1, 2, 64]));
     let first_input = geometry.input_address(0);
+    // On some chips every source has the same rectangle, and on some it has only near ones.
+    let is_local = is_free && random.random_bool(0.4);
+    let common = (is_free && random.random_bool(0.2)).then(|| rectangle(&geometry, 64, random));
     for source in (0..geometry.input_address(image.inputs).0).map(Address) {
         let mut rectangles: Vec<Rectangle> = Vec::new();
         let sends = random.random_bool(if source < first_input { routed } else { 0.9 });
         for _ in 0..if sends { random.random_range(1..=3) } else { 0 } {
-            let to = rectangle(&geometry, reach, random);
+            let to = match common {
+                Some(to) => to,
+                None if is_local => rectangle_near(&geometry, source, random),
+                None => rectangle(&geometry, reach, random),
+            };
             if !rectangles.iter().any(|other| other.overlaps(to)) {
                 rectangles.push(to);
             }
@@ -65,6 +73,21 @@ fn rectangle(geometry: &Geometry, reach: u8, random: &mut Random) -> Rectangle {
         (first, random.random_range(first..=(first + reach).min(size - 1)))
     };
     let ((west, east), (north, south)) = (span(geometry.width), span(geometry.height));
+    Rectangle { west, east, north, south }
+}
+
+/// A rectangle that lies within eight rows and columns together with its source.
+fn rectangle_near(geometry: &Geometry, source: Address, random: &mut Random) -> Rectangle {
+    let from = match source < geometry.input_address(0) {
+        true => geometry.position(CoreId((source.0 / geometry.neurons_per_core) as u16)),
+        false => Position { x: 0, y: random.random_range(0..geometry.height) },
+    };
+    let mut span = |at: u8, size: u8| {
+        let lowest = at.saturating_sub(random.random_range(0..8));
+        let [a, b] = [(); 2].map(|()| random.random_range(lowest..size.min(lowest + 8)));
+        (a.min(b), a.max(b))
+    };
+    let ((west, east), (north, south)) = (span(from.x, geometry.width), span(from.y, geometry.height));
     Rectangle { west, east, north, south }
 }
 

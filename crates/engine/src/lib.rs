@@ -123,6 +123,8 @@ impl Fast {
 
     /// The chip in a state that an engine has reached with this image, between two periods.
     pub fn resume(image: Arc<Image>, mut state: State, options: Options) -> Self {
+        let simd = if Simd::available().contains(&options.simd) { options.simd } else { Simd::Portable };
+        let options = Options { simd, ..options };
         let neurons: usize = image.cores.iter().map(|core| core.neurons.len()).sum();
         let is_threaded = options.threads > 1 && (options.always_share || neurons >= LEAST_FOR_A_FABRIC_THREAD);
         let most_groups = if options.always_share { options.threads } else { neurons / LEAST_IN_A_GROUP };
@@ -188,7 +190,7 @@ impl Fast {
         }
         self.groups.each(|group| {
             if has_traffic {
-                fabric.served(group.slots.cores.clone()).for_each(|served| group.served.extend_from_slice(served));
+                group.served.extend(fabric.served(group.slots.cores.clone()));
             }
             group.tasks.extend((outlook != Outlook::Irregular).then_some(Task::Discard));
             group.tasks.push(Task::Serve(self.now));
@@ -318,7 +320,7 @@ impl Engine for Fast {
             cores: self.image.geometry.core_ids().map(core).collect(),
             routers: fabric.routers(),
             camera: self.camera.as_ref().map(|camera| camera.state.clone()).unwrap_or_default(),
-            port: fabric.port.clone(),
+            port: fabric.port(),
             counters,
         }
     }

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use spikewright_chip::counters::Counters;
-use spikewright_chip::{Address, Cycle, Image, Position, Rectangle, Spike};
+use spikewright_chip::{Address, CoreId, Cycle, Image, Position, Rectangle, Spike};
 
 use crate::copies::Copies;
 use crate::simd::prefetch;
@@ -43,6 +43,15 @@ pub(crate) struct Planner {
     used: Vec<Address>,
 }
 
+/// The router at which a source's packet for `to` enters the mesh.
+pub(crate) fn origin(image: &Image, source: Address, to: Rectangle) -> Position {
+    let geometry = &image.geometry;
+    match source < geometry.input_address(0) {
+        true => geometry.position(CoreId((source.0 / geometry.neurons_per_core) as u16)),
+        false => Position { x: 0, y: to.entry_row() },
+    }
+}
+
 /// The links that a packet takes from `from`.
 fn hops(from: Position, to: Rectangle) -> u64 {
     let span = |at: u8, first: u8, last: u8| u64::from(last.max(at) - first.min(at));
@@ -53,10 +62,7 @@ impl Planner {
     pub fn new(image: &Image, copies: &Copies) -> Self {
         let (geometry, first_input) = (&image.geometry, image.geometry.input_address(0));
         let source = |address: Address| {
-            let home = spikewright_chip::CoreId((address.0 / geometry.neurons_per_core) as u16);
-            let entry = |to: Rectangle| Position { x: 0, y: to.entry_row() };
-            let start = |to| if address < first_input { geometry.position(home) } else { entry(to) };
-            let links: u64 = image.routes.of(address).iter().map(|&to| 1 + hops(start(to), to)).sum();
+            let links: u64 = image.routes.of(address).iter().map(|&to| 1 + hops(origin(image, address, to), to)).sum();
             let work = copies.of(image, address);
             let cycles = links * u64::from(geometry.link_latency)
                 + work.iter().map(|work| 1 + u64::from(work.service_cycles)).sum::<u64>();

@@ -124,11 +124,11 @@ impl Group {
 
     #[inline(never)]
     fn serve(&mut self, end: Cycle) {
-        for Delivery { served, tag, .. } in self.served.drain(..) {
-            let work = &self.copies.work[tag.copy()];
+        for Delivery { served, copy, polarity } in self.served.drain(..) {
+            let work = &self.copies.work[copy as usize];
             let (image, place) = (&self.image.cores[work.core.index()], work.core.index() - self.slots.cores.start);
             let mut context = Context { image, neurons: &mut self.neurons, first_slot: self.slots.firsts[place] };
-            self.synapses[place].trigger(work.rows(), (served, tag.polarity()), &mut context);
+            self.synapses[place].trigger(work.rows(), (served, polarity), &mut context);
             self.unmatched[place] += u64::from(work.synapses == 0);
         }
         self.has_high_pulse = false;

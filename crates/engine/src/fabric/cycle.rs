@@ -1,179 +1,217 @@
-//! One clock cycle of the whole mesh.
-//!
-//! First every output moves its packet, on the planes as the cycle began. Then every input drops
-//! what has left, returns the credit, and raises the requests of its new oldest packet.
+//! The cycles of a period, compiled for each format of flit and each width of tile.
 
-use spikewright_chip::router::Side;
-use spikewright_chip::{Cycle, Spike, mesh};
+use std::cmp::Reverse;
+
+use spikewright_chip::{Cycle, Spike};
 
 use super::Fabric;
-use super::fifos::place;
-use super::planes::{EAST, Grants, LOCAL, NORTH, SOUTH, WEST, across, outputs};
-use super::table::{note_service, service_cycles};
-use crate::simd::ones;
+use super::flit::{self, Format};
+use super::inbox::Entry;
+use super::mesh::{OnLink, Tiles};
+use super::routers::{EAST, LOCAL, MARGIN, NORTH, Places, SOUTH, WEST, unrolled};
+use super::table::Flight;
+use crate::simd::{Bytes, Kernel, Lanes, ones};
 
-const fn opposite(side: usize) -> usize {
-    Side::ALL[side].opposite() as usize
+/// What is left of a period.
+pub(super) struct Rest<'a> {
+    pub now: Cycle,
+    pub end: Cycle,
+    /// The events that have still to reach the port.
+    pub arrivals: &'a [Spike],
 }
 
 impl Fabric {
-    /// Runs cycle `now`, on which `arriving` reach the port. True if the next cycle has work too.
-    #[inline(always)]
-    pub(super) fn cycle(&mut self, now: Cycle, arriving: &[Spike], records: &mut [u64]) -> bool {
-        let words = 1..self.planes.len() - 1;
-        for word in words.clone() {
-            self.move_packets(word, now, records);
-        }
-        if !arriving.is_empty() || !self.port.fifo.is_empty() {
-            self.run_port(now, arriving);
-        }
-        while let Some((_, router, side)) = self.links.pop_front_if(|(due, ..)| *due == now + 1) {
-            self.fifos.counts[place(router, side)].on_link -= 1;
-            self.planes[router / 64 + 1].arrived[side] |= 1 << (router % 64);
-        }
-        let mut work = 0;
-        for word in words {
-            work |= self.advance_input::<NORTH>(word) | self.advance_input::<EAST>(word);
-            work |= self.advance_input::<SOUTH>(word) | self.advance_input::<WEST>(word);
-            work |= self.advance_input::<LOCAL>(word);
-            let turn = self.wheel_place(word, now + 1);
-            let planes = &mut self.planes[word];
-            planes.blocked[LOCAL] &= !std::mem::take(&mut self.wheel[turn]);
-            work |= planes.sending | planes.blocked[LOCAL];
-        }
-        work != 0 || !self.port.fifo.is_empty()
-    }
-
-    #[inline(always)]
-    fn move_packets(&mut self, word: usize, now: Cycle, records: &mut [u64]) {
-        let (planes, stalls) = (&mut self.planes[word], &mut self.stalls);
-        planes.freed = [0; 5];
-        let (north, east) = (planes.arbitrate::<NORTH>(stalls), planes.arbitrate::<EAST>(stalls));
-        let (south, west) = (planes.arbitrate::<SOUTH>(stalls), planes.arbitrate::<WEST>(stalls));
-        let local = planes.arbitrate::<LOCAL>(stalls);
-        for input in 0..5 {
-            planes.freed[input] &= !planes.occupied(input);
-        }
-        let width = isize::from(self.image.geometry.width);
-        self.hop::<NORTH>(word, north, -width, now);
-        self.hop::<EAST>(word, east, 1, now);
-        self.hop::<SOUTH>(word, south, width, now);
-        self.hop::<WEST>(word, west, -1, now);
-        self.eject(word, local, now, records);
-        self.inject(word);
-    }
-
-    /// Copies the packets that `OUTPUT` has granted to the routers `step` places on.
-    #[inline(always)]
-    fn hop<const OUTPUT: usize>(&mut self, word: usize, grants: Grants, step: isize, now: Cycle) {
-        let (first, mut filled) = ((word - 1) * 64, 0);
-        for bit in ones(grants.routers) {
-            let flit = self.fifos.oldest(place(first + bit, grants.input(bit)));
-            let next = (first + bit).wrapping_add_signed(step);
-            filled |= u64::from(self.fifos.push(place(next, opposite(OUTPUT)), flit)) << bit;
-        }
-        self.planes[word].blocked[OUTPUT] |= filled;
-        if self.image.geometry.link_latency > 1 {
-            for bit in ones(std::mem::take(&mut self.planes[word].moved[OUTPUT])) {
-                self.put_on_link((first + bit).wrapping_add_signed(step), opposite(OUTPUT), now);
+    /// Runs the cycles of `rest`.
+    pub(super) fn run_cycles(&mut self, rest: &mut Rest) {
+        while rest.now < rest.end {
+            if self.mesh.flights.len() + self.senders + 1 > self.mesh.first_flight + self.mesh.format.numbers() {
+                self.mesh.renumber(self.senders + 1);
+            }
+            match self.mesh.format {
+                Format::Bare => self.simd.run(Cycles::<{ Format::Bare as usize }>(rest), self),
+                Format::Short => self.simd.run(Cycles::<{ Format::Short as usize }>(rest), self),
+                Format::Crowded => self.simd.run(Cycles::<{ Format::Crowded as usize }>(rest), self),
+                Format::Full => self.simd.run(Cycles::<{ Format::Full as usize }>(rest), self),
             }
         }
     }
 
-    /// Holds back the packet that was just pushed, for the link's latency.
-    #[inline]
-    fn put_on_link(&mut self, router: usize, side: usize, now: Cycle) {
-        self.fifos.counts[place(router, side)].on_link += 1;
-        self.links.push_back((now + Cycle::from(self.image.geometry.link_latency), router, side));
+    /// Whether anything can move on the next cycle, or stall.
+    #[inline(always)]
+    pub(super) fn is_busy(&self) -> bool {
+        self.mesh.requesting != 0 || self.senders > 0 || !self.inlet.is_empty()
     }
 
+    /// Runs cycles until the period ends, or the next might run out of numbers.
     #[inline(always)]
-    fn eject(&mut self, word: usize, grants: Grants, now: Cycle, records: &mut [u64]) {
-        let (first, depth, mut filled) = ((word - 1) * 64, self.image.geometry.core_fifo_depth as usize, 0);
-        for bit in ones(grants.routers) {
-            let flit = self.fifos.oldest(place(first + bit, grants.input(bit)));
-            let (tag, inbox) = (flit.tag_at(self.positions[first + bit]), &mut self.inboxes[first + bit]);
-            let record = &mut records[tag.copy()];
-            let room_from =
-                inbox.take(now, (tag, flit.born, service_cycles(*record, tag, &self.table.copies)), self.clock, depth);
-            if inbox.busy_until < self.clock.next_tick {
-                note_service(record, tag, inbox.busy_until);
-            }
-            if room_from > now + 1 {
-                let turn = self.wheel_place(word, room_from);
-                self.wheel[turn] |= 1 << bit;
-                filled |= 1 << bit;
-            }
-        }
-        self.planes[word].blocked[LOCAL] |= filled;
-    }
-
-    #[inline(always)]
-    fn inject(&mut self, word: usize) {
-        let planes = &self.planes[word];
-        let senders = planes.sending & !planes.local_full;
-        self.stalls += u64::from((planes.sending & planes.local_full).count_ones());
-        let (first, mut filled, mut finished) = ((word - 1) * 64, 0, 0);
-        for bit in ones(senders) {
-            let outbox = &mut self.outboxes[first + bit];
-            let flit = outbox.send(&self.table);
-            finished |= u64::from(outbox.is_empty()) << bit;
-            filled |= u64::from(self.fifos.push(place(first + bit, LOCAL), flit)) << bit;
-        }
-        let planes = &mut self.planes[word];
-        planes.sending &= !finished;
-        planes.local_full = (planes.local_full | filled) & !planes.freed[LOCAL];
-        planes.arrived[LOCAL] = senders;
-    }
-
-    #[inline(always)]
-    fn run_port(&mut self, now: Cycle, arriving: &[Spike]) {
-        let mut sent = None;
-        if let Some(packet) = self.port.offer(&self.image) {
-            let router = mesh::entry(&self.image.geometry, &packet).index();
-            if self.fifos.is_full(place(router, WEST)) {
-                self.stalls += 1;
+    fn cycles<B: Bytes, const BYTES: usize>(&mut self, rest: &mut Rest) {
+        let last_flight = self.mesh.first_flight + self.mesh.format.numbers() - 1;
+        let Rest { mut now, end, mut arrivals } = *rest;
+        while now < end && self.mesh.flights.len() + self.senders <= last_flight {
+            let arriving;
+            (arriving, arrivals) = arrivals.split_at(arrivals.iter().take_while(|event| event.cycle == now).count());
+            self.cycle::<B, BYTES>(now, arriving);
+            now = if self.is_busy() {
+                now + 1
             } else {
-                let route = self.image.routes.places(packet.source).start + self.port.routes_sent as usize;
-                self.fifos.push(place(router, WEST), self.table.flit(route, packet.polarity, packet.born));
-                self.put_on_link(router, WEST, now);
-                sent = Some(packet);
-            }
+                let landing = self.mesh.links.front().map_or(end, |link| end.min(link.due - 1));
+                landing.min(arrivals.first().map_or(end, |event| event.cycle))
+            };
         }
-        self.port.commit(&self.image, sent, arriving, &mut self.port_counters);
+        *rest = Rest { now, end, arrivals };
     }
 
-    /// Gives the routers in which `INPUT` holds a packet afterwards.
+    /// Runs cycle `now`, on which `arriving` reach the port.
     #[inline(always)]
-    fn advance_input<const INPUT: usize>(&mut self, word: usize) -> u64 {
-        let width = u32::from(self.image.geometry.width);
-        let Some([before, planes, after]) = self.planes[word - 1..].first_chunk_mut() else { return 0 };
-        let mut arrived = std::mem::take(&mut planes.arrived[INPUT]);
-        if INPUT != LOCAL {
-            let facing = opposite(INPUT);
-            arrived |= across(INPUT, width, [before.moved[facing], planes.moved[facing], after.moved[facing]]);
-            let freed = [before.freed[facing], planes.freed[facing], after.freed[facing]];
-            planes.blocked[INPUT] &= !across(INPUT, width, freed);
+    fn cycle<B: Bytes, const BYTES: usize>(&mut self, now: Cycle, arriving: &[Spike]) {
+        let width = usize::from(self.geometry.width);
+        if self.full_cores.peek().is_some_and(|&Reverse((room_from, _))| room_from <= now) {
+            self.reopen(now);
+        }
+        let switching = self.mesh.requesting | std::mem::replace(&mut self.mesh.moving, self.mesh.requesting);
+        for place in tiles(switching) {
+            let (tile, places) = (&mut self.mesh.tiles[place], Places::new(place * B::LEN, width));
+            tile.ejecting = tile.switch::<B, BYTES>(&mut self.mesh.wires, places, &mut self.stalls);
         }
 
-        let (first, freed, mut requests) = ((word - 1) * 64, planes.freed[INPUT], planes.requests[INPUT]);
-        for bit in ones(freed | (arrived & !planes.occupied(INPUT))) {
-            let fifo = place(first + bit, INPUT);
-            let counts = &mut self.fifos.counts[fifo];
-            counts.popped += freed >> bit & 1;
-            let present = u64::from(counts.popped + counts.on_link < counts.pushed) << bit;
-            let leaves = outputs::<INPUT>(self.positions[first + bit], self.fifos.oldest(fifo).to);
-            for output in 0..5 {
-                requests[output] |= present & u64::from(leaves[output]).wrapping_neg();
-            }
+        // A neighbour is at most 64 routers away.
+        let near = |set: Tiles| set | set << 1 | set >> 1;
+        let mut changing = if width > B::LEN { near(near(self.mesh.moving)) } else { near(self.mesh.moving) };
+        changing = changing & self.mesh.all | self.mesh.waiting;
+        let entered = self.run_port::<BYTES>(arriving);
+        if let Some(router) = entered {
+            changing |= 1 << (router / B::LEN);
         }
-        planes.requests[INPUT] = requests;
-        planes.occupied(INPUT)
+        for place in tiles(self.mesh.waiting) {
+            self.inject::<B, BYTES>(place);
+        }
+        for place in tiles(self.mesh.moving) {
+            self.eject::<B, BYTES>(place, now);
+        }
+        while let Some(link) = self.mesh.links.pop_front_if(|link| link.due == now + 1) {
+            self.mesh.tiles[link.tile].landing[link.input] |= link.lanes;
+            changing |= 1 << link.tile;
+        }
+
+        self.mesh.requesting = 0;
+        for place in tiles(changing) {
+            self.advance::<B, BYTES>(place, now);
+        }
+        if let Some(router) = entered {
+            self.mesh.wires.moved.0[MARGIN + router - 1] &= !(1 << EAST);
+        }
+        self.mesh.countable_cycles -= 1;
+        if self.mesh.countable_cycles == 0 {
+            self.mesh.empty_counters();
+        }
     }
 
-    /// Where the wheel keeps the cores of `word` whose FIFOs have room again from `cycle`.
     #[inline(always)]
-    pub(super) fn wheel_place(&self, word: usize, cycle: Cycle) -> usize {
-        (word - 1) << self.wheel_bits | (cycle as usize & ((1 << self.wheel_bits) - 1))
+    fn advance<B: Bytes, const BYTES: usize>(&mut self, place: usize, now: Cycle) {
+        let (mesh, latency) = (&mut self.mesh, Cycle::from(self.geometry.link_latency));
+        let (tile, places) = (&mut mesh.tiles[place], Places::new(place * B::LEN, self.geometry.width.into()));
+        let (later, mut all) = (&mut mesh.later[place * 5 * mesh.depth..][..5 * mesh.depth], B::splat(0));
+        unrolled!(INPUT in [NORTH, SOUTH, EAST, WEST, LOCAL] {
+            let later = &mut later[INPUT * mesh.depth..][..mesh.depth];
+            let (requests, lanes) = tile.advance::<B, BYTES, INPUT>((&mut mesh.wires, places), later, latency > 1);
+            if lanes != 0 {
+                mesh.links.push_back(OnLink { due: now + latency, tile: place, input: INPUT, lanes });
+            }
+            all = all.or(requests);
+        });
+        if B::any(!all.is(0)) {
+            mesh.requesting |= 1 << place;
+        }
+    }
+
+    /// Lets the cores whose FIFOs have room again take packets.
+    #[inline(never)]
+    fn reopen(&mut self, now: Cycle) {
+        while let Some(&Reverse((_, core))) = self.full_cores.peek().filter(|first| first.0.0 <= now) {
+            let (tile, lane) = self.mesh.locate(core);
+            self.mesh.tiles[tile].core_full.0[lane] = 0;
+            self.full_cores.pop();
+        }
+    }
+
+    #[inline(always)]
+    fn eject<B: Bytes, const BYTES: usize>(&mut self, place: usize, now: Cycle) {
+        let (tile, inboxes) = (&self.mesh.tiles[place], &mut self.inboxes[place * B::LEN..]);
+        let (cycle, first_flight, mut crowded) = ((now - self.clock.start) as u32, self.mesh.first_flight as u32, 0);
+        for lane in ones(tile.ejecting) {
+            let flight = first_flight + flit::number(BYTES, |byte| tile.ejected[byte].0[lane]);
+            if inboxes[lane].take(Entry { flight, cycle }) {
+                std::hint::cold_path();
+                crowded |= 1 << lane;
+            }
+        }
+        ones(crowded).for_each(|lane| self.check_room(place * B::LEN + lane, cycle));
+    }
+
+    #[inline(always)]
+    fn inject<B: Bytes, const BYTES: usize>(&mut self, place: usize) {
+        let (mesh, outboxes) = (&mut self.mesh, &mut self.outboxes[place * B::LEN..]);
+        let tile = &mut mesh.tiles[place];
+        tile.sending = tile.waiting & B::bits(B::load(&mesh.wires.full[LOCAL].0[MARGIN + place * B::LEN..]).is(0));
+        self.stalls += u64::from((tile.waiting & !tile.sending).count_ones());
+        let mut finished = 0_u64;
+        for lane in ones(tile.sending) {
+            let flight = outboxes[lane].send(&self.table);
+            finished |= u64::from(outboxes[lane].is_empty()) << lane;
+            let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, flight.to);
+            (0..BYTES).for_each(|byte| tile.sent[byte].0[lane] = flit[byte]);
+            mesh.flights.push(flight);
+        }
+        self.senders -= finished.count_ones() as usize;
+        tile.waiting &= !finished;
+        if tile.waiting == 0 {
+            mesh.waiting &= !(1 << place);
+        }
+    }
+
+    /// Gives the router that takes a packet from the port.
+    #[inline(always)]
+    fn run_port<const BYTES: usize>(&mut self, arriving: &[Spike]) -> Option<usize> {
+        let offer: Option<Flight> = self.inlet.offer(&self.table);
+        if !arriving.is_empty() {
+            self.inlet.take(&self.image, arriving);
+        }
+        let (flight, mesh) = (offer?, &mut self.mesh);
+        let router = usize::from(flight.to.entry_row()) * usize::from(self.geometry.width);
+        if mesh.is_full(router, WEST) {
+            self.stalls += 1;
+            return None;
+        }
+        // It borrows the east output of the router before, which is on the east edge and has no use for it.
+        let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, flight.to);
+        (0..BYTES).for_each(|byte| mesh.wires.flits[EAST][byte].0[MARGIN + router - 1] = flit[byte]);
+        mesh.wires.moved.0[MARGIN + router - 1] |= 1 << EAST;
+        mesh.flights.push(flight);
+        self.inlet.left(&flight);
+        Some(router)
+    }
+}
+
+#[inline(always)]
+fn tiles(mut set: Tiles) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        place
+    })
+}
+
+struct Cycles<'a, 'b, const BYTES: usize>(&'a mut Rest<'b>);
+
+impl<const BYTES: usize> Kernel for Cycles<'_, '_, BYTES> {
+    type Subject = Fabric;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, fabric: &mut Fabric) {
+        if L::Wide::LEN > L::Narrow::LEN && fabric.mesh.lanes == L::Wide::LEN {
+            fabric.cycles::<L::Wide, BYTES>(self.0);
+        } else {
+            fabric.cycles::<L::Narrow, BYTES>(self.0);
+        }
     }
 }

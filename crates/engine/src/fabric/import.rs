@@ -1,76 +1,95 @@
 //! The fabric, from a state in the reference engine's terms.
 
-use spikewright_chip::router::{Side, leaves_by};
-use spikewright_chip::{CoreId, State};
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use spikewright_chip::router::Side;
+use spikewright_chip::{CoreId, Image, State};
 
 use super::Fabric;
-use super::fifos::{Fifo, place};
-use super::inbox::Inbox;
+use super::inbox::{Clock, Entry, Inbox};
+use super::inlet::Inlet;
+use super::latency::Latencies;
+use super::mesh::{Mesh, OnLink, Placed, requests};
 use super::outbox::Outbox;
-use super::planes::LOCAL;
+use super::routers::{MARGIN, opposite};
+use super::table::Table;
+use crate::copies::Copies;
+use crate::simd::Simd;
 
 impl Fabric {
-    /// Loads `state` into an empty fabric.
-    pub(super) fn import(&mut self, state: &State) {
-        (self.port, self.port_counters) = (state.port.clone(), state.counters.port.clone());
-        (self.stalls, self.clock.next_tick) = (state.counters.stalls, state.cycle);
-        for id in self.image.geometry.core_ids() {
-            Side::ALL.into_iter().for_each(|side| self.import_input(id, side, state));
-            self.import_core(id, state);
-            let ahead = &mut self.planes[id.index() / 64 + 1].ahead;
-            for (ahead, last) in ahead.iter_mut().zip(state.routers[id.index()].last_served) {
-                ahead[last as usize + 1..].iter_mut().for_each(|plane| *plane |= 1 << (id.index() % 64));
-            }
+    pub fn new(image: Arc<Image>, copies: Arc<Copies>, state: &State, simd: Simd) -> Self {
+        let geometry = image.geometry;
+        let mut fabric = Self {
+            is_idle: state.is_drained(),
+            drained_by: None,
+            geometry,
+            table: Table::new(&image, copies),
+            latencies: Latencies::new(state.counters.latency.clone()),
+            simd,
+            mesh: Mesh::new(&image, simd),
+            inlet: Inlet::import(&image, &state.port, &state.counters.port),
+            outboxes: Vec::new(),
+            firing: (0..geometry.cores()).collect(),
+            senders: 0,
+            inboxes: Vec::new(),
+            full_cores: BinaryHeap::new(),
+            most_flights: 0,
+            clock: Clock { start: state.cycle, tick_cycles: image.tick_cycles },
+            stalls: state.counters.stalls,
+            image,
+        };
+        let mut packets = Vec::new();
+        for id in geometry.core_ids() {
+            Side::ALL.into_iter().for_each(|side| fabric.import_input(id, side, state, &mut packets));
+            fabric.import_core(id, state);
         }
-        self.links.make_contiguous().sort_unstable();
+        fabric.mesh.fill(&packets, 0);
+        fabric.mesh.links.make_contiguous().sort_unstable();
+        fabric.admit();
+        fabric
     }
 
-    fn import_input(&mut self, id: CoreId, side: Side, state: &State) {
-        let (router, fifo) = (id.index(), place(id.index(), side as usize));
-        let (input, facing) = (&state.routers[router].inputs[side as usize], side.opposite() as usize);
-        let upstream = self.neighbour(id, side).map(CoreId::index);
-        let transfers = upstream.map(|upstream| state.counters.routers[upstream].transfers[facing]);
-        let popped = transfers.map_or(0, |transfers| transfers - u64::from(input.occupancy()));
-        let high_water = state.counters.routers[router].fifo_high_water[side as usize].into();
-        self.fifos.counts[fifo] = Fifo { pushed: popped, popped, on_link: input.link.len() as u64, high_water };
-        for packet in input.fifo.iter().chain(input.link.iter().map(|(_, packet)| packet)) {
-            self.fifos.push(fifo, self.table.flit_of(&self.image, packet));
-        }
-        self.links.extend(input.link.iter().map(|&(due, _)| (due, router, side as usize)));
+    fn import_input(&mut self, id: CoreId, side: Side, state: &State, packets: &mut Vec<Placed>) {
+        let (router, input, (tile, lane)) = (id.index(), side as usize, self.mesh.locate(id.index()));
+        let (theirs, counters) = (&state.routers[router].inputs[input], &state.counters.routers);
+        let high_water = counters[router].fifo_high_water[input];
+        let transfers = self.neighbour(id, side).map(|upstream| counters[upstream.index()].transfers[opposite(input)]);
+        // Of an input with no router before it, only the high-water mark is read: that needs no more than one.
+        self.mesh.pushes[router][input] = transfers.unwrap_or(u64::from(high_water > 0));
+        self.mesh.wires.full[input].0[MARGIN + router] = u8::from(theirs.is_full(&self.geometry)) << opposite(input);
 
-        let (planes, full) = (&mut self.planes[router / 64 + 1], u64::from(self.fifos.is_full(fifo)));
-        for output in Side::ALL.into_iter().filter(|&output| !input.taken[output as usize]) {
-            let leaves =
-                input.fifo.front().is_some_and(|p| leaves_by(self.positions[router], side, p.destination, output));
-            planes.requests[side as usize][output as usize] |= u64::from(leaves) << (router % 64);
+        let ours = &mut self.mesh.tiles[tile].inputs[input];
+        ours.most_found.0[lane] = high_water.saturating_sub(1) as u8;
+        (ours.held.0[lane], ours.on_link.0[lane]) = (theirs.occupancy() as u8, theirs.link.len() as u8);
+        let bits = |set: [bool; 5]| set.into_iter().rev().fold(0, |bits, is_set| bits << 1 | u8::from(is_set));
+        ours.ahead.0[lane] = bits(state.routers[router].last_served.map(|last| input > last as usize));
+        if let Some(oldest) = theirs.fifo.front() {
+            ours.requests.0[lane] =
+                requests(self.geometry.position(id), side, oldest.destination) & !bits(theirs.taken);
+            self.mesh.requesting |= 1 << tile;
         }
-        if side == Side::Local {
-            planes.local_full |= full << (router % 64);
-        } else if let Some(upstream) = upstream {
-            self.planes[upstream / 64 + 1].blocked[facing] |= full << (upstream % 64);
-        }
+        let held = theirs.fifo.iter().chain(theirs.link.iter().map(|(_, packet)| packet)).enumerate();
+        packets.extend(held.map(|(slot, packet)| (router, input, slot, self.table.flight_of(&self.image, packet))));
+        self.mesh.links.extend(theirs.link.iter().map(|&(due, _)| OnLink { due, tile, input, lanes: 1 << lane }));
     }
 
     fn import_core(&mut self, id: CoreId, state: &State) {
-        let (core, counters) = (&state.cores[id.index()], &state.counters.cores[id.index()]);
-        let (word, bit) = (id.index() / 64 + 1, id.index() % 64);
-        let first = self.image.geometry.neuron_address(id, 0);
-        self.outboxes[id.index()] = Outbox::import(&self.image, first, &core.sender, counters.source);
-        self.planes[word].sending |= u64::from(!core.sender.waiting.is_empty()) << bit;
+        let (core, counters, at) =
+            (&state.cores[id.index()], &state.counters.cores[id.index()], self.geometry.position(id));
+        let first = self.geometry.neuron_address(id, 0);
+        self.outboxes.push(Outbox::import(&self.image, first, &core.sender, counters.source));
 
-        let (inbox, depth) = (&mut self.inboxes[id.index()], self.image.geometry.core_fifo_depth as usize);
-        *inbox = Inbox::new(counters.fifo_high_water, counters.service);
-        let (mut progress, mut room_from) = (core.receiver.progress, 0);
+        let (mut progress, mut cycle, mut entries) = (core.receiver.progress, 0, Vec::new());
         for packet in &core.receiver.fifo {
-            let flit = self.table.flit_of(&self.image, packet);
-            let tag = flit.tag_at(self.positions[id.index()]);
-            let left = self.table.copies.work[tag.copy()].service_cycles - std::mem::take(&mut progress);
-            room_from = inbox.take(state.cycle - 1, (tag, flit.born, left), self.clock, depth);
+            let flight = self.table.flight_of(&self.image, packet);
+            let needed = self.table.copies.work[flight.copy_at(at)].service_cycles;
+            cycle = self.clock.finish(cycle, needed - std::mem::take(&mut progress));
+            entries.push(Entry { flight: self.mesh.flights.len() as u32, cycle });
+            self.mesh.flights.push(flight);
         }
-        if room_from > state.cycle {
-            let turn = self.wheel_place(word, room_from);
-            self.wheel[turn] |= 1 << bit;
-            self.planes[word].blocked[LOCAL] |= 1 << bit;
-        }
+        let depth = self.geometry.core_fifo_depth as usize;
+        self.inboxes.push(Inbox::new(at, depth, entries, counters.fifo_high_water, counters.service));
+        self.check_room(id.index(), 0);
     }
 }

@@ -1,115 +1,194 @@
-//! A core's FIFO and reader. A packet's serving cycle is known as soon as it arrives.
+//! A core's FIFO and reader.
+//!
+//! The mesh needs to know of them only whether the FIFO is full. So arrivals are merely listed, and
+//! *timed* in one sweep when the period ends, or when so many have come that it might be.
 
-use spikewright_chip::Cycle;
 use spikewright_chip::counters::ServiceCounters;
+use spikewright_chip::{Cycle, Position};
 
 use super::latency::Latencies;
-use super::table::Tag;
+use super::table::{Flight, Table, note_service, service_cycles};
 
 /// A copy of a packet that has reached its core.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Delivery {
-    /// The cycle on which its service ends.
-    pub served: Cycle,
-    pub born: Cycle,
-    pub tag: Tag,
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    /// Its place among the mesh's flights.
+    pub flight: u32,
+    /// From the period's start, the cycle on which it came. Once it is timed, that on which its service ends.
+    /// A period and a full FIFO's service together are shorter than `2^31` cycles.
+    pub cycle: u32,
 }
 
-/// The reader's sense of time: it works on every cycle but the ticks.
+/// The reader's sense of time, from a tick on: it works on every cycle but the ticks.
 #[derive(Clone, Copy)]
 pub(super) struct Clock {
-    pub tick_cycles: Cycle,
-    pub next_tick: Cycle,
+    /// The period's first cycle.
+    pub start: Cycle,
+    pub tick_cycles: u32,
 }
 
 impl Clock {
     /// The working cycles before `cycle`.
-    pub fn worked(self, cycle: Cycle) -> u64 {
+    pub fn worked(self, cycle: u32) -> u32 {
         cycle - cycle.div_ceil(self.tick_cycles)
     }
 
-    /// The last of `cycles` working cycles from `start` on, which is after the last tick.
-    #[inline(always)]
-    fn finish(self, start: Cycle, cycles: u32) -> Cycle {
-        let unbroken = start + Cycle::from(cycles) - 1;
-        if unbroken < self.next_tick { unbroken } else { self.finish_across_ticks(start, cycles) }
-    }
-
-    #[cold]
-    fn finish_across_ticks(self, start: Cycle, cycles: u32) -> Cycle {
-        let last = self.worked(start) + u64::from(cycles) - 1;
+    /// The last of `cycles` working cycles after `cycle`.
+    pub fn finish(self, cycle: u32, cycles: u32) -> u32 {
+        let last = self.worked(cycle + 1) + cycles - 1;
         last + last / (self.tick_cycles - 1) + 1
     }
 }
 
-#[derive(Default)]
+/// What all readers share.
+pub(super) struct Service<'a> {
+    pub clock: Clock,
+    pub flights: &'a [Flight],
+    pub table: &'a mut Table,
+    pub latencies: &'a mut Latencies,
+}
+
+#[repr(align(128))]
 pub(super) struct Inbox {
-    /// The packets of the last period and later ones, in order. The FIFO is those not served yet.
-    queue: Vec<Delivery>,
-    /// How many of them were served in the last period that has ended.
+    /// The packets that this period serves, and those that wait longer, in order.
+    pub entries: Vec<Entry>,
+    /// With fewer entries than this the FIFO is known to have room.
+    limit: usize,
+    /// How many entries are timed, and how many of those the period serves.
+    timed: usize,
     served: usize,
-    /// The serving cycle of the last packet.
-    pub busy_until: Cycle,
+    depth: usize,
+    pub at: Position,
     pub high_water: u32,
     /// All but `unmatched`.
     pub counters: ServiceCounters,
 }
 
 impl Inbox {
-    pub fn new(high_water: u32, counters: ServiceCounters) -> Self {
-        Self { high_water, counters, ..Self::default() }
+    /// `entries` are timed, and not counted yet.
+    pub fn new(at: Position, depth: usize, entries: Vec<Entry>, high_water: u32, counters: ServiceCounters) -> Self {
+        Self { limit: depth, timed: entries.len(), served: 0, entries, depth, at, high_water, counters }
     }
 
-    /// Takes a packet on cycle `now`, and gives the first cycle on which the FIFO has room again,
-    /// which may have passed.
+    /// Takes a packet. True if the FIFO might now be full.
     #[inline(always)]
-    pub fn take(&mut self, now: Cycle, (tag, born, cycles): (Tag, Cycle, u32), clock: Clock, depth: usize) -> Cycle {
-        self.busy_until = clock.finish(self.busy_until.max(now) + 1, cycles);
-        self.queue.push(Delivery { served: self.busy_until, born, tag });
-        let from_back = |count: usize| self.queue.get(self.queue.len().wrapping_sub(count));
-        if from_back(self.high_water as usize + 1).is_some_and(|oldest| oldest.served >= now) {
-            self.high_water += 1;
-        }
-        if (self.high_water as usize) < depth { 0 } else { from_back(depth).map_or(0, |oldest| oldest.served + 1) }
+    pub fn take(&mut self, entry: Entry) -> bool {
+        self.entries.push(entry);
+        self.entries.len() >= self.limit
     }
 
-    /// Forgets the packets that the last period served.
-    #[inline(always)]
-    pub fn begin_period(&mut self) {
-        self.queue.drain(..std::mem::take(&mut self.served));
+    /// If the FIFO is full after cycle `now`, gives the first cycle on which it has room. All entries must be timed.
+    pub fn full_until(&mut self, now: u32) -> Option<u32> {
+        let gone = self.limit - self.depth;
+        let waiting = &self.entries[gone..];
+        let waiting = &waiting[waiting.iter().take_while(|entry| entry.cycle <= now).count()..];
+        self.limit = self.entries.len() - waiting.len() + self.depth;
+        (waiting.len() >= self.depth).then(|| waiting[0].cycle + 1)
     }
 
-    /// Counts the packets that the period has served.
+    /// Times the new entries, and counts those that the period serves. Gives the last serving cycle.
     #[inline(always)]
-    pub fn end_period(&mut self, clock: Clock, latencies: &mut Latencies) {
-        let (end, start) = (clock.next_tick, clock.next_tick - clock.tick_cycles);
-        self.served =
-            if self.busy_until < end { self.queue.len() } else { self.queue.partition_point(|it| it.served < end) };
-        let mut counters = self.counters;
-        for &Delivery { served, born, .. } in &self.queue[..self.served] {
-            counters.latency_sum += served - born;
-            counters.worst_latency = counters.worst_latency.max(served - born);
-            latencies.record(served - born);
-            if born < start {
-                counters.late += 1;
-                counters.latest_service = counters.latest_service.max(served - born + born % clock.tick_cycles);
+    pub fn time(&mut self, service: &mut Service) -> u32 {
+        let mut busy = self.timed.checked_sub(1).map_or(0, |last| self.entries[last].cycle);
+        loop {
+            busy = self.time_usual(busy, service);
+            if self.timed == self.entries.len() {
+                return busy;
             }
+            busy = self.time_one(busy, service);
         }
-        if let Some(last) = self.served().last() {
-            // If that packet was late, its own figure is greater.
-            counters.latest_service = counters.latest_service.max(last.served - start);
+    }
+
+    /// Does so up to an entry that is slow, late or finds the FIFO fuller than ever. `busy` is the last serving cycle.
+    #[inline(always)]
+    fn time_usual(&mut self, mut busy: u32, service: &mut Service) -> u32 {
+        let (Clock { start, tick_cycles }, records, entries) =
+            (service.clock, &mut *service.table.records, &mut self.entries[..]);
+        let (mut sum, mut worst, mut place, high_water) = (0, 0, self.timed, self.high_water as usize);
+        let (counts, flights) = (service.latencies.short(), service.flights);
+        while let Some(&Entry { flight, cycle: came }) = entries.get(place) {
+            let flight = &flights[flight as usize];
+            let record = &mut records[flight.copy_at(self.at)];
+            let Some(cycles) = service_cycles(*record) else { break };
+            let served = busy.max(came) + cycles;
+            let latency = start + Cycle::from(served) - flight.born;
+            let is_fullest = entries.get(place.wrapping_sub(high_water)).is_some_and(|older| older.cycle >= came);
+            if served >= tick_cycles || flight.born < start || latency >= counts.len() as u64 || is_fullest {
+                break;
+            }
+            note_service(record, flight, start + Cycle::from(served));
+            counts[latency as usize] += 1;
+            (entries[place].cycle, busy, sum, worst) = (served, served, sum + latency, worst.max(latency));
+            place += 1;
         }
-        counters.delivered += self.served as u64;
-        self.counters = counters;
+        if place > self.timed {
+            let counters = &mut self.counters;
+            counters.delivered += (place - self.timed) as u64;
+            counters.latency_sum += sum;
+            counters.worst_latency = counters.worst_latency.max(worst);
+            counters.latest_service = counters.latest_service.max(busy.into());
+            (self.timed, self.served) = (place, place);
+        }
+        busy
+    }
+
+    #[inline(never)]
+    fn time_one(&mut self, busy: u32, service: &mut Service) -> u32 {
+        let (Entry { flight, cycle: came }, clock) = (self.entries[self.timed], service.clock);
+        let flight = &service.flights[flight as usize];
+        let copy = flight.copy_at(self.at);
+        let served = clock.finish(busy.max(came), service.table.copies.work[copy].service_cycles);
+        self.entries[self.timed].cycle = served;
+        let older = self.timed.checked_sub(self.high_water as usize);
+        self.high_water += u32::from(older.is_some_and(|older| self.entries[older].cycle >= came));
+        self.timed += 1;
+        if served < clock.tick_cycles {
+            note_service(&mut service.table.records[copy], flight, clock.start + Cycle::from(served));
+            self.count_next(service);
+        }
+        served
+    }
+
+    /// Counts the first entry that isn't counted yet.
+    fn count_next(&mut self, service: &mut Service) {
+        let (Entry { flight, cycle }, Clock { start, tick_cycles }) = (self.entries[self.served], service.clock);
+        let (born, counters) = (service.flights[flight as usize].born, &mut self.counters);
+        let latency = start + Cycle::from(cycle) - born;
+        service.latencies.record(latency);
+        counters.delivered += 1;
+        counters.late += u64::from(born < start);
+        counters.latency_sum += latency;
+        counters.worst_latency = counters.worst_latency.max(latency);
+        counters.latest_service = counters.latest_service.max(latency + born % Cycle::from(tick_cycles));
+        self.served += 1;
+    }
+
+    /// Forgets the packets that the last period served, and counts the others' cycles from `elapsed` cycles later.
+    #[inline(always)]
+    pub fn forget(&mut self, elapsed: u32) {
+        if self.served == self.entries.len() {
+            self.entries.clear();
+        } else {
+            self.entries.drain(..self.served);
+            self.entries.iter_mut().for_each(|entry| entry.cycle -= elapsed);
+        }
+        (self.timed, self.served, self.limit) = (self.entries.len(), 0, self.depth);
+    }
+
+    /// Counts the packets of earlier periods that this one serves.
+    pub fn count_waiting(&mut self, service: &mut Service) {
+        while self.entries.get(self.served).is_some_and(|entry| entry.cycle < service.clock.tick_cycles) {
+            self.count_next(service);
+        }
     }
 
     /// The packets that the last period served.
-    pub fn served(&self) -> &[Delivery] {
-        &self.queue[..self.served]
+    pub fn served(&self) -> &[Entry] {
+        &self.entries[..self.served]
     }
 
     /// The FIFO, between periods.
-    pub fn waiting(&self) -> &[Delivery] {
-        &self.queue[self.served..]
+    pub fn waiting(&self) -> &[Entry] {
+        &self.entries[self.served..]
     }
 }

@@ -5,185 +5,186 @@
 
 mod cycle;
 mod export;
-mod fifos;
+mod flit;
 mod import;
 mod inbox;
+mod inlet;
 mod latency;
+mod mesh;
 mod outbox;
-mod planes;
+mod routers;
 mod table;
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use spikewright_chip::counters::PortCounters;
-use spikewright_chip::port::Port;
 use spikewright_chip::router::Side;
-use spikewright_chip::{CoreId, Cycle, Image, Position, Spike, State, mesh};
+use spikewright_chip::{CoreId, Cycle, Geometry, Image, Polarity, Spike};
 
-use self::fifos::Fifos;
-pub(crate) use self::inbox::Delivery;
-use self::inbox::{Clock, Inbox};
+use self::cycle::Rest;
+use self::inbox::{Clock, Inbox, Service};
+use self::inlet::Inlet;
 use self::latency::Latencies;
+use self::mesh::Mesh;
 use self::outbox::Outbox;
-use self::planes::Planes;
+use self::routers::LOCAL;
 use self::table::Table;
-use crate::copies::Copies;
-use crate::huge::Huge;
-use crate::simd::{Kernel, Lanes, Simd, ones};
+use crate::simd::Simd;
+
+/// A copy of a packet that a core has served.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Delivery {
+    /// The cycle on which its service ended.
+    pub served: Cycle,
+    pub copy: u32,
+    pub polarity: Polarity,
+}
 
 pub(crate) struct Fabric {
-    pub port: Port,
     /// Whether the last period left nothing on its way.
     pub is_idle: bool,
     /// The last period's last serving cycle, if it dropped nothing and left nothing on its way.
     pub drained_by: Option<Cycle>,
-    /// All but the camera's.
-    port_counters: PortCounters,
     image: Arc<Image>,
+    geometry: Geometry,
     table: Table,
-    /// One for each copy: see [`table`].
-    records: Huge<u64>,
     latencies: Latencies,
     simd: Simd,
-    positions: Vec<Position>,
-    /// 64 routers each, with an empty one at either end for their neighbours to read.
-    planes: Vec<Planes>,
-    fifos: Fifos,
-    /// The packets on links, oldest first: the cycle that each is due, its router and its input.
-    links: VecDeque<(Cycle, usize, usize)>,
+    mesh: Mesh,
+    inlet: Inlet,
     outboxes: Vec<Outbox>,
-    /// A bit for each core that fired on this period's tick.
-    firing: Vec<u64>,
+    /// The cores that fired on this period's tick.
+    firing: Vec<usize>,
+    /// How many cores have a packet to send.
+    senders: usize,
     inboxes: Vec<Inbox>,
-    /// For each of the next `2^wheel_bits` cycles, the full cores that have room from then on.
-    wheel: Vec<u64>,
-    wheel_bits: u32,
+    /// The cores whose FIFOs are full, each after the first cycle on which it has room.
+    full_cores: BinaryHeap<Reverse<(Cycle, usize)>>,
+    /// How many flights there may be before those that have gone are weeded out.
+    most_flights: usize,
     clock: Clock,
     stalls: u64,
 }
 
 impl Fabric {
-    pub fn new(image: Arc<Image>, copies: Arc<Copies>, state: &State, simd: Simd) -> Self {
-        let geometry = &image.geometry;
-        let longest_service = copies.work.iter().map(|work| work.service_cycles).fold(1, u32::max);
-        let words = geometry.cores().div_ceil(64);
-        // A full FIFO has room after one service, which the ticks can make at most twice as long.
-        let wheel_bits = (2 * longest_service + 4).next_power_of_two().ilog2();
-        let mut fabric = Self {
-            port: Port::default(),
-            port_counters: PortCounters::default(),
-            is_idle: state.is_drained(),
-            drained_by: None,
-            records: table::records(&copies),
-            table: Table::new(&image, copies),
-            latencies: Latencies::new(state.counters.latency.clone()),
-            simd,
-            positions: geometry.core_ids().map(|id| geometry.position(id)).collect(),
-            planes: vec![Planes::default(); words + 2],
-            fifos: Fifos::new(geometry),
-            links: VecDeque::new(),
-            outboxes: geometry.core_ids().map(|_| Outbox::default()).collect(),
-            firing: vec![0; words],
-            inboxes: geometry.core_ids().map(|_| Inbox::default()).collect(),
-            wheel: vec![0; words << wheel_bits],
-            wheel_bits,
-            clock: Clock { tick_cycles: image.tick_cycles.into(), next_tick: 0 },
-            stalls: 0,
-            image,
-        };
-        fabric.import(state);
-        fabric
-    }
-
     /// The router beyond a side of `router`, if there is one.
     fn neighbour(&self, router: CoreId, side: Side) -> Option<CoreId> {
-        let (geometry, at) = (&self.image.geometry, self.positions[router.index()]);
+        let (geometry, at) = (&self.geometry, self.geometry.position(router));
         let linked = [at.y > 0, at.x + 1 < geometry.width, at.y + 1 < geometry.height, at.x > 0, false];
-        linked[side as usize].then(|| mesh::neighbour(geometry, router, side))
+        linked[side as usize].then(|| spikewright_chip::mesh::neighbour(geometry, router, side))
     }
 
     /// Runs one period, whose `events` are the neurons' by address and then the inputs' by cycle.
     /// Periods with no events can be left out while the fabric is idle.
     pub fn run(&mut self, cycles: Range<Cycle>, events: &[Spike], proven: Option<Cycle>) {
-        self.clock.next_tick = cycles.end;
-        self.simd.run(Period { cycles, events }, self);
+        self.table.warm(&self.image, events);
+        self.begin_period(cycles.start);
+        let first_input = self.geometry.input_address(0);
+        let (spikes, arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
+        let (dropped_at_a_neuron, dropped_at_the_port) = (self.fire(spikes), self.inlet.counters.source.dropped);
+
+        let mut rest = Rest { now: cycles.start, end: cycles.start + 1, arrivals };
+        self.run_cycles(&mut rest);
+        self.admit();
+        rest.end = cycles.end;
+        self.run_cycles(&mut rest);
+
+        let last_served = cycles.start + Cycle::from(self.end_period());
+        let has_dropped = dropped_at_a_neuron || dropped_at_the_port != self.inlet.counters.source.dropped;
+        self.is_idle = !self.is_busy() && self.mesh.links.is_empty() && last_served < cycles.end;
+        self.drained_by = (self.is_idle && !has_dropped).then_some(last_served);
         let is_kept = |by| self.drained_by.is_some_and(|drained| drained <= by);
         assert!(proven.is_none_or(is_kept), "the fabric took longer than its bound");
     }
 
     /// The packets that `cores` served in the last period.
-    pub fn served(&self, cores: Range<usize>) -> impl Iterator<Item = &[Delivery]> {
-        self.inboxes[cores].iter().map(Inbox::served)
+    pub fn served(&self, cores: Range<usize>) -> impl Iterator<Item = Delivery> {
+        self.inboxes[cores].iter().flat_map(move |inbox| {
+            inbox.served().iter().map(move |entry| {
+                let (flight, served) = (&self.mesh.flights[entry.flight as usize], entry.cycle.into());
+                let copy = flight.copy_at(inbox.at) as u32;
+                Delivery { served: self.clock.start.saturating_add(served), copy, polarity: flight.polarity() }
+            })
+        })
+    }
+
+    fn readers(&mut self) -> (&mut [Inbox], Service<'_>) {
+        let Self { inboxes, clock, mesh, table, latencies, .. } = self;
+        (inboxes, Service { clock: *clock, flights: &mesh.flights, table, latencies })
+    }
+
+    fn begin_period(&mut self, start: Cycle) {
+        // More than a period has passed only if no packet waits.
+        let elapsed = (start - std::mem::replace(&mut self.clock.start, start)) as u32;
+        self.inboxes.iter_mut().for_each(|inbox| inbox.forget(elapsed));
+        if self.is_idle {
+            self.mesh.flights.clear();
+            return self.mesh.fill(&[], 0);
+        }
+        if self.mesh.flights.len() > self.most_flights {
+            self.weed_flights();
+        }
+        let (inboxes, mut service) = self.readers();
+        inboxes.iter_mut().for_each(|inbox| inbox.count_waiting(&mut service));
+    }
+
+    /// Keeps only the flights that a FIFO refers to.
+    fn weed_flights(&mut self) {
+        let (in_the_mesh, old) = (self.mesh.packets(), std::mem::take(&mut self.mesh.flights));
+        for entry in self.inboxes.iter_mut().flat_map(|inbox| &mut inbox.entries) {
+            self.mesh.flights.push(old[entry.flight as usize]);
+            entry.flight = self.mesh.flights.len() as u32 - 1;
+        }
+        self.mesh.fill(&in_the_mesh, 0);
+        self.most_flights = 2 * self.mesh.flights.len() + 4 * self.inboxes.len();
+    }
+
+    /// Times every packet that has come. Gives the last serving cycle, from the period's start.
+    #[inline(never)]
+    fn end_period(&mut self) -> u32 {
+        let ((inboxes, mut service), mut last_served) = (self.readers(), 0);
+        for inbox in inboxes.iter_mut().filter(|inbox| !inbox.entries.is_empty()) {
+            last_served = last_served.max(inbox.time(&mut service));
+        }
+        last_served
+    }
+
+    /// Blocks a core's router if its FIFO is full after this cycle of the period.
+    #[inline(never)]
+    fn check_room(&mut self, core: usize, cycle: u32) {
+        let (inboxes, mut service) = self.readers();
+        inboxes[core].time(&mut service);
+        if let Some(room_from) = inboxes[core].full_until(cycle) {
+            let (tile, lane) = self.mesh.locate(core);
+            self.mesh.tiles[tile].core_full.0[lane] = 1 << LOCAL;
+            self.full_cores.push(Reverse((self.clock.start + Cycle::from(room_from), core)));
+        }
     }
 
     /// Gives the neurons' events to their senders. True if one is dropped.
-    #[inline(always)]
     fn fire(&mut self, spikes: &[Spike]) -> bool {
-        let (per_core, mut dropped) = (self.image.geometry.neurons_per_core, false);
+        let (per_core, mut dropped) = (self.geometry.neurons_per_core, false);
         for spike in spikes {
             let core = (spike.source.0 / per_core) as usize;
             dropped |= !self.outboxes[core].take(&self.image, (spike.source.0 % per_core) as u16, spike);
-            self.firing[core / 64] |= 1 << (core % 64);
+            if self.firing.last() != Some(&core) {
+                self.firing.push(core);
+            }
         }
         dropped
     }
 
-    /// Lets the tick's spikes wait. True if any does.
-    #[inline(always)]
-    fn admit(&mut self) -> bool {
-        let mut any = 0;
-        for (word, firing) in self.firing.iter_mut().enumerate() {
-            for bit in ones(std::mem::take(firing)) {
-                self.planes[word + 1].sending |= u64::from(self.outboxes[word * 64 + bit].admit()) << bit;
+    /// Lets the tick's spikes wait.
+    fn admit(&mut self) {
+        for core in self.firing.drain(..) {
+            let (was_empty, (tile, lane)) = (self.outboxes[core].is_empty(), self.mesh.locate(core));
+            if self.outboxes[core].admit() && was_empty {
+                self.mesh.tiles[tile].waiting |= 1 << lane;
+                self.mesh.waiting |= 1 << tile;
+                self.senders += 1;
             }
-            any |= self.planes[word + 1].sending;
         }
-        any != 0
-    }
-}
-
-struct Period<'a> {
-    cycles: Range<Cycle>,
-    events: &'a [Spike],
-}
-
-impl Kernel for Period<'_> {
-    type Subject = Fabric;
-
-    #[inline(always)]
-    fn run<L: Lanes>(self, fabric: &mut Fabric) {
-        let Self { cycles, events } = self;
-        let mut lent = std::mem::replace(&mut fabric.records, Huge::Heap(Vec::new()));
-        let records = &mut *lent;
-        fabric.table.warm(&fabric.image, events, records);
-        let first_input = fabric.image.geometry.input_address(0);
-        let (spikes, mut arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
-        let (dropped_at_a_neuron, dropped_at_the_port) = (fabric.fire(spikes), fabric.port_counters.source.dropped);
-        fabric.inboxes.iter_mut().for_each(Inbox::begin_period);
-
-        let (mut now, mut busy) = (cycles.start, false);
-        while now < cycles.end {
-            let arriving;
-            (arriving, arrivals) = arrivals.split_at(arrivals.iter().take_while(|event| event.cycle == now).count());
-            busy = fabric.cycle(now, arriving, records) | (now == cycles.start && fabric.admit());
-            now = if busy {
-                now + 1
-            } else {
-                let landing = fabric.links.front().map_or(cycles.end, |&(due, ..)| due - 1);
-                landing.min(arrivals.first().map_or(cycles.end, |event| event.cycle))
-            };
-        }
-
-        let mut last_served = 0;
-        for inbox in fabric.inboxes.iter_mut().filter(|inbox| inbox.busy_until > cycles.start) {
-            inbox.end_period(fabric.clock, &mut fabric.latencies);
-            last_served = last_served.max(inbox.busy_until);
-        }
-        let has_dropped = dropped_at_a_neuron || dropped_at_the_port != fabric.port_counters.source.dropped;
-        fabric.is_idle = !busy && fabric.links.is_empty() && last_served < cycles.end;
-        fabric.drained_by = (fabric.is_idle && !has_dropped).then_some(last_served);
-        fabric.records = lent;
     }
 }

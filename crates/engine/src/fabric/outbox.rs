@@ -6,7 +6,7 @@ use spikewright_chip::counters::SourceCounters;
 use spikewright_chip::sender::{Sender, Waiting};
 use spikewright_chip::{Address, Image, Spike};
 
-use super::table::{Flit, Table};
+use super::table::{Flight, Table};
 
 #[derive(Clone, Copy)]
 struct Request {
@@ -28,14 +28,13 @@ pub(super) struct Outbox {
 }
 
 impl Outbox {
-    /// `first` is the address of slot 0.
+    /// `first` is the address of slot 0. The spikes have still to be admitted.
     pub fn import(image: &Image, first: Address, sender: &Sender, counters: SourceCounters) -> Self {
         let mut outbox = Self { pointer: sender.pointer, routes_sent: sender.routes_sent, ..Self::default() };
         for (&neuron, spike) in &sender.waiting {
             let source = Address(first.0 + u32::from(neuron));
             outbox.take(image, neuron, &Spike { cycle: spike.born, source, polarity: spike.polarity });
         }
-        outbox.admit();
         Self { counters, ..outbox }
     }
 
@@ -76,17 +75,17 @@ impl Outbox {
 
     /// Gives up the next packet. One must be waiting.
     #[inline(always)]
-    pub fn send(&mut self, table: &Table) -> Flit {
+    pub fn send(&mut self, table: &Table) -> Flight {
         let Request { spike, neuron, first_route, routes } = self.waiting[self.waiting.len() - 1];
-        let flit = table.flit((first_route + self.routes_sent) as usize, spike.polarity, spike.born);
+        let flight = table.flight((first_route + self.routes_sent) as usize, spike.polarity, spike.born);
         self.counters.packets += 1;
-        self.counters.copies += flit.to.area() as u64;
+        self.counters.copies += flight.to.area() as u64;
         (self.pointer, self.routes_sent) = (neuron, self.routes_sent + 1);
         if self.routes_sent == routes {
             self.waiting.pop();
             (self.pointer, self.routes_sent) = (neuron + 1, 0);
         }
-        flit
+        flight
     }
 
     pub fn export(&self) -> Sender {

@@ -3,10 +3,23 @@
 //! A [`Kernel`] is written once against [`Lanes`] and compiled for each instruction set. Everything
 //! that it calls is inlined into it, so its plain loops are compiled for that set too.
 
+/// Defines the methods of a plain type that do one thing in each lane.
+macro_rules! lanewise {
+    ($($name:ident: $operation:expr;)*) => {$(
+        #[inline(always)]
+        fn $name(self, other: Self) -> Self {
+            self.zip(other, $operation)
+        }
+    )*};
+}
+
+mod bytes;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod x86;
+
+pub(crate) use self::bytes::Bytes;
 
 /// Neurons in a block.
 pub(crate) const LANES: usize = 16;
@@ -66,6 +79,10 @@ pub(crate) trait Kernel {
 
 /// Sixteen values in registers. Arithmetic wraps, and a mask is all ones or all zeros per lane.
 pub(crate) trait Lanes: Copy {
+    /// The same instruction set's 32 bytes, and the most that it has.
+    type Narrow: Bytes;
+    type Wide: Bytes;
+
     fn load(from: &Vector) -> Self;
     fn store(self) -> Vector;
     fn add(self, other: Self) -> Self;

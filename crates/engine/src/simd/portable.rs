@@ -1,5 +1,6 @@
 //! The lanes in plain Rust, which define what each operation does.
 
+use super::bytes::Plain;
 use super::{LANES, Lanes, Vector};
 
 impl Vector {
@@ -12,16 +13,10 @@ impl Vector {
     }
 }
 
-macro_rules! lanewise {
-    ($($name:ident: $operation:expr;)*) => {$(
-        #[inline(always)]
-        fn $name(self, other: Self) -> Self {
-            self.zip(other, $operation)
-        }
-    )*};
-}
-
 impl Lanes for Vector {
+    type Narrow = Plain;
+    type Wide = Plain;
+
     lanewise! {
         add: i32::wrapping_add;
         sub: i32::wrapping_sub;

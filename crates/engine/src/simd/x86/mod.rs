@@ -1,7 +1,7 @@
 //! The lanes in AVX2 and AVX-512.
 //!
-//! The safety argument for every intrinsic here: [`Avx2`] and [`Avx512`] are private, and their
-//! only use is in [`run`], after it has found their instructions on the host.
+//! The safety argument for every intrinsic here: [`Avx2`], [`Avx512`] and their bytes are private, and
+//! their only use is in [`run`], after it has found their instructions on the host.
 
 use std::arch::is_x86_feature_detected as has;
 use std::arch::x86_64::*;
@@ -64,10 +64,15 @@ macro_rules! intrinsics {
     )*};
 }
 
+mod bytes;
+
 #[derive(Clone, Copy)]
 struct Avx512(__m512i);
 
 impl Lanes for Avx512 {
+    type Narrow = bytes::Bytes32;
+    type Wide = bytes::Bytes64;
+
     #[inline(always)]
     fn add_nibbles(tally: &mut Tally, pairs: &[u8; 16]) {
         Self::add_bytes(tally, &unpack(pairs));
@@ -129,6 +134,9 @@ macro_rules! halves {
 }
 
 impl Lanes for Avx2 {
+    type Narrow = bytes::Bytes32;
+    type Wide = bytes::Bytes32;
+
     #[inline(always)]
     fn add_nibbles(tally: &mut Tally, pairs: &[u8; 16]) {
         Self::add_bytes(tally, &unpack(pairs));

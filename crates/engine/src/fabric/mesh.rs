@@ -1,0 +1,165 @@
+//! All tiles and their FIFOs, and the packets that the flits in them stand for.
+
+use std::collections::VecDeque;
+
+use spikewright_chip::router::{Side, leaves_by};
+use spikewright_chip::{Cycle, Image, Position, Rectangle};
+
+use super::flit::{self, Format};
+use super::routers::{MARGIN, PRESENT, Slot, Tile, Wire, Wires};
+use super::table::Flight;
+use crate::simd::Simd;
+
+/// A bit for each tile.
+pub(super) type Tiles = u128;
+
+/// A packet, after its router, input and slot.
+pub(super) type Placed = (usize, usize, usize, Flight);
+
+/// Packets that entered the links to one input of a tile on the same cycle.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct OnLink {
+    /// The first cycle on which they are in their FIFOs.
+    pub due: Cycle,
+    pub tile: usize,
+    pub input: usize,
+    pub lanes: u64,
+}
+
+pub(super) struct Mesh {
+    pub tiles: Vec<Tile>,
+    /// Routers in a tile.
+    pub lanes: usize,
+    pub wires: Box<Wires>,
+    /// By tile and input, `depth` slots: all but the FIFO's first, and one to spare.
+    pub later: Vec<Slot>,
+    pub depth: usize,
+    /// Oldest first. Empty if links take one cycle.
+    pub links: VecDeque<OnLink>,
+    pub all: Tiles,
+    /// The tiles that have a request, and those whose moves are still on the wires.
+    pub requesting: Tiles,
+    pub moving: Tiles,
+    /// The tiles with a core that has a packet to send.
+    pub waiting: Tiles,
+    /// Every packet that a FIFO refers to, and some that have gone. Flits count from `first_flight`.
+    pub flights: Vec<Flight>,
+    pub first_flight: usize,
+    pub format: Format,
+    /// By router and input, the packets that have come, less those that the tile still counts.
+    pub pushes: Vec<[u64; 5]>,
+    /// The cycles that the tiles can go on counting them.
+    pub countable_cycles: u8,
+    least_format: Format,
+}
+
+impl Mesh {
+    pub fn new(image: &Image, simd: Simd) -> Self {
+        let geometry = &image.geometry;
+        let lanes = if simd == Simd::Avx512 && geometry.cores() > 32 { 64 } else { 32 };
+        let mut tiles = vec![Tile::default(); geometry.cores().div_ceil(lanes)];
+        for id in geometry.core_ids() {
+            let (tile, lane, at) = (&mut tiles[id.index() / lanes], id.index() % lanes, geometry.position(id));
+            (tile.x.0[lane], tile.y.0[lane]) = (at.x, at.y);
+            for (side, &to) in Side::ALL.into_iter().zip(image.routes.rectangles.iter().take(1).cycle()) {
+                tile.inputs[side as usize].bare.0[lane] = requests(at, side, to);
+            }
+        }
+        let (depth, wire, format) = (geometry.router_fifo_depth as usize, Wire([0; _]), Format::least(image));
+        Self {
+            wires: Box::new(Wires { moved: wire, flits: [[wire; _]; _], full: [wire; _] }),
+            later: vec![Slot::default(); tiles.len() * 5 * depth],
+            all: Tiles::MAX >> (Tiles::BITS as usize - tiles.len()),
+            depth,
+            lanes,
+            tiles,
+            links: VecDeque::new(),
+            requesting: 0,
+            moving: 0,
+            waiting: 0,
+            flights: Vec::new(),
+            first_flight: 0,
+            format,
+            pushes: vec![[0; 5]; geometry.cores()],
+            countable_cycles: u8::MAX,
+            least_format: format,
+        }
+    }
+
+    /// A router's tile and lane.
+    #[inline(always)]
+    pub fn locate(&self, router: usize) -> (usize, usize) {
+        (router >> self.lanes.trailing_zeros(), router & (self.lanes - 1))
+    }
+
+    #[inline(always)]
+    pub fn is_full(&self, router: usize, input: usize) -> bool {
+        self.wires.full[input].0[MARGIN + router] != 0
+    }
+
+    /// The packets in an input and on its link.
+    fn held(&self, router: usize, input: usize) -> usize {
+        let (tile, lane) = self.locate(router);
+        if self.is_full(router, input) { self.depth } else { self.tiles[tile].inputs[input].held.0[lane].into() }
+    }
+
+    /// Those packets, oldest first.
+    pub fn contents(&self, router: usize, input: usize) -> impl Iterator<Item = Flight> {
+        let (tile, lane) = self.locate(router);
+        let slots = [&self.tiles[tile].inputs[input].oldest].into_iter();
+        let slots = slots.chain(&self.later[(tile * 5 + input) * self.depth..]).take(self.held(router, input));
+        let number = move |slot: &Slot| flit::number(self.format as usize, |place| slot[place].0[lane]);
+        slots.map(move |slot| self.flights[self.first_flight + number(slot) as usize])
+    }
+
+    /// Numbers the packets in the mesh afresh, in a format that has numbers for as many again and `more`.
+    /// Their old flights stay, for the cores' FIFOs.
+    pub fn renumber(&mut self, more: usize) {
+        self.fill(&self.packets(), more);
+    }
+
+    pub fn packets(&self) -> Vec<Placed> {
+        let mut packets = Vec::new();
+        for router in 0..self.pushes.len() {
+            for input in (0..5).filter(|&input| self.held(router, input) > 0) {
+                let flights = self.contents(router, input).enumerate();
+                packets.extend(flights.map(|(slot, flight)| (router, input, slot, flight)));
+            }
+        }
+        packets
+    }
+
+    /// Does what [`Self::renumber`] does, given the packets.
+    pub fn fill(&mut self, packets: &[Placed], more: usize) {
+        (self.format, self.first_flight) = (self.least_format.with(2 * packets.len() + more), self.flights.len());
+        for (number, &(router, input, slot, flight)) in packets.iter().enumerate() {
+            let (tile, lane) = self.locate(router);
+            let planes = match slot.checked_sub(1) {
+                None => &mut self.tiles[tile].inputs[input].oldest,
+                Some(later) => &mut self.later[(tile * 5 + input) * self.depth + later],
+            };
+            let flit = flit::encode(self.format as usize, number, flight.to);
+            planes.iter_mut().zip(flit).take(self.format as usize).for_each(|(plane, byte)| plane.0[lane] = byte);
+            self.flights.push(flight);
+        }
+    }
+
+    /// Takes over the tiles' counts of packets, before they can overflow.
+    #[inline(never)]
+    pub fn empty_counters(&mut self) {
+        for (tile, totals) in self.tiles.iter_mut().zip(self.pushes.chunks_mut(self.lanes)) {
+            let counts = tile.inputs.each_mut().map(|input| std::mem::take(&mut input.pushes));
+            for (lane, totals) in totals.iter_mut().take(64).enumerate() {
+                totals.iter_mut().zip(&counts).for_each(|(total, counts)| *total += u64::from(counts.0[lane]));
+            }
+        }
+        self.countable_cycles = u8::MAX;
+    }
+}
+
+/// The requests that a packet for `to` raises when it is the oldest in an input.
+pub(super) fn requests(at: Position, input: Side, to: Rectangle) -> u8 {
+    Side::ALL
+        .into_iter()
+        .fold(PRESENT, |bits, output| bits | u8::from(leaves_by(at, input, to, output)) << output as u8)
+}

@@ -1,0 +1,83 @@
+//! [`Bytes`] in AVX2 and AVX-512. The parent module has the safety argument.
+
+use std::arch::x86_64::*;
+use std::mem::transmute;
+
+use crate::simd::bytes::{Bytes, own_mask};
+
+#[derive(Clone, Copy)]
+pub(super) struct Bytes64(__m512i);
+
+impl Bytes for Bytes64 {
+    const LEN: usize = 64;
+    type Mask = __mmask64;
+
+    #[inline(always)]
+    fn bits(mask: Self::Mask) -> u64 {
+        mask
+    }
+
+    #[inline(always)]
+    fn mask(bits: u64) -> Self::Mask {
+        bits
+    }
+
+    intrinsics! {
+        fn load(from: &[u8]) -> Self { Self(transmute::<[u8; 64], __m512i>(from.as_chunks().0[0])) }
+        fn store(self, to: &mut [u8]) { to.as_chunks_mut().0[0] = transmute::<__m512i, [u8; 64]>(self.0) }
+        fn splat(value: u8) -> Self { Self(_mm512_set1_epi8(value as i8)) }
+        fn add(self, other: Self) -> Self { Self(_mm512_add_epi8(self.0, other.0)) }
+        fn sub(self, other: Self) -> Self { Self(_mm512_sub_epi8(self.0, other.0)) }
+        fn and(self, other: Self) -> Self { Self(_mm512_and_si512(self.0, other.0)) }
+        fn or(self, other: Self) -> Self { Self(_mm512_or_si512(self.0, other.0)) }
+        fn without(self, other: Self) -> Self { Self(_mm512_andnot_si512(other.0, self.0)) }
+        fn max(self, other: Self) -> Self { Self(_mm512_max_epu8(self.0, other.0)) }
+        fn times_sixteen(self) -> Self { Self(_mm512_slli_epi16::<4>(self.0)).and(Self::splat(0xF0)) }
+        fn equals(self, other: Self) -> Self::Mask { _mm512_cmpeq_epi8_mask(self.0, other.0) }
+        fn greater(self, other: Self) -> Self::Mask { _mm512_cmpgt_epi8_mask(self.0, other.0) }
+        fn has(self, flag: u8) -> Self::Mask { _mm512_test_epi8_mask(self.0, Self::splat(flag).0) }
+
+        fn select(mask: Self::Mask, then: Self, otherwise: Self) -> Self {
+            Self(_mm512_mask_blend_epi8(mask, otherwise.0, then.0))
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Bytes32(__m256i);
+
+own_mask!(Bytes32);
+
+impl Bytes for Bytes32 {
+    const LEN: usize = 32;
+    type Mask = Self;
+
+    #[inline(always)]
+    fn only(self, mask: Self) -> Self {
+        self.and(mask)
+    }
+
+    intrinsics! {
+        fn load(from: &[u8]) -> Self { Self(transmute::<[u8; 32], __m256i>(from.as_chunks().0[0])) }
+        fn store(self, to: &mut [u8]) { to.as_chunks_mut().0[0] = transmute::<__m256i, [u8; 32]>(self.0) }
+        fn splat(value: u8) -> Self { Self(_mm256_set1_epi8(value as i8)) }
+        fn add(self, other: Self) -> Self { Self(_mm256_add_epi8(self.0, other.0)) }
+        fn sub(self, other: Self) -> Self { Self(_mm256_sub_epi8(self.0, other.0)) }
+        fn and(self, other: Self) -> Self { Self(_mm256_and_si256(self.0, other.0)) }
+        fn or(self, other: Self) -> Self { Self(_mm256_or_si256(self.0, other.0)) }
+        fn without(self, other: Self) -> Self { Self(_mm256_andnot_si256(other.0, self.0)) }
+        fn max(self, other: Self) -> Self { Self(_mm256_max_epu8(self.0, other.0)) }
+        fn times_sixteen(self) -> Self { Self(_mm256_slli_epi16::<4>(self.0)).and(Self::splat(0xF0)) }
+        fn equals(self, other: Self) -> Self { Self(_mm256_cmpeq_epi8(self.0, other.0)) }
+        fn greater(self, other: Self) -> Self { Self(_mm256_cmpgt_epi8(self.0, other.0)) }
+        fn select(mask: Self, then: Self, otherwise: Self) -> Self { Self(_mm256_blendv_epi8(otherwise.0, then.0, mask.0)) }
+        fn bits(mask: Self) -> u64 { (_mm256_movemask_epi8(mask.0) as u32).into() }
+
+        fn mask(bits: u64) -> Self {
+            const EACH: i64 = 0x0101_0101_0101_0101;
+            let spread = _mm256_shuffle_epi8(_mm256_set1_epi32(bits as i32), _mm256_set_epi64x(3 * EACH, 2 * EACH, EACH, 0));
+            let own = Self(_mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64));
+            Self(spread).and(own).equals(own)
+        }
+    }
+}
