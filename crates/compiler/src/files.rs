@@ -1,7 +1,9 @@
-//! Where configuration comes from: the disk, or text built into the program.
+//! Where configuration comes from: the disk, memory, or text built into the program.
 
+use std::collections::BTreeMap;
 use std::io;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::diagnostic::nearest;
 use crate::{Diagnostic, Problem, Result};
@@ -52,43 +54,24 @@ impl Files for Disk {
     }
 }
 
-/// Files in memory, each a path and its text.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Embedded<'a>(pub &'a [(&'a str, &'a str)]);
+/// Files in memory, in front of those on the disk.
+#[derive(Clone, Debug, Default)]
+pub struct Overlay(pub BTreeMap<PathBuf, Arc<[u8]>>);
 
-impl Embedded<'_> {
-    fn text(&self, path: &Path) -> io::Result<&str> {
-        let file = self.0.iter().find(|(name, _)| normalised(Path::new(name)) == normalised(path));
-        file.map(|&(_, text)| text).ok_or_else(|| io::ErrorKind::NotFound.into())
-    }
-}
-
-impl Files for Embedded<'_> {
+impl Files for Overlay {
     fn size(&self, path: &Path) -> io::Result<u64> {
-        Ok(self.text(path)?.len() as u64)
+        self.0.get(path).map_or_else(|| Disk.size(path), |bytes| Ok(bytes.len() as u64))
     }
 
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        Ok(self.text(path)?.into())
+        self.0.get(path).map_or_else(|| Disk.read(path), |bytes| Ok(bytes.to_vec()))
     }
 
     fn names_in(&self, folder: &Path) -> Vec<String> {
-        let paths = self.0.iter().map(|(name, _)| normalised(Path::new(name)));
-        let inside = paths.filter(|path| path.parent() == Some(&normalised(folder)));
-        inside.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned())).collect()
+        let inside = self.0.keys().filter(|path| path.parent() == Some(folder));
+        let names = inside.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned()));
+        names.chain(Disk.names_in(folder)).collect()
     }
-}
-
-fn normalised(path: &Path) -> PathBuf {
-    let mut result = PathBuf::new();
-    for part in path.components().filter(|&part| part != Component::CurDir) {
-        if part == Component::ParentDir && result.file_name().is_some() {
-            result.pop();
-        } else {
-            result.push(part);
-        }
-    }
-    result
 }
 
 /// Reads a file of at most `limit` bytes.

@@ -60,7 +60,7 @@ pub use chip_model::{Capacity, ChipModel};
 pub use compile::{Options, compile};
 pub use diagnostic::{Details, Diagnostic, Location, Problem, Result, nearest};
 pub use document::Override;
-pub use files::{Disk, Embedded, Files, SHIPPED_CHIPS, SHIPPED_SCENES, size as file_size};
+pub use files::{Disk, Files, Overlay, SHIPPED_CHIPS, SHIPPED_SCENES, size as file_size};
 pub use firmware::Firmware;
 pub use firmware::sign_off::{BalancedPair, Expectation, Leader, Measure, SignOff, Waiver};
 pub use mismatch::Mismatch;

@@ -1,12 +1,10 @@
 //! What to emulate, and how.
 
-use std::collections::BTreeMap;
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use spikewright_chip::{self as chip, Reference, State};
-use spikewright_compiler::{DefaultInput, Disk, Files, Firmware, Options, Override, Program, compile};
+use spikewright_compiler::{DefaultInput, Firmware, Options, Overlay, Override, Program, compile};
 use spikewright_engine::{Fast, Simd};
 use spikewright_formats::camera::CameraModel;
 
@@ -190,22 +188,4 @@ pub fn parse_duration(what: &str, text: &str) -> Result<f64> {
 /// Reads a frequency above zero, such as `20kHz`, as hertz. `what` names it in an error.
 pub fn parse_frequency(what: &str, text: &str) -> Result<f64> {
     Ok(spikewright_compiler::parse_frequency(what, text)?)
-}
-
-/// Files in memory, in front of those on the disk.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Overlay(pub BTreeMap<PathBuf, Arc<[u8]>>);
-
-impl Files for Overlay {
-    fn size(&self, path: &Path) -> io::Result<u64> {
-        self.0.get(path).map_or_else(|| Disk.size(path), |bytes| Ok(bytes.len() as u64))
-    }
-
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.0.get(path).map_or_else(|| Disk.read(path), |bytes| Ok(bytes.to_vec()))
-    }
-
-    fn names_in(&self, folder: &Path) -> Vec<String> {
-        Disk.names_in(folder)
-    }
 }

@@ -1,10 +1,8 @@
 use std::path::Path;
 
-use spikewright_compiler::{
-    Dimension, Embedded, Firmware, Options, Problem, Quantity, SHIPPED_CHIPS, compile, parse_duration,
-};
+use spikewright_compiler::{Dimension, Firmware, Options, Problem, Quantity, SHIPPED_CHIPS, compile, parse_duration};
 
-use crate::{HEAD, assert_near, build, firmware, overrides};
+use crate::{HEAD, assert_near, build, firmware, in_memory, overrides};
 
 const CELL: &str = "populations.a = { size = 3, threshold = 1, refractory = \"200 µs\" }\n";
 
@@ -69,11 +67,14 @@ fn options_replace_seed_and_duration() {
 fn a_path_starts_from_the_file_that_names_it_and_an_override_from_the_current_folder() {
     let text = format!("{}{CELL}", HEAD.replace("mesh-4x4", "../chips/own.toml"));
     let chip = |name| SHIPPED_CHIPS.iter().find(|chip| chip.0 == name).unwrap().1;
-    let files =
-        [("work/nets/net.toml", &*text), ("work/chips/own.toml", chip("mesh-1x1")), ("other.toml", chip("mesh-4x4"))];
+    let files = [
+        ("work/nets/net.toml", &*text),
+        ("work/nets/../chips/own.toml", chip("mesh-1x1")),
+        ("other.toml", chip("mesh-4x4")),
+    ];
     let width = |settings| {
         let firmware =
-            Firmware::load_from("work/nets/net.toml".as_ref(), &Embedded(&files), &overrides(settings).unwrap());
+            Firmware::load_from("work/nets/net.toml".as_ref(), &in_memory(&files), &overrides(settings).unwrap());
         firmware.unwrap().chip().geometry.width
     };
     assert_eq!([width(&[]), width(&["chip=other.toml"])], [1, 4]);
@@ -111,7 +112,7 @@ fn the_manuals_firmware_examples_compile_together() {
     let text: String =
         firmware_part.split("```toml\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
     let firmware =
-        Firmware::parse(&text, "manual.toml".as_ref(), &Embedded(&[]), &[]).unwrap_or_else(|error| panic!("{error}"));
+        Firmware::parse(&text, "manual.toml".as_ref(), &in_memory(&[]), &[]).unwrap_or_else(|error| panic!("{error}"));
     let program = compile(&firmware, &Options::default()).unwrap_or_else(|error| panic!("{error}"));
     assert_eq!(program.probes.len(), 2);
 }

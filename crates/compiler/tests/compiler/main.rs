@@ -13,7 +13,7 @@ mod synapses;
 mod workloads;
 
 use spikewright_chip::{Engine, NeuronRegisters, Spike, TickInput};
-use spikewright_compiler::{Embedded, Firmware, Options, Override, Program, Result, compile};
+use spikewright_compiler::{Firmware, Options, Overlay, Override, Program, Result, compile};
 use spikewright_engine::Fast;
 
 /// Four lines, so a body's first line is line 5. A tick is 10,000 cycles.
@@ -23,8 +23,12 @@ fn overrides(settings: &[&str]) -> Result<Vec<Override>> {
     settings.iter().map(|setting| setting.parse()).collect()
 }
 
+fn in_memory(files: &[(&str, &str)]) -> Overlay {
+    Overlay(files.iter().map(|&(path, text)| (path.into(), text.as_bytes().into())).collect())
+}
+
 fn firmware(body: &str, settings: &[&str], files: &[(&str, &str)]) -> Result<Firmware> {
-    Firmware::parse(&format!("{HEAD}{body}"), "net.toml".as_ref(), &Embedded(files), &overrides(settings)?)
+    Firmware::parse(&format!("{HEAD}{body}"), "net.toml".as_ref(), &in_memory(files), &overrides(settings)?)
 }
 
 fn try_build(body: &str, settings: &[&str], files: &[(&str, &str)]) -> Result<Program> {

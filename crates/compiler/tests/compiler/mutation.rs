@@ -3,9 +3,11 @@
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use spikewright_chip::{Engine, Reference, TickInput};
-use spikewright_compiler::{Embedded, Firmware, Options, SHIPPED_SCENES, compile, parse_scene};
+use spikewright_compiler::{Firmware, Options, SHIPPED_SCENES, compile, parse_scene};
 use spikewright_formats::camera::CameraModel;
 use spikewright_formats::{Frame, FrameSource};
+
+use crate::in_memory;
 
 const FIRMWARE: &str = include_str!("../../../../tests/samples/busy.toml");
 const CHIP: &str = include_str!("../../../../tests/samples/chip.toml");
@@ -47,7 +49,7 @@ fn for_mutants(sample: &str, count: usize, check: impl Fn(&str) -> bool) {
 
 /// Whether it compiles. What does must make a valid image that takes its stimuli.
 fn compiles(firmware: &str, chip: &str) -> bool {
-    let files = Embedded(&[("chip.toml", chip), ("scene.toml", SCENE)]);
+    let files = in_memory(&[("chip.toml", chip), ("scene.toml", SCENE)]);
     let loaded = Firmware::parse(firmware, "busy.toml".as_ref(), &files, &[]);
     let compiled = loaded.and_then(|firmware| compile(&firmware, &Options::default()));
     let Ok(program) = compiled.inspect_err(|refusal| assert!(refusal.to_string().contains("try: "))) else {

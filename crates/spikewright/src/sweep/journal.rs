@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use spikewright_compiler::Overlay;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::sources::Sources;
 use super::{Grid, MOST_POINTS, Sweep, SweepRow};
 use crate::run::durable::{self, Lock};
-use crate::setup::Overlay;
 use crate::{Engine, Error, ErrorKind, Result, Setup, hash};
 
 const FORMAT: u32 = 1;

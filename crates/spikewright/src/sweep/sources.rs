@@ -6,7 +6,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use spikewright_compiler::{DefaultInput, Files, Firmware};
+use spikewright_compiler::{DefaultInput, Files, Firmware, Overlay};
 use spikewright_formats::dat::DatOptions;
 use spikewright_formats::scene::{Content, Scene};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
@@ -14,7 +14,7 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
 use super::Sweep;
 use super::values::Decimal;
 use crate::recording::{Recording, RecordingOptions};
-use crate::setup::{Overlay, parse_overrides};
+use crate::setup::parse_overrides;
 use crate::{Result, hash};
 
 /// The most bytes of configuration that are kept in memory. Later files are read again for each point.
