@@ -142,6 +142,27 @@ fn an_event_recording_resumes_in_its_place_and_another_is_refused() {
     assert_same_results(&desk, ["whole", "out"]);
 }
 
+/// A loop lasts 4 ms, so the stops fall within the first, between the two, and within the second.
+#[test]
+fn an_aedat_recording_gives_the_unbroken_digest_after_stops_in_each_loop() {
+    let desk = busy_desk();
+    let event = |n: u32| format!("{},{},{},{}\n", 1_000_000 + n / 3 * 2, n % 16, n % 7, n % 2);
+    desk.write("seen.csv", format!("t_us,x,y,p\n{}", (0..6000).map(event).collect::<String>()));
+    desk.json(&["convert", "seen.csv", "seen.aedat4", "--size", "16x8"]);
+    let run = |status, more: &[&str]| {
+        desk.json_with(status, &[&["run", "busy.toml", "--input", "seen.aedat4", "--loop", "2"], more].concat())
+    };
+    let whole = run(0, &[]);
+    assert_eq!([&whole["ticks"], &whole["input"]["events"]], [160, 12_000]);
+    assert!(whole["input"]["address_events"].as_u64().unwrap() > 0);
+    for stop in ["1.25ms", "4ms", "6.5ms"] {
+        run(130, &["--out", "out", "--resume", "--stop-at", stop]);
+    }
+    let resumed = run(0, &["--out", "out", "--resume"]);
+    assert_eq!(resumed["resumed_at_tick"], 130);
+    assert_eq!(resumed["digest"].as_str().unwrap(), whole["digest"]);
+}
+
 #[test]
 fn a_checkpoint_of_other_firmware_or_input_is_refused_and_kept() {
     let desk = stopped_desk();
