@@ -1,7 +1,10 @@
 //! The synapses and neurons of the cores. No core's work depends on another's within a period.
 
+mod blocks;
 mod kernel;
 mod neurons;
+mod parameters;
+mod records;
 mod sums;
 mod synapses;
 
@@ -18,7 +21,7 @@ use self::synapses::{Context, Synapses};
 use crate::copies::Copies;
 use crate::fabric::Delivery;
 use crate::plan::Planner;
-use crate::simd::{Kernel, Lanes, Simd, Vector};
+use crate::simd::{Kernel, LANES, Lanes, Simd};
 use crate::threads::Job;
 
 /// Where a group's cores lie among its neurons.
@@ -76,17 +79,20 @@ impl Group {
         state: &mut State,
         simd: Simd,
     ) -> Self {
-        let (mut neurons, mut firsts, mut synapses) = (Neurons::new(image.geometry.rails()), Vec::new(), Vec::new());
+        let neurons = Neurons::new(&image.geometry, state, cores.clone());
+        let (mut firsts, mut slots, mut synapses) = (Vec::new(), 0, Vec::new());
         for id in cores.clone() {
             let (core, counters) = (&mut state.cores[id], &state.counters.cores[id]);
-            firsts.push(neurons.registers.len());
-            neurons.push_core(core, image.geometry.neuron_address(CoreId(id as u16), 0), counters.saturations);
+            firsts.push(slots);
+            slots += core.neurons.len().next_multiple_of(LANES);
             let taken = std::mem::take(&mut core.synapses);
             synapses.push(Synapses::new(&image.cores[id], taken, counters.synapses, state.cycle));
         }
         let slots = Slots { cores: cores.clone(), firsts };
         Self {
-            sums: Sums::new(image, copies, &slots, |source| planner.can_be_regular(source, image)),
+            sums: Sums::new((image, copies), (&slots, &neurons.blocks.incoming), |source| {
+                planner.can_be_regular(source, image)
+            }),
             slots,
             tasks: Vec::new(),
             events: Vec::new(),
@@ -106,7 +112,7 @@ impl Group {
     /// What [`Sums`] does, for sums too large for it.
     #[cold]
     fn sum_one_by_one(&mut self) {
-        self.neurons.incoming.0.fill(Vector::default());
+        self.neurons.blocks.incoming.clear();
         for event in &self.events {
             for work in self.copies.of(&self.image, event.source) {
                 let Some(synapses) = self.synapses.get(work.core.index().wrapping_sub(self.slots.cores.start)) else {
@@ -158,7 +164,7 @@ impl Group {
     }
 
     pub fn neuron(&self, core: CoreId, slot: usize) -> Neuron {
-        self.neurons.get(self.slots.first(core) + slot)
+        self.neurons.blocks.get(self.slots.first(core) + slot)
     }
 
     /// A synapse, with the last pulse that it had in an irregular period.
@@ -179,7 +185,11 @@ impl Group {
         let slots = self.slots.first(core)..self.slots.first(core) + self.image.cores[core.index()].neurons.len();
         let mut synapses = self.synapses[core.index() - self.slots.cores.start].state.clone();
         synapses.high.sort_unstable();
-        (self.neurons.registers[slots.clone()].to_vec(), slots.map(|slot| self.neurons.get(slot)).collect(), synapses)
+        (
+            self.neurons.registers[slots.clone()].to_vec(),
+            slots.map(|slot| self.neurons.blocks.get(slot)).collect(),
+            synapses,
+        )
     }
 }
 
@@ -198,10 +208,10 @@ impl Kernel for Tasks {
     fn run<L: Lanes>(self, group: &mut Group) {
         for place in 0..group.tasks.len() {
             match group.tasks[place] {
-                Task::Sum if group.sums.add::<L>(&group.events, &mut group.neurons.incoming) => {}
+                Task::Sum if group.sums.add::<L>(&group.events, &mut group.neurons.blocks.incoming) => {}
                 Task::Sum => group.sum_one_by_one(),
                 // The tick left nothing there, and nothing else has been added since.
-                Task::Discard => group.neurons.incoming.0.fill(Vector::default()),
+                Task::Discard => group.neurons.blocks.incoming.clear(),
                 Task::Serve(end) => group.serve(end),
                 Task::Tick(now) => {
                     group.write();

@@ -83,7 +83,11 @@ impl Synapses {
         let (synapses, transfer) = (image.rows[place].synapses(), image.transfer(image.rows[place].bank));
         let mut deliver = |(&target, weight): (&u16, _)| {
             let charge = dac::output(transfer, weight, unit).try_into().unwrap_or(u32::MAX);
-            context.neurons.receive(context.first_slot + usize::from(target), dac::steer(weight, polarity), charge);
+            context.neurons.blocks.incoming.receive(
+                context.first_slot + usize::from(target),
+                dac::steer(weight, polarity),
+                charge,
+            );
         };
         let targets = image.targets[synapses.clone()].iter();
         match self.state.plastic.get(synapses.clone()) {

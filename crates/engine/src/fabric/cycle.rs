@@ -8,9 +8,9 @@ use super::Fabric;
 use super::flit::{self, Format};
 use super::inbox::Entry;
 use super::mesh::{OnLink, Tiles};
-use super::routers::{EAST, LOCAL, MARGIN, NORTH, Places, SOUTH, WEST, unrolled};
+use super::routers::{EAST, LOCAL, MARGIN, NORTH, Places, SOUTH, WEST};
 use super::table::Flight;
-use crate::simd::{Bytes, Kernel, Lanes, ones};
+use crate::simd::{Bytes, Kernel, Lanes, ones, unrolled};
 
 /// What is left of a period.
 pub(super) struct Rest<'a> {

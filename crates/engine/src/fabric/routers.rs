@@ -6,7 +6,7 @@
 use spikewright_chip::router::Side;
 
 use super::flit::{COLUMNS, Format, LAST_COLUMN, LAST_ROW, MOST_BYTES, ROWS};
-use crate::simd::Bytes;
+use crate::simd::{Bytes, unrolled};
 
 pub(super) const NORTH: usize = Side::North as usize;
 pub(super) const EAST: usize = Side::East as usize;
@@ -118,12 +118,6 @@ const fn connects(input: usize, output: usize) -> bool {
 const fn carries(bytes: usize, side: usize, place: usize) -> bool {
     place < bytes && !(matches!(side, NORTH | SOUTH) && matches!(place, COLUMNS | LAST_COLUMN))
 }
-
-/// Repeats a statement for each value, so that each is a constant there.
-macro_rules! unrolled {
-    ($name:ident in [$($value:expr),*] $body:block) => {$({ const $name: usize = $value; $body })*};
-}
-pub(super) use unrolled;
 
 /// Repeats a statement for the place of each byte that goes through a side.
 macro_rules! each_byte {

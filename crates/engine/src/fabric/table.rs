@@ -6,7 +6,7 @@ use spikewright_chip::{Address, Cycle, Image, Packet, Polarity, Position, Rectan
 
 use crate::copies::Copies;
 use crate::huge::Huge;
-use crate::simd::prefetch;
+use crate::simd::{prefetch, prefetch_all};
 
 /// A packet that has been sent.
 #[derive(Clone, Copy, Debug)]
@@ -91,9 +91,7 @@ impl Table {
         events.iter().for_each(|event| prefetch(&self.routes[image.routes.places(event.source).start]));
         for event in events {
             let routes = image.routes.places(event.source);
-            let records = &records[self.routes[routes.start].1 as usize..self.routes[routes.end].1 as usize];
-            records.last().into_iter().for_each(prefetch);
-            records.chunks(8).for_each(|line| prefetch(&line[0]));
+            prefetch_all(&records[self.routes[routes.start].1 as usize..self.routes[routes.end].1 as usize]);
         }
     }
 

@@ -21,6 +21,12 @@ mod x86;
 
 pub(crate) use self::bytes::Bytes;
 
+/// Repeats a statement for each value, so that each is a constant there.
+macro_rules! unrolled {
+    ($name:ident in [$($value:expr),*] $body:block) => {$({ const $name: usize = $value; $body })*};
+}
+pub(crate) use unrolled;
+
 /// Neurons in a block.
 pub(crate) const LANES: usize = 16;
 
@@ -92,6 +98,7 @@ pub(crate) trait Lanes: Copy {
     fn or(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
+    fn max_unsigned(self, other: Self) -> Self;
     fn shl(self, bits: u32) -> Self;
     /// Shifts zeros in.
     fn shr(self, bits: u32) -> Self;
@@ -99,6 +106,8 @@ pub(crate) trait Lanes: Copy {
     fn greater(self, other: Self) -> Self;
     /// The upper half of the unsigned product.
     fn mul_high(self, other: Self) -> Self;
+    /// The upper half of the signed product, with halves rounded up.
+    fn mul_high_round(self, other: Self) -> Self;
     /// The signed product over `2^bits`, with halves rounded up. `bits` is from 1 to 31.
     fn mul_round(self, other: Self, bits: u32) -> Self;
     /// Each lane's sign, lane 0 lowest.
@@ -128,32 +137,9 @@ pub(crate) trait Lanes: Copy {
         Self::load(&wide)
     }
 
-    /// Adds a word to each sum, saturating.
     #[inline(always)]
-    fn add_words(tally: &mut Tally, words: &[u16; 2 * LANES]) {
-        let mut sums = tally.0;
-        for lane in 0..2 * LANES {
-            sums[lane] = sums[lane].saturating_add(words[lane]);
-        }
-        tally.0 = sums;
-    }
-
-    /// Adds a byte to each sum, saturating.
-    #[inline(always)]
-    fn add_bytes(tally: &mut Tally, bytes: &[u8; 2 * LANES]) {
-        let mut words = [0; 2 * LANES];
-        words.iter_mut().zip(bytes).for_each(|(word, &byte)| *word = byte.into());
-        Self::add_words(tally, &words);
-    }
-
-    /// Adds each byte's low half to a sum of the first sixteen, and its high half to one of the others.
-    #[inline(always)]
-    fn add_nibbles(tally: &mut Tally, pairs: &[u8; LANES]) {
-        let mut bytes = [0; 2 * LANES];
-        for lane in 0..LANES {
-            (bytes[lane], bytes[LANES + lane]) = (pairs[lane] & 0xF, pairs[lane] >> 4);
-        }
-        Self::add_bytes(tally, &bytes);
+    fn widen_bytes(values: &[u8; LANES]) -> Self {
+        Self::widen(&values.map(u16::from))
     }
 
     /// Adds `amount` to the sums whose bits are set, saturating.
@@ -174,6 +160,15 @@ pub(crate) fn prefetch<T>(value: &T) {
     x86::prefetch(value);
     #[cfg(not(target_arch = "x86_64"))]
     let _ = value;
+}
+
+/// The same for every cache line of `values`, in steps of four: a loop of fewer steps is better predicted.
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(values: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch_all(values);
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = values;
 }
 
 /// The places of the set bits, lowest first.
@@ -200,6 +195,11 @@ mod tests {
             let (a, b) = (L::load(&self.0), L::load(&self.1));
             let mut results = vec![a.add(b), a.sub(b), a.and(b), a.or(b), a.xor(b), a.max(b), a.mul_high(b)];
             results.extend([a.mul(b), L::widen(&self.0.0.map(|value| value as u16))]);
+            results.extend([
+                a.max_unsigned(b),
+                a.mul_high_round(b),
+                L::widen_bytes(&self.0.0.map(|value| value as u8)),
+            ]);
             results.extend([a.greater(b), a.greater(b).select(b, L::splat(7))]);
             results.extend([a, a.and(b).shr(31), a.xor(a)].map(|lanes| L::splat(lanes.is_zero().into())));
             for bits in 1..32 {
@@ -207,9 +207,6 @@ mod tests {
             }
             let mut tally = Tally([5; 32]);
             L::add_where(&mut tally, self.0.0[9] as u32, self.1.0[9] as u16);
-            L::add_bytes(&mut tally, &std::array::from_fn(|place| self.1.0[place / 2] as u8));
-            L::add_words(&mut tally, &std::array::from_fn(|place| self.0.0[place / 2] as u16 >> (place % 2)));
-            L::add_nibbles(&mut tally, &self.1.0.map(|value| value as u8));
             all.push((results.into_iter().map(L::store).collect(), a.signs(), tally));
         }
     }

@@ -25,6 +25,8 @@ impl Lanes for Vector {
         or: |a, b| a | b;
         xor: |a, b| a ^ b;
         max: Ord::max;
+        max_unsigned: |a, b| (a as u32).max(b as u32) as i32;
+        mul_high_round: |a, b| ((i64::from(a) * i64::from(b) + (1 << 31)) >> 32) as i32;
         greater: |a, b| -i32::from(a > b);
         mul_high: |a, b| ((u64::from(a as u32) * u64::from(b as u32)) >> 32) as i32;
     }

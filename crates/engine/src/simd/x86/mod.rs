@@ -52,6 +52,20 @@ pub(super) fn prefetch<T>(value: &T) {
     unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
 }
 
+#[inline(always)]
+pub(super) fn prefetch_all<T>(values: &[T]) {
+    let start = values.as_ptr().cast::<i8>();
+    let last = start.wrapping_add(size_of_val(values).saturating_sub(1));
+    let mut next = start.map_addr(|address| address & !63);
+    while next <= last {
+        for _ in 0..4 {
+            // SAFETY: as above. A prefetch may have any address.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(next.min(last)) };
+            next = next.wrapping_add(64);
+        }
+    }
+}
+
 /// Defines inlined methods whose bodies call intrinsics.
 macro_rules! intrinsics {
     ($(fn $name:ident ($($parameters:tt)*) $(-> $output:ty)? $body:block)*) => {$(
@@ -66,17 +80,15 @@ macro_rules! intrinsics {
 
 mod bytes;
 
+/// The shuffle that copies each odd lane to the even one before it.
+const ODD: i32 = 0b11_11_01_01;
+
 #[derive(Clone, Copy)]
 struct Avx512(__m512i);
 
 impl Lanes for Avx512 {
     type Narrow = bytes::Bytes32;
     type Wide = bytes::Bytes64;
-
-    #[inline(always)]
-    fn add_nibbles(tally: &mut Tally, pairs: &[u8; 16]) {
-        Self::add_bytes(tally, &unpack(pairs));
-    }
 
     intrinsics! {
         fn load(from: &Vector) -> Self { Self(transmute::<Vector, __m512i>(*from)) }
@@ -96,10 +108,17 @@ impl Lanes for Avx512 {
         fn is_zero(self) -> bool { _mm512_test_epi32_mask(self.0, self.0) == 0 }
         fn signs(self) -> u16 { _mm512_movepi32_mask(self.0) }
 
+        fn max_unsigned(self, other: Self) -> Self { Self(_mm512_max_epu32(self.0, other.0)) }
+        fn widen_bytes(values: &[u8; 16]) -> Self { Self(_mm512_cvtepu8_epi32(transmute::<[u8; 16], __m128i>(*values))) }
+
         fn mul_high(self, other: Self) -> Self {
-            let even = _mm512_mul_epu32(self.0, other.0);
-            let odd = _mm512_mul_epu32(_mm512_srli_epi64::<32>(self.0), _mm512_srli_epi64::<32>(other.0));
-            Self(_mm512_mask_blend_epi32(0xAAAA, _mm512_srli_epi64::<32>(even), odd))
+            Self(upper_halves(_mm512_mul_epu32(self.0, other.0), _mm512_mul_epu32(odd_lanes(self.0), odd_lanes(other.0))))
+        }
+
+        fn mul_high_round(self, other: Self) -> Self {
+            let (even, odd) = (_mm512_mul_epi32(self.0, other.0), _mm512_mul_epi32(odd_lanes(self.0), odd_lanes(other.0)));
+            let half = _mm512_set1_epi64(1 << 31);
+            Self(upper_halves(_mm512_add_epi64(even, half), _mm512_add_epi64(odd, half)))
         }
 
         fn mul_round(self, other: Self, bits: u32) -> Self {
@@ -111,14 +130,9 @@ impl Lanes for Avx512 {
             Self(_mm512_mask_blend_epi32(0xAAAA, even, odd))
         }
 
-        fn add_bytes(tally: &mut Tally, bytes: &[u8; 32]) {
-            let wide = _mm512_cvtepu8_epi16(transmute::<[u8; 32], __m256i>(*bytes));
-            *tally = transmute::<__m512i, Tally>(_mm512_adds_epu16(transmute::<Tally, __m512i>(*tally), wide));
-        }
-
         fn add_where(tally: &mut Tally, bits: u32, amount: u16) {
             let sums = transmute::<Tally, __m512i>(*tally);
-            *tally = transmute::<__m512i, Tally>(_mm512_mask_adds_epu16(sums, bits, sums, _mm512_set1_epi16(amount as i16)));
+            *tally = transmute::<__m512i, Tally>(_mm512_adds_epu16(sums, _mm512_maskz_set1_epi16(bits, amount as i16)));
         }
     }
 }
@@ -136,11 +150,6 @@ macro_rules! halves {
 impl Lanes for Avx2 {
     type Narrow = bytes::Bytes32;
     type Wide = bytes::Bytes32;
-
-    #[inline(always)]
-    fn add_nibbles(tally: &mut Tally, pairs: &[u8; 16]) {
-        Self::add_bytes(tally, &unpack(pairs));
-    }
 
     intrinsics! {
         fn load(from: &Vector) -> Self { Self(transmute::<Vector, [__m256i; 2]>(*from)) }
@@ -160,12 +169,6 @@ impl Lanes for Avx2 {
         fn widen(values: &[u16; 16]) -> Self {
             let [low, high] = transmute::<[u16; 16], [__m128i; 2]>(*values);
             Self([_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)])
-        }
-
-        fn add_bytes(tally: &mut Tally, bytes: &[u8; 32]) {
-            let [low, high] = transmute::<[u8; 32], [__m128i; 2]>(*bytes);
-            let (sums, words) = (transmute::<Tally, Self>(*tally), Self([_mm256_cvtepu8_epi16(low), _mm256_cvtepu8_epi16(high)]));
-            *tally = transmute::<Self, Tally>(halves!(a = sums, b = words => _mm256_adds_epu16(a, b)));
         }
 
         fn add_where(tally: &mut Tally, bits: u32, amount: u16) {
@@ -195,6 +198,22 @@ impl Lanes for Avx2 {
             })
         }
 
+        fn max_unsigned(self, other: Self) -> Self { halves!(a = self, b = other => _mm256_max_epu32(a, b)) }
+
+        fn widen_bytes(values: &[u8; 16]) -> Self {
+            let [low, high] = transmute::<[u8; 16], [i64; 2]>(*values);
+            Self([_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(low)), _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(high))])
+        }
+
+        fn mul_high_round(self, other: Self) -> Self {
+            let half = _mm256_set1_epi64x(1 << 31);
+            halves!(a = self, b = other => {
+                let odd = _mm256_mul_epi32(_mm256_shuffle_epi32::<ODD>(a), _mm256_shuffle_epi32::<ODD>(b));
+                let even = _mm256_shuffle_epi32::<ODD>(_mm256_add_epi64(_mm256_mul_epi32(a, b), half));
+                _mm256_blend_epi32::<0xAA>(even, _mm256_add_epi64(odd, half))
+            })
+        }
+
         fn mul_round(self, other: Self, bits: u32) -> Self {
             let half = _mm256_set1_epi64x(1 << (bits - 1));
             halves!(a = self, b = other => {
@@ -207,11 +226,7 @@ impl Lanes for Avx2 {
 }
 
 intrinsics! {
-    fn unpack(pairs: &[u8; 16]) -> [u8; 32] {
-        let both = _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(*pairs));
-        let shifted = _mm256_srlv_epi64(both, _mm256_set_epi64x(4, 4, 0, 0));
-        transmute::<__m256i, [u8; 32]>(_mm256_and_si256(shifted, _mm256_set1_epi8(0xF)))
-    }
-
+    fn odd_lanes(lanes: __m512i) -> __m512i { _mm512_shuffle_epi32::<ODD>(lanes) }
+    fn upper_halves(even: __m512i, odd: __m512i) -> __m512i { _mm512_mask_shuffle_epi32::<ODD>(odd, 0x5555, even) }
     fn count(bits: u32) -> __m128i { _mm_cvtsi32_si128(bits as i32) }
 }
