@@ -63,7 +63,11 @@ impl Copies {
 
     /// All copies of a source's event.
     pub fn of(&self, image: &Image, source: Address) -> &[Work] {
-        let routes = image.routes.places(source);
+        self.within(image.routes.places(source))
+    }
+
+    /// The copies for some rectangles of the image's routes.
+    pub fn within(&self, routes: Range<usize>) -> &[Work] {
         &self.work[self.starts[routes.start] as usize..self.starts[routes.end] as usize]
     }
 }

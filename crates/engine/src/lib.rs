@@ -27,7 +27,7 @@ use crate::cores::{Group, Task};
 use crate::fabric::Fabric;
 use crate::plan::{Outlook, Planner};
 pub use crate::simd::Simd;
-use crate::threads::{Governor, Pool, Runner};
+use crate::threads::{Governor, Helpers, Period, Pool, Runner};
 
 /// The fewest neurons for which the fabric gets a thread, and the fewest in a thread's group of cores.
 const LEAST_FOR_A_FABRIC_THREAD: usize = 1000;
@@ -59,11 +59,12 @@ pub struct Fast {
     options: Options,
     /// The cycle that comes next.
     now: Cycle,
-    groups: Pool<Group>,
+    groups: Arc<Pool>,
     /// Each core's group.
     homes: Vec<usize>,
     neurons: u64,
-    fabric: Runner,
+    fabric: Arc<Runner>,
+    helpers: Helpers,
     /// Whether the fabric is known to have nothing on its way.
     fabric_is_idle: bool,
     planner: Planner,
@@ -71,8 +72,6 @@ pub struct Fast {
     unsettled: Option<Unsettled>,
     /// Its events.
     events: Vec<Spike>,
-    /// What the planner has counted.
-    regular: Counters,
     camera: Option<Binner>,
     camera_counters: PortCounters,
     governor: Option<Governor>,
@@ -133,24 +132,25 @@ impl Fast {
         let planner = Planner::new(&image, &copies);
         let group =
             |cores: &Range<usize>| Group::new(cores.clone(), (&image, &copies, &planner), &mut state, options.simd);
-        let groups = Pool::new(runs.iter().map(group).collect());
+        let groups = Arc::new(Pool::new(runs.iter().map(group)));
         let fabric = Fabric::new(Arc::clone(&image), Arc::clone(&copies), &state, options.simd);
+        let (fabric_is_idle, fabric) = (fabric.is_idle, Arc::new(Runner::new(fabric)));
         Self {
             options,
             now: state.cycle,
+            helpers: Helpers::new(if is_threaded { options.threads - 1 } else { 0 }, &groups, &fabric),
             groups,
             homes: runs.iter().enumerate().flat_map(|(group, cores)| cores.clone().map(move |_| group)).collect(),
             neurons: neurons as u64,
-            fabric_is_idle: fabric.is_idle,
-            fabric: Runner::new(fabric, is_threaded),
+            fabric_is_idle,
+            fabric,
             planner,
             unsettled: None,
             events: Vec::new(),
-            regular: Counters::new(&image.geometry),
             camera: image.camera.as_ref().map(|registers| Binner::new(registers, &state.camera)),
             camera_counters: state.counters.port,
             governor: (is_threaded && !options.always_share).then(Governor::new),
-            sharing: is_threaded,
+            sharing: is_threaded && options.always_share,
             periods: Periods::default(),
             copies,
             image,
@@ -177,13 +177,13 @@ impl Fast {
         }
         if let Outlook::Hopeful { .. } = outlook {
             self.run_tasks();
+            if self.fabric.confirms(self.now) {
+                self.periods.confirmed += 1;
+                return self.planner.note(&self.events);
+            }
         }
         let fabric = self.fabric.join();
         self.fabric_is_idle = fabric.is_idle;
-        if matches!((outlook, fabric.drained_by), (Outlook::Hopeful { by }, Some(drained)) if drained <= by) {
-            self.periods.confirmed += 1;
-            return self.planner.note(&self.events);
-        }
         match outlook {
             Outlook::Irregular => self.periods.irregular += u64::from(has_traffic),
             _ => self.periods.refuted += 1,
@@ -197,8 +197,16 @@ impl Fast {
         });
     }
 
+    fn start_round(&self) {
+        let with_helpers = self.sharing && self.groups.len() > 1;
+        self.groups.start_round(with_helpers);
+        if with_helpers {
+            self.helpers.wake();
+        }
+    }
+
     fn run_tasks(&self) {
-        self.groups.start_round(self.sharing);
+        self.start_round();
         self.groups.each(|_| ());
     }
 
@@ -216,10 +224,10 @@ impl Fast {
             Write::Neurons { core, .. } | Write::Learning { core, .. } => self.homes[core.index()],
         };
         for writes in writes.chunk_by(|a, b| home(a) == home(b)) {
-            self.groups.lock(home(&writes[0])).job.writes.extend_from_slice(writes);
+            self.groups.lock(home(&writes[0])).group.writes.extend_from_slice(writes);
         }
         self.groups.each(|group| group.tasks.push(Task::Tick(self.now)));
-        self.groups.start_round(self.sharing);
+        self.start_round();
         let mut has_high_pulse = false;
         self.groups.each(|group| {
             spikes.extend_from_slice(&group.fired);
@@ -271,9 +279,12 @@ impl Engine for Fast {
         if let Some(governor) = &mut self.governor {
             self.sharing = governor.shares(self.neurons + CYCLE_COST * work);
         }
-        if has_traffic {
-            let proven = (outlook == Outlook::Proven).then_some(cycles.end - 1);
-            self.fabric.submit(cycles.clone(), events, proven, self.sharing && outlook != Outlook::Irregular);
+        let period = Period { cycles: cycles.clone(), outlook };
+        if has_traffic && self.sharing && outlook != Outlook::Irregular {
+            self.fabric.submit(period, events);
+            self.helpers.wake();
+        } else if has_traffic {
+            self.fabric.run(period, events);
         }
         self.events.clear();
         self.events.extend_from_slice(events);
@@ -282,12 +293,12 @@ impl Engine for Fast {
 
     fn neuron(&mut self, core: CoreId, neuron: usize) -> Neuron {
         self.catch_up();
-        self.groups.lock(self.homes[core.index()]).job.neuron(core, neuron)
+        self.groups.lock(self.homes[core.index()]).group.neuron(core, neuron)
     }
 
     fn synapse(&mut self, core: CoreId, row: usize, synapse: usize) -> SynapseSample {
         self.catch_up();
-        let sample = self.groups.lock(self.homes[core.index()]).job.synapse(core, row, synapse);
+        let sample = self.groups.lock(self.homes[core.index()]).group.synapse(core, row, synapse);
         SynapseSample { pulse: self.fabric.join().pulse(core, row, sample.pulse), ..sample }
     }
 
@@ -296,11 +307,7 @@ impl Engine for Fast {
         let mut counters = Counters::new(&self.image.geometry);
         self.fabric.join().count(&mut counters);
         self.groups.each(|group| group.count(&mut counters));
-        self.planner.count(&self.image, &self.copies, &mut self.regular);
-        for (core, regular) in counters.cores.iter_mut().zip(&self.regular.cores) {
-            core.synapses.events += regular.synapses.events;
-            core.service.unmatched += regular.service.unmatched;
-        }
+        self.planner.count(&self.image, &self.copies, &mut counters);
         let PortCounters { pixel_spikes, camera_events, .. } = self.camera_counters;
         counters.port = PortCounters { pixel_spikes, camera_events, ..counters.port };
         counters
@@ -310,7 +317,7 @@ impl Engine for Fast {
         let counters = self.counters();
         let fabric = self.fabric.join();
         let core = |id: CoreId| {
-            let (registers, neurons, mut synapses) = self.groups.lock(self.homes[id.index()]).job.export(id);
+            let (registers, neurons, mut synapses) = self.groups.lock(self.homes[id.index()]).group.export(id);
             synapses.pulses.iter_mut().enumerate().for_each(|(row, pulse)| *pulse = fabric.pulse(id, row, *pulse));
             let (sender, receiver) = fabric.core(id, self.now);
             Core { registers, neurons, synapses, sender, receiver }

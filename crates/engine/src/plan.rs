@@ -17,8 +17,9 @@ use crate::simd::prefetch;
 pub(crate) enum Outlook {
     /// It is regular.
     Proven,
-    /// It is regular if the fabric drops nothing and serves everything by this cycle.
-    Hopeful { by: Cycle },
+    /// It is regular if the fabric drops nothing and serves everything `by` this cycle.
+    /// No core needs more than `service` cycles for all its packets.
+    Hopeful { by: Cycle, service: Cycle },
     /// Its packets must be taken one by one.
     Irregular,
 }
@@ -29,8 +30,10 @@ struct Source {
     cycles: u32,
     /// Its widest pulse. `u32::MAX` if it reaches a learning circuit.
     width: u32,
-    /// The last period in which it fired, by that period's end.
-    fired_before: Cycle,
+    /// The most cycles that one core spends on it.
+    service: u32,
+    /// The last period in which it fired. The number wraps, which can only make a period look irregular.
+    fired_in: u32,
     /// Its events in regular periods, until they are counted.
     uses: u64,
 }
@@ -41,6 +44,9 @@ pub(crate) struct Planner {
     first_input: Address,
     /// The sources whose `uses` are not zero.
     used: Vec<Address>,
+    /// By core, the synapses and the unmatched packets that have been counted.
+    counted: Vec<(u64, u64)>,
+    period: u32,
 }
 
 /// The router at which a source's packet for `to` enters the mesh.
@@ -71,11 +77,13 @@ impl Planner {
                 core.rows[work.rows()].iter().map(|row| &core.banks[usize::from(row.bank)])
             });
             let width = banks.map(|bank| if bank.plastic { u32::MAX } else { bank.pulse_cycles }).fold(1, u32::max);
-            Source { cycles: cycles.try_into().unwrap_or(u32::MAX), width, fired_before: 0, uses: 0 }
+            let slowest = |route: usize| copies.within(route..route + 1).iter().map(|work| work.service_cycles).max();
+            let service = image.routes.places(address).filter_map(slowest).fold(0, u32::saturating_add);
+            Source { cycles: cycles.try_into().unwrap_or(u32::MAX), width, service, fired_in: 0, uses: 0 }
         };
         let sources: Vec<_> = (0..image.routes.ends.len() as u32).map(Address).map(source).collect();
         let port_depth = geometry.port_fifo_depth as usize;
-        Self { used: Vec::new(), sources, port_depth, first_input }
+        Self { used: Vec::new(), counted: vec![(0, 0); image.cores.len()], period: 0, sources, port_depth, first_input }
     }
 
     /// Whether an event of this source can be part of a regular period.
@@ -88,21 +96,23 @@ impl Planner {
     /// The mesh can't deadlock, so until it has drained, each cycle sends a packet, moves one through
     /// an output or along a link, or serves one. That bounds the time that it takes.
     pub fn judge(&mut self, cycles: &Range<Cycle>, events: &[Spike]) -> (Outlook, u64) {
-        let (mut drained, mut work, mut width, mut inputs) = (cycles.start, 0, 1, 0);
+        let (mut drained, mut work, mut width, mut inputs, mut service) = (cycles.start, 0, 1, 0, 0);
+        self.period = self.period.wrapping_add(1);
         events.iter().for_each(|event| prefetch(&self.sources[event.source.index()]));
         for event in events {
             let source = &mut self.sources[event.source.index()];
             // A row can't be served twice within two cycles, so a pulse that short is never stretched.
-            let may_stretch = std::mem::replace(&mut source.fired_before, cycles.end) == cycles.end && source.width > 2;
+            let may_stretch = std::mem::replace(&mut source.fired_in, self.period) == self.period && source.width > 2;
             width = width.max(if may_stretch { u32::MAX } else { source.width });
             drained = drained.max(event.cycle) + Cycle::from(source.cycles);
             work += u64::from(source.cycles);
+            service += Cycle::from(source.service);
             inputs += usize::from(event.source >= self.first_input);
         }
         let outlook = match cycles.end.saturating_sub(width.into()) {
             by if by <= cycles.start => Outlook::Irregular,
             by if drained <= by && inputs <= self.port_depth => Outlook::Proven,
-            by => Outlook::Hopeful { by },
+            by => Outlook::Hopeful { by, service },
         };
         (outlook, work)
     }
@@ -118,15 +128,25 @@ impl Planner {
         }
     }
 
-    /// Adds what has been noted since the last call to `counters`.
+    /// Adds all that has been noted to `counters`.
     pub fn count(&mut self, image: &Image, copies: &Copies, counters: &mut Counters) {
-        for source in self.used.drain(..) {
+        // In order of address, the tables are read in one sweep.
+        let mut used = std::mem::take(&mut self.used);
+        if used.len() > self.sources.len() / 16 {
+            used.clear();
+            used.extend((0..).zip(&self.sources).filter(|(_, source)| source.uses > 0).map(|(at, _)| Address(at)));
+        }
+        for source in used {
             let uses = std::mem::take(&mut self.sources[source.index()].uses);
             for work in copies.of(image, source) {
-                let core = &mut counters.cores[work.core.index()];
-                core.synapses.events += uses * u64::from(work.synapses);
-                core.service.unmatched += uses * u64::from(work.synapses == 0);
+                let (synapses, unmatched) = &mut self.counted[work.core.index()];
+                *synapses += uses * u64::from(work.synapses);
+                *unmatched += uses * u64::from(work.synapses == 0);
             }
+        }
+        for (core, (synapses, unmatched)) in counters.cores.iter_mut().zip(&self.counted) {
+            core.synapses.events += synapses;
+            core.service.unmatched += unmatched;
         }
     }
 }

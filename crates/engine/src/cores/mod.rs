@@ -22,7 +22,6 @@ use crate::copies::Copies;
 use crate::fabric::Delivery;
 use crate::plan::Planner;
 use crate::simd::{Kernel, LANES, Lanes, Simd};
-use crate::threads::Job;
 
 /// Where a group's cores lie among its neurons.
 pub(crate) struct Slots {
@@ -191,10 +190,9 @@ impl Group {
             synapses,
         )
     }
-}
 
-impl Job for Group {
-    fn run(&mut self) {
+    /// Runs the tasks.
+    pub fn run(&mut self) {
         self.simd.run(Tasks, self);
     }
 }

@@ -14,6 +14,8 @@ use crate::simd::{Bytes, Kernel, Lanes, ones, unrolled};
 
 /// What is left of a period.
 pub(super) struct Rest<'a> {
+    /// The last cycle that has run, and the next.
+    pub last: Cycle,
     pub now: Cycle,
     pub end: Cycle,
     /// The events that have still to reach the port.
@@ -46,11 +48,12 @@ impl Fabric {
     #[inline(always)]
     fn cycles<B: Bytes, const BYTES: usize>(&mut self, rest: &mut Rest) {
         let last_flight = self.mesh.first_flight + self.mesh.format.numbers() - 1;
-        let Rest { mut now, end, mut arrivals } = *rest;
+        let Rest { mut last, mut now, end, mut arrivals } = *rest;
         while now < end && self.mesh.flights.len() + self.senders <= last_flight {
             let arriving;
             (arriving, arrivals) = arrivals.split_at(arrivals.iter().take_while(|event| event.cycle == now).count());
             self.cycle::<B, BYTES>(now, arriving);
+            last = now;
             now = if self.is_busy() {
                 now + 1
             } else {
@@ -58,7 +61,7 @@ impl Fabric {
                 landing.min(arrivals.first().map_or(end, |event| event.cycle))
             };
         }
-        *rest = Rest { now, end, arrivals };
+        *rest = Rest { last, now, end, arrivals };
     }
 
     /// Runs cycle `now`, on which `arriving` reach the port.

@@ -22,7 +22,6 @@ impl Fabric {
         let geometry = image.geometry;
         let mut fabric = Self {
             is_idle: state.is_drained(),
-            drained_by: None,
             geometry,
             table: Table::new(&image, copies),
             latencies: Latencies::new(state.counters.latency.clone()),

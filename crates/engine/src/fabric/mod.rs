@@ -42,11 +42,11 @@ pub(crate) struct Delivery {
     pub polarity: Polarity,
 }
 
+/// Its alignment keeps it off the cache line of its lock, on which other threads spin.
+#[repr(align(128))]
 pub(crate) struct Fabric {
     /// Whether the last period left nothing on its way.
     pub is_idle: bool,
-    /// The last period's last serving cycle, if it dropped nothing and left nothing on its way.
-    pub drained_by: Option<Cycle>,
     image: Arc<Image>,
     geometry: Geometry,
     table: Table,
@@ -76,27 +76,41 @@ impl Fabric {
         linked[side as usize].then(|| spikewright_chip::mesh::neighbour(geometry, router, side))
     }
 
-    /// Runs one period, whose `events` are the neurons' by address and then the inputs' by cycle.
-    /// Periods with no events can be left out while the fabric is idle.
-    pub fn run(&mut self, cycles: Range<Cycle>, events: &[Spike], proven: Option<Cycle>) {
+    /// Runs the mesh for one period, whose `events` are the neurons' by address and then the inputs' by cycle.
+    /// If none is dropped and all reach their cores, gives a cycle by which they have.
+    ///
+    /// [`Self::serve_packets`] must follow. Periods with no events can be left out while the fabric is idle.
+    pub fn move_packets(&mut self, cycles: Range<Cycle>, events: &[Spike]) -> Option<Cycle> {
         self.table.warm(&self.image, events);
         self.begin_period(cycles.start);
         let first_input = self.geometry.input_address(0);
         let (spikes, arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
         let (dropped_at_a_neuron, dropped_at_the_port) = (self.fire(spikes), self.inlet.counters.source.dropped);
 
-        let mut rest = Rest { now: cycles.start, end: cycles.start + 1, arrivals };
+        let mut rest = Rest { last: cycles.start, now: cycles.start, end: cycles.start + 1, arrivals };
         self.run_cycles(&mut rest);
         self.admit();
         rest.end = cycles.end;
         self.run_cycles(&mut rest);
 
-        let last_served = cycles.start + Cycle::from(self.end_period());
         let has_dropped = dropped_at_a_neuron || dropped_at_the_port != self.inlet.counters.source.dropped;
-        self.is_idle = !self.is_busy() && self.mesh.links.is_empty() && last_served < cycles.end;
-        self.drained_by = (self.is_idle && !has_dropped).then_some(last_served);
-        let is_kept = |by| self.drained_by.is_some_and(|drained| drained <= by);
-        assert!(proven.is_none_or(is_kept), "the fabric took longer than its bound");
+        (self.has_delivered() && !has_dropped).then_some(rest.last)
+    }
+
+    /// Ends the period by timing every packet that has come. If it leaves none on its way, gives its last serving cycle.
+    #[inline(never)]
+    pub fn serve_packets(&mut self) -> Option<Cycle> {
+        let ((inboxes, mut service), mut last_served) = (self.readers(), 0);
+        for inbox in inboxes.iter_mut().filter(|inbox| !inbox.entries.is_empty()) {
+            last_served = last_served.max(inbox.time(&mut service));
+        }
+        self.is_idle = self.has_delivered() && last_served < self.clock.tick_cycles;
+        self.is_idle.then_some(self.clock.start + Cycle::from(last_served))
+    }
+
+    /// Whether every packet has reached its cores.
+    fn has_delivered(&self) -> bool {
+        !self.is_busy() && self.mesh.links.is_empty()
     }
 
     /// The packets that `cores` served in the last period.
@@ -139,16 +153,6 @@ impl Fabric {
         }
         self.mesh.fill(&in_the_mesh, 0);
         self.most_flights = 2 * self.mesh.flights.len() + 4 * self.inboxes.len();
-    }
-
-    /// Times every packet that has come. Gives the last serving cycle, from the period's start.
-    #[inline(never)]
-    fn end_period(&mut self) -> u32 {
-        let ((inboxes, mut service), mut last_served) = (self.readers(), 0);
-        for inbox in inboxes.iter_mut().filter(|inbox| !inbox.entries.is_empty()) {
-            last_served = last_served.max(inbox.time(&mut service));
-        }
-        last_served
     }
 
     /// Blocks a core's router if its FIFO is full after this cycle of the period.

@@ -1,81 +1,113 @@
-//! Decides whether threads are worth using, by trying both ways.
+//! Decides whether threads are worth using, from an account of the time that they have saved.
 //!
 //! On a busy host a helper can lose its core while it holds work that the caller needs, and on a
 //! quiet chip handing work over can cost more than doing it. No result depends on the choice.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-/// How long each way is timed. It spans several of the system's time slices.
-const TRIAL: Duration = Duration::from_millis(10);
-/// The most trials' time that the better way is kept before the other is tried again.
-const LONGEST_TRUST: u32 = 64;
 /// The work between looks at the clock, in neuron updates: some tens of microseconds.
 const LOOK_EVERY: u64 = 100_000;
+/// How long one thread works before it is timed, while the helpers' data comes back, and for how long it is timed.
+const WARM_UP_S: f64 = 0.5e-3;
+const TRIAL_S: f64 = 1e-3;
+/// The first and the longest spell of sharing, after which one thread is timed again.
+const SPELLS_S: [f64; 2] = [0.02, 0.32];
+/// What a first spell may lose while the helpers wake, and the most saved time that can excuse a stall.
+const CREDITS_S: [f64; 2] = [0.5e-3, 0.05];
+/// After a loss, one thread works for this many times as long: the first time, and if it happens again.
+const PENALTIES: [f64; 2] = [16.0, 80.0];
+const LONGEST_PENALTY_S: f64 = 2.0;
 
 pub(crate) struct Governor {
-    /// The way in use.
-    sharing: bool,
-    /// The way that was better, and its last speed.
-    best: (bool, f64),
-    /// For how many trials the better way is kept, and how many of them are left.
-    trust: u32,
-    left: u32,
-    began: Option<Instant>,
+    account: Account,
+    last_look: Option<Instant>,
     work: u64,
-    next_look: u64,
 }
 
 impl Governor {
     pub fn new() -> Self {
-        Self { sharing: true, best: (true, 0.0), trust: 2, left: 2, began: None, work: 0, next_look: 0 }
+        Self { account: Account::new(), last_look: None, work: 0 }
     }
 
     /// Takes a period's work, and tells whether to share it.
     pub fn shares(&mut self, work: u64) -> bool {
-        self.work += work;
-        if self.work >= self.next_look {
-            self.next_look = self.work + LOOK_EVERY;
-            let elapsed = self.began.get_or_insert_with(Instant::now).elapsed();
-            if elapsed >= TRIAL {
-                self.conclude(self.work as f64 / elapsed.as_secs_f64());
-                (self.began, self.work, self.next_look) = (Some(Instant::now()), 0, LOOK_EVERY);
+        if self.work >= LOOK_EVERY || self.last_look.is_none() {
+            let (now, done) = (Instant::now(), std::mem::take(&mut self.work));
+            if let Some(before) = self.last_look.replace(now) {
+                self.account.enter(done as f64, (now - before).as_secs_f64());
             }
         }
-        self.sharing
+        self.work += work;
+        self.account.is_sharing
+    }
+}
+
+struct Account {
+    is_sharing: bool,
+    /// What is left of this way's time.
+    left_s: f64,
+    /// One thread's work, and its time, at the end of its last turn.
+    alone: (f64, f64),
+    credit_s: f64,
+    spell_s: f64,
+    has_lost: bool,
+}
+
+impl Account {
+    fn new() -> Self {
+        let (left_s, credit_s, spell_s) = (WARM_UP_S + TRIAL_S, CREDITS_S[0], SPELLS_S[0]);
+        Self { is_sharing: false, left_s, alone: (0.0, 0.0), credit_s, spell_s, has_lost: false }
     }
 
-    /// Ends a trial at `speed`, and chooses the way of the next.
-    fn conclude(&mut self, speed: f64) {
-        if self.sharing == self.best.0 {
-            // A helper that stalls does so now and then, so its speed is a running mean.
-            self.best.1 = if self.best.1 == 0.0 { speed } else { 0.75 * self.best.1 + 0.25 * speed };
-            self.left -= 1;
-            self.sharing ^= self.left == 0;
+    /// Notes that `work` took `time_s`.
+    fn enter(&mut self, work: f64, time_s: f64) {
+        self.left_s -= time_s;
+        if !self.is_sharing {
+            if self.left_s < TRIAL_S {
+                self.alone = (self.alone.0 + work, self.alone.1 + time_s);
+            }
+            if self.left_s <= 0.0 {
+                (self.is_sharing, self.left_s) = (true, self.spell_s);
+            }
             return;
         }
-        if speed > self.best.1 {
-            (self.best, self.trust) = ((self.sharing, speed), 4);
-        } else {
-            self.trust = (4 * self.trust).min(LONGEST_TRUST);
+        self.credit_s = (self.credit_s + work * self.alone.1 / self.alone.0 - time_s).min(CREDITS_S[1]);
+        if self.credit_s < 0.0 {
+            let penalty_s = PENALTIES[usize::from(self.has_lost)] * (CREDITS_S[0] - self.credit_s);
+            *self = Self { left_s: penalty_s.min(LONGEST_PENALTY_S), has_lost: true, ..Self::new() };
+        } else if self.left_s <= 0.0 {
+            *self = Self { credit_s: self.credit_s, spell_s: (4.0 * self.spell_s).min(SPELLS_S[1]), ..Self::new() };
         }
-        (self.sharing, self.left) = (self.best.0, self.trust);
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Governor;
+    use super::Account;
+
+    /// The time for 20,000 pieces of work that each take one thread 50 us, over one thread's time.
+    fn slowdown(account: &mut Account, shared_s: impl Fn(u32) -> f64) -> f64 {
+        let piece = |place| {
+            let time_s = if account.is_sharing { shared_s(place) } else { 50e-6 };
+            account.enter(1.0, time_s);
+            time_s
+        };
+        (0..20_000).map(piece).sum()
+    }
 
     #[test]
     fn it_keeps_to_the_faster_way_and_follows_a_change() {
-        let mut governor = Governor::new();
-        for sharing_is_faster in [false, true, false] {
-            let trial = |_: &u32| {
-                let is_right = governor.sharing == sharing_is_faster;
-                governor.conclude(if is_right { 3.0 } else { 2.0 });
-                is_right
-            };
-            assert!((0..2000).filter(trial).count() > 1880);
-        }
+        let mut account = Account::new();
+        assert!(slowdown(&mut account, |_| 75e-6) < 1.02);
+        assert!(slowdown(&mut account, |_| 25e-6) < 0.53);
+        assert!(slowdown(&mut account, |_| 75e-6) < 1.08);
+        assert!(slowdown(&mut account, |_| 75e-6) < 1.02);
+    }
+
+    #[test]
+    fn it_gives_up_on_a_helper_that_often_stalls_and_forgives_one_that_seldom_does() {
+        let stalls_every = |pieces: u32| move |place: u32| if place % pieces == pieces - 1 { 4e-3 } else { 25e-6 };
+        assert!(slowdown(&mut Account::new(), stalls_every(100)) < 1.03);
+        assert!(slowdown(&mut Account::new(), stalls_every(2000)) < 0.56);
     }
 }

@@ -4,16 +4,22 @@
 //! between pieces. The caller never waits for a helper to turn up: it does what nobody has begun.
 
 mod governor;
+mod helper;
 mod pool;
 mod runner;
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
-use std::thread::{self, JoinHandle};
+use std::sync::{Mutex, MutexGuard, TryLockError};
+use std::thread;
 
 pub(crate) use self::governor::Governor;
-pub(crate) use self::pool::{Job, Pool};
-pub(crate) use self::runner::Runner;
+pub(crate) use self::helper::Helpers;
+pub(crate) use self::pool::Pool;
+pub(crate) use self::runner::{Period, Runner};
+
+/// A value on cache lines of its own.
+#[derive(Default)]
+#[repr(align(128))]
+struct Apart<T>(T);
 
 /// The lock, unless another thread has it.
 fn try_lock<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
@@ -29,52 +35,14 @@ fn pause(attempt: u64) {
     if attempt % 256 == 255 { thread::yield_now() } else { std::hint::spin_loop() }
 }
 
-/// Takes a lock that is never held for long enough to sleep on.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// Waits for something that never takes long enough to sleep on.
+fn wait_for<T>(mut outcome: impl FnMut() -> Option<T>) -> T {
     let mut attempt = 0;
     loop {
-        if let Some(guard) = try_lock(mutex) {
-            return guard;
+        if let Some(outcome) = outcome() {
+            return outcome;
         }
         pause(attempt);
         attempt += 1;
-    }
-}
-
-/// A thread that polls for work, and sleeps when it has found none for a while.
-struct Helper {
-    thread: Option<JoinHandle<()>>,
-    closing: Arc<AtomicBool>,
-}
-
-impl Helper {
-    /// Polls that find nothing before it sleeps: about half a millisecond's worth.
-    const PATIENCE: u64 = 20_000;
-
-    /// `poll` does what there is to do, and tells whether there was anything. `None` if the system has no thread.
-    fn spawn(mut poll: impl FnMut() -> bool + Send + 'static) -> Option<Self> {
-        let closing = Arc::new(AtomicBool::new(false));
-        let is_closing = Arc::clone(&closing);
-        let thread = thread::Builder::new().spawn(move || {
-            let mut idle = 0;
-            while !is_closing.load(Ordering::Acquire) {
-                idle = if poll() { 0 } else { idle + 1 };
-                if idle < Self::PATIENCE { pause(idle) } else { thread::park() }
-            }
-        });
-        Some(Self { thread: Some(thread.ok()?), closing })
-    }
-
-    fn wake(&self) {
-        self.thread.iter().for_each(|handle| handle.thread().unpark());
-    }
-}
-
-impl Drop for Helper {
-    fn drop(&mut self) {
-        self.closing.store(true, Ordering::Release);
-        self.wake();
-        // A helper's panic reaches the caller through the lock that it poisons.
-        _ = self.thread.take().map(JoinHandle::join);
     }
 }

@@ -1,78 +1,102 @@
-//! The fabric on a thread of its own, where it may fall some periods behind the cores.
+//! The fabric on another thread, where it may fall some periods behind the cores.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard};
 
 use crossbeam_queue::ArrayQueue;
 use spikewright_chip::{Cycle, Spike};
 
-use super::{Helper, lock, pause, try_lock};
+use super::{Apart, pause, try_lock, wait_for};
 use crate::fabric::Fabric;
+use crate::plan::Outlook;
 
 /// The most periods that can wait.
 const BACKLOG: usize = 32;
 
-/// A period, its events, and the cycle by which it has been proven to drain.
-type Period = (Range<Cycle>, Vec<Spike>, Option<Cycle>);
-
-struct Shared {
-    fabric: Mutex<Fabric>,
-    /// Only the holder of the fabric's lock takes from it, so periods run in order.
-    waiting: ArrayQueue<Period>,
-    spare: ArrayQueue<Vec<Spike>>,
-}
-
-impl Shared {
-    fn catch_up(&self, fabric: &mut Fabric) {
-        while let Some((cycles, events, proven)) = self.waiting.pop() {
-            fabric.run(cycles, &events, proven);
-            _ = self.spare.push(events);
-        }
-    }
-
-    /// Runs the waiting periods, unless there are none or another thread is at it.
-    fn try_catch_up(&self) -> bool {
-        let fabric = (!self.waiting.is_empty()).then(|| try_lock(&self.fabric)).flatten();
-        fabric.map(|mut fabric| self.catch_up(&mut fabric)).is_some()
-    }
+#[derive(Clone)]
+pub(crate) struct Period {
+    pub cycles: Range<Cycle>,
+    pub outlook: Outlook,
 }
 
 pub(crate) struct Runner {
-    shared: Arc<Shared>,
-    helper: Option<Helper>,
+    fabric: Mutex<Fabric>,
+    /// Only the holder of the fabric's lock takes from it, so periods run in order.
+    waiting: ArrayQueue<(Period, Vec<Spike>)>,
+    spare: ArrayQueue<Vec<Spike>>,
+    /// The end of the last hopeful period that has turned out to be regular.
+    confirmed: Apart<AtomicU64>,
 }
 
 impl Runner {
-    pub fn new(fabric: Fabric, with_helper: bool) -> Self {
+    pub fn new(fabric: Fabric) -> Self {
         let (waiting, spare) = (ArrayQueue::new(BACKLOG), ArrayQueue::new(BACKLOG + 2));
-        let shared = Arc::new(Shared { fabric: Mutex::new(fabric), waiting, spare });
-        let theirs = Arc::clone(&shared);
-        Self { helper: with_helper.then(|| Helper::spawn(move || theirs.try_catch_up())).flatten(), shared }
+        Self { fabric: Mutex::new(fabric), waiting, spare, confirmed: Apart::default() }
     }
 
-    /// Has a period run: by the helper if `shared`, and otherwise at once.
-    pub fn submit(&self, cycles: Range<Cycle>, events: &[Spike], proven: Option<Cycle>, shared: bool) {
-        let Some(helper) = self.helper.as_ref().filter(|_| shared) else {
-            return self.join().run(cycles, events, proven);
+    /// Runs a period at once.
+    pub fn run(&self, period: Period, events: &[Spike]) {
+        self.run_on(&mut self.join(), period, events);
+    }
+
+    fn run_on(&self, fabric: &mut Fabric, Period { cycles, outlook }: Period, events: &[Spike]) {
+        let confirm = || self.confirmed.0.store(cycles.end, Ordering::Release);
+        let last_moved = fabric.move_packets(cycles.clone(), events);
+        // The cores can often be told before the readers are timed, which takes as long as the mesh.
+        let promise = match outlook {
+            Outlook::Proven => Some(cycles.end - 1),
+            Outlook::Hopeful { by, service } if last_moved.is_some_and(|last| last + service <= by) => {
+                confirm();
+                Some(by)
+            }
+            _ => None,
         };
-        let mut copy = self.shared.spare.pop().unwrap_or_default();
+        let drained = fabric.serve_packets();
+        let has_drained = |by| last_moved.is_some() && drained.is_some_and(|drained| drained <= by);
+        assert!(promise.is_none_or(has_drained), "the fabric took longer than its bound");
+        if promise.is_none() && matches!(outlook, Outlook::Hopeful { by, .. } if has_drained(by)) {
+            confirm();
+        }
+    }
+
+    /// Leaves a period for a helper, or else for whoever next needs the fabric.
+    pub fn submit(&self, period: Period, events: &[Spike]) {
+        let mut copy = self.spare.pop().unwrap_or_default();
         copy.clear();
         copy.extend_from_slice(events);
-        let (mut period, mut attempt) = ((cycles, copy, proven), 0);
-        while let Err(refused) = self.shared.waiting.push(period) {
-            period = refused;
-            self.shared.try_catch_up();
+        let (mut entry, mut attempt) = ((period, copy), 0);
+        while let Err(refused) = self.waiting.push(entry) {
+            entry = refused;
+            self.help();
             // Each attempt takes the queue's cache line from the helper, so they are spaced out.
             (attempt..attempt + 16).for_each(pause);
             attempt += 16;
         }
-        helper.wake();
     }
 
-    /// The fabric, after every period that has been submitted.
+    /// The fabric, after every period that has been submitted. `None` if another thread has it.
+    fn try_join(&self) -> Option<MutexGuard<'_, Fabric>> {
+        let mut fabric = try_lock(&self.fabric)?;
+        while let Some((period, events)) = self.waiting.pop() {
+            self.run_on(&mut fabric, period, &events);
+            _ = self.spare.push(events);
+        }
+        Some(fabric)
+    }
+
     pub fn join(&self) -> MutexGuard<'_, Fabric> {
-        let mut fabric = lock(&self.shared.fabric);
-        self.shared.catch_up(&mut fabric);
-        fabric
+        wait_for(|| self.try_join())
+    }
+
+    /// Runs the waiting periods. False if there are none, or another thread is at it.
+    pub(super) fn help(&self) -> bool {
+        !self.waiting.is_empty() && self.try_join().is_some()
+    }
+
+    /// Whether the last period, which is hopeful and ends on `end`, is regular.
+    pub fn confirms(&self, end: Cycle) -> bool {
+        let is_confirmed = || self.confirmed.0.load(Ordering::Acquire) == end;
+        wait_for(|| (is_confirmed() || self.try_join().is_some()).then(is_confirmed))
     }
 }

@@ -1,0 +1,52 @@
+//! The threads beside the caller's, which poll for work and sleep when they have found none for a while.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::{self, JoinHandle};
+
+use super::{Pool, Runner, pause};
+
+/// Polls that find nothing before a helper sleeps: about half a millisecond's worth.
+const PATIENCE: u64 = 20_000;
+
+/// Each group but the first has a helper, in whose cache it then stays. The last helper runs the fabric.
+pub(crate) struct Helpers {
+    threads: Vec<JoinHandle<()>>,
+    closing: Arc<AtomicBool>,
+}
+
+impl Helpers {
+    /// Starts at most `most`. If that leaves none to spare for the fabric, it comes before the last helper's group.
+    pub fn new(most: usize, groups: &Arc<Pool>, fabric: &Arc<Runner>) -> Self {
+        let (count, closing) = (most.min(groups.len()), Arc::new(AtomicBool::new(false)));
+        let spawn = |place: usize| {
+            let (closing, groups) = (Arc::clone(&closing), (place < groups.len()).then(|| Arc::clone(groups)));
+            let fabric = (place == count).then(|| Arc::clone(fabric));
+            let work = move || {
+                let (mut idle, mut round) = (0, 0);
+                while !closing.load(Ordering::Acquire) {
+                    let has_worked = fabric.as_ref().is_some_and(|fabric| fabric.help())
+                        || groups.as_ref().is_some_and(|groups| groups.help(place, &mut round));
+                    idle = if has_worked { 0 } else { idle + 1 };
+                    if idle < PATIENCE { pause(idle) } else { thread::park() }
+                }
+            };
+            // If the system has no thread to give, the caller does its work.
+            thread::Builder::new().spawn(work).ok()
+        };
+        Self { threads: (1..=count).filter_map(spawn).collect(), closing }
+    }
+
+    pub fn wake(&self) {
+        self.threads.iter().for_each(|handle| handle.thread().unpark());
+    }
+}
+
+impl Drop for Helpers {
+    fn drop(&mut self) {
+        self.closing.store(true, Ordering::Release);
+        self.wake();
+        // A helper's panic reaches the caller through the lock that it poisons.
+        self.threads.drain(..).for_each(|handle| _ = handle.join());
+    }
+}
