@@ -7,6 +7,7 @@ mod parameters;
 mod records;
 mod sums;
 mod synapses;
+mod tallies;
 
 use std::ops::Range;
 use std::sync::Arc;

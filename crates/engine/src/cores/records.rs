@@ -3,25 +3,22 @@
 //! A source has masks, for long rows of one weight, and one list of equal records for the rest. So an
 //! event reads memory in one sweep, and its loops don't depend on the length of any row.
 
-use std::collections::BTreeMap;
-
 use spikewright_chip::{CoreImage, Polarity, Row, dac};
 
 use super::blocks::Incoming;
+use super::tallies::{Bits, Outlet, PAGE, Tallies};
 use crate::simd::LANES;
 
-/// Neurons in a tally, and in a record of levels.
-pub(super) const CHUNK: usize = 2 * LANES;
-/// Chunks that a mask covers.
-pub(super) const PAGE: usize = 8;
+/// Neurons in a record of levels.
+const CHUNK: usize = 2 * LANES;
 /// The fewest synapses that are worth a mask, and the shortest mean row that repays emptying tallies on every tick.
 const LEAST_MASKED: usize = 12;
 const LEAST_MEAN_ROW: usize = 24;
 /// A record of levels takes about as long as this many single synapses.
 const COST_OF_LEVELS: usize = 3;
 
-/// The first of eight tallies, a level, and a bit for each of their neurons.
-pub(super) type Mask = [u32; 2 + PAGE];
+/// A tally, and the [`Bits`] that it is to count.
+pub(super) type Mask = [u32; 1 + size_of::<Bits>() / 4];
 /// The first of two blocks of [`Incoming`], a charge per level, and a byte for each lane: the first block's level
 /// in its low half, and the second's in its high half.
 pub(super) type Nibbles = [u32; 2 + CHUNK / 8];
@@ -35,34 +32,9 @@ pub(super) const NIBBLES: u32 = 0;
 pub(super) const OCTETS: u32 = 1;
 pub(super) const SINGLES: u32 = 2;
 
-/// Half a tally that some mask adds to.
-pub(super) struct Outlet {
-    /// Counted in halves.
-    pub tally: u32,
-    /// Its block of [`Incoming`].
-    pub incoming: u32,
-    /// A whole pulse's charge per level.
-    pub unit: i32,
-    /// The greatest sum that has not saturated, and whose charge fits 31 bits.
-    pub limit: i32,
-}
-
-/// Where one core's sums go.
-pub(super) struct Target<'a> {
-    pub core: &'a CoreImage,
-    /// Its first slot in the group, and its first tally.
-    pub first_slot: usize,
-    pub first_tally: usize,
-}
-
 /// Whether a core's rows may be masks.
 fn has_tallies(core: &CoreImage) -> bool {
     core.targets.len() >= LEAST_MEAN_ROW * core.rows.len()
-}
-
-/// The tallies of one of a core's banks, on one side.
-pub(super) fn tallies_per_bank(core: &CoreImage) -> usize {
-    if has_tallies(core) { core.neurons.len().div_ceil(CHUNK).next_multiple_of(PAGE) } else { 0 }
 }
 
 /// Synapses with one charge per level, onto two neighbouring blocks.
@@ -74,44 +46,47 @@ struct Patch {
 
 pub(super) struct Builder<'a> {
     pub words: Vec<u32>,
-    pub outlets: BTreeMap<usize, Outlet>,
+    pub tallies: Tallies,
     /// The sides that events of polarity `On` reach.
     pub sides: [bool; 2],
     incoming: &'a Incoming,
-    /// By side, whether each tally has its outlets.
-    has_outlets: [Vec<bool>; 2],
     /// The current source's.
     masks: Vec<Mask>,
     patches: Vec<Patch>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(incoming: &'a Incoming, tallies_per_side: usize) -> Self {
-        let (words, outlets, masks, patches) = Default::default();
-        let has_outlets = [(); 2].map(|()| vec![false; tallies_per_side]);
-        Self { words, outlets, sides: [false; 2], incoming, has_outlets, masks, patches }
+    pub fn new(incoming: &'a Incoming) -> Self {
+        let (words, tallies, masks, patches) = Default::default();
+        Self { words, tallies, sides: [false; 2], incoming, masks, patches }
     }
 
-    pub fn add_row(&mut self, row: &Row, target: &Target) {
-        let (core, bank) = (target.core, &target.core.banks[usize::from(row.bank)]);
+    /// `first_slot` is the core's first in its group.
+    pub fn add_row(&mut self, row: &Row, core: &CoreImage, first_slot: usize) {
+        let bank = &core.banks[usize::from(row.bank)];
         let (targets, weights) = (&core.targets[row.synapses()], &core.weights[row.synapses()]);
         let (transfer, unit) = (core.transfer(row.bank), dac::charge(bank, bank.pulse_cycles.into()));
         let is_masked = has_tallies(core) && weights.iter().fold(true, |equal, &weight| equal & (weight == weights[0]));
+        // A masked page leaves its weights unread, which does no harm because they are all equal.
         let mut weights =
             weights.iter().map(|&weight| (dac::steer(weight, Polarity::On), dac::level(transfer, weight)));
         // By side, the patch that may take the next synapse.
         let mut open = [usize::MAX; 2];
-        for page in targets.chunk_by(|a, b| usize::from(a ^ b) < PAGE * CHUNK) {
-            if is_masked && page.len() >= LEAST_MASKED {
-                let tally = target.first_tally + usize::from(row.bank) * tallies_per_bank(core);
-                weights
-                    .nth(page.len() - 1)
-                    .into_iter()
-                    .for_each(|weight| self.add_mask(page, weight, (tally, unit), target));
+        for page in targets.chunk_by(|a, b| usize::from(a ^ b) < PAGE) {
+            if is_masked
+                && page.len() >= LEAST_MASKED
+                && let Some((side, level)) = weights.clone().next()
+                && let Ok(charge @ 1..) = i32::try_from(u64::from(level).saturating_mul(unit))
+            {
+                let first = usize::from(page[0]) / PAGE * PAGE;
+                let blocks = (core.neurons.len() - first).min(PAGE).div_ceil(LANES);
+                let block = self.incoming.place(first_slot + first, side) / LANES;
+                self.add_mask(page, Outlet { block, blocks, charge });
+                self.sides[side] = true;
                 continue;
             }
             for (&to, (side, level)) in page.iter().zip(&mut weights).filter(|(_, (_, level))| *level > 0) {
-                let lane = self.incoming.place(target.first_slot + usize::from(to), side);
+                let lane = self.incoming.place(first_slot + usize::from(to), side);
                 if self.patches.get(open[side]).is_none_or(|patch| lane >= patch.block * LANES + CHUNK) {
                     open[side] = self.patches.len();
                     self.patches.push(Patch { block: lane / LANES, unit, levels: [0; _] });
@@ -123,26 +98,10 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// `tally` is the bank's first on each side.
-    fn add_mask(&mut self, neurons: &[u16], (side, level): (usize, u16), (tally, unit): (usize, u64), target: &Target) {
-        let (first, on_side) = (usize::from(neurons[0]) / CHUNK / PAGE * PAGE, side * self.has_outlets[0].len());
-        let mut mask = [0; 2 + PAGE];
-        (mask[0], mask[1]) = ((on_side + tally + first) as u32, level.into());
-        neurons.iter().for_each(|&to| mask[2 + usize::from(to) / CHUNK % PAGE] |= 1 << (usize::from(to) % CHUNK));
+    fn add_mask(&mut self, neurons: &[u16], outlet: Outlet) {
+        let mut mask = [self.tallies.of(outlet) as u32; _];
+        mask[1..].copy_from_slice(&bytemuck::cast::<Bits, [u32; 8]>(Tallies::bits(neurons)));
         self.masks.push(mask);
-        self.sides[side] = true;
-
-        for chunk in (first..first + PAGE).filter(|chunk| mask[2 + chunk - first] != 0) {
-            if std::mem::replace(&mut self.has_outlets[side][tally + chunk], true) {
-                continue;
-            }
-            let limit = (i32::MAX as u64 / unit.max(1)).min(u64::from(u16::MAX - 1)) as i32;
-            for block in (2 * chunk..2 * chunk + 2).filter(|block| block * LANES < target.core.neurons.len()) {
-                let incoming = (self.incoming.place(target.first_slot, side) / LANES + block) as u32;
-                let half = 2 * (on_side + tally) + block;
-                self.outlets.insert(half, Outlet { tally: half as u32, incoming, unit: unit as i32, limit });
-            }
-        }
     }
 
     /// Appends the words of the source whose rows have been added, in the form that is quickest to sum.

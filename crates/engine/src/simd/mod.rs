@@ -35,11 +35,6 @@ pub(crate) const LANES: usize = 16;
 #[repr(C, align(64))]
 pub(crate) struct Vector(pub [i32; LANES]);
 
-/// The 16-bit sums of 32 neurons, on one cache line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(C, align(64))]
-pub(crate) struct Tally(pub [u16; 2 * LANES]);
-
 /// An instruction set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Simd {
@@ -131,25 +126,8 @@ pub(crate) trait Lanes: Copy {
     }
 
     #[inline(always)]
-    fn widen(values: &[u16; LANES]) -> Self {
-        let mut wide = Vector::default();
-        wide.0.iter_mut().zip(values).for_each(|(lane, &value)| *lane = value.into());
-        Self::load(&wide)
-    }
-
-    #[inline(always)]
     fn widen_bytes(values: &[u8; LANES]) -> Self {
-        Self::widen(&values.map(u16::from))
-    }
-
-    /// Adds `amount` to the sums whose bits are set, saturating.
-    #[inline(always)]
-    fn add_where(tally: &mut Tally, bits: u32, amount: u16) {
-        for (half, bits) in tally.0.chunks_exact_mut(LANES).zip([bits as u16, (bits >> 16) as u16]) {
-            for (lane, sum) in half.iter_mut().enumerate() {
-                *sum = sum.saturating_add(amount & u16::from(bits & (1 << lane) != 0).wrapping_neg());
-            }
-        }
+        Self::load(&Vector(values.map(i32::from)))
     }
 }
 
@@ -188,14 +166,14 @@ mod tests {
     struct EveryOperation(Vector, Vector);
 
     impl Kernel for EveryOperation {
-        type Subject = Vec<(Vec<Vector>, u16, Tally)>;
+        type Subject = Vec<(Vec<Vector>, u16)>;
 
         #[inline(always)]
         fn run<L: Lanes>(self, all: &mut Self::Subject) {
             let (a, b) = (L::load(&self.0), L::load(&self.1));
             let mut results = vec![a.add(b), a.sub(b), a.and(b), a.or(b), a.xor(b), a.max(b), a.mul_high(b)];
-            results.extend([a.mul(b), L::widen(&self.0.0.map(|value| value as u16))]);
             results.extend([
+                a.mul(b),
                 a.max_unsigned(b),
                 a.mul_high_round(b),
                 L::widen_bytes(&self.0.0.map(|value| value as u8)),
@@ -205,9 +183,7 @@ mod tests {
             for bits in 1..32 {
                 results.extend([a.shl(bits), a.shr(bits), a.mul_round(b, bits)]);
             }
-            let mut tally = Tally([5; 32]);
-            L::add_where(&mut tally, self.0.0[9] as u32, self.1.0[9] as u16);
-            all.push((results.into_iter().map(L::store).collect(), a.signs(), tally));
+            all.push((results.into_iter().map(L::store).collect(), a.signs()));
         }
     }
 

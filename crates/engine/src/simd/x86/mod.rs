@@ -7,7 +7,7 @@ use std::arch::is_x86_feature_detected as has;
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Kernel, Lanes, Simd, Tally, Vector};
+use super::{Kernel, Lanes, Simd, Vector};
 
 #[inline]
 pub(super) fn has_avx2() -> bool {
@@ -97,7 +97,6 @@ impl Lanes for Avx512 {
         fn add(self, other: Self) -> Self { Self(_mm512_add_epi32(self.0, other.0)) }
         fn sub(self, other: Self) -> Self { Self(_mm512_sub_epi32(self.0, other.0)) }
         fn mul(self, other: Self) -> Self { Self(_mm512_mullo_epi32(self.0, other.0)) }
-        fn widen(values: &[u16; 16]) -> Self { Self(_mm512_cvtepu16_epi32(transmute::<[u16; 16], __m256i>(*values))) }
         fn and(self, other: Self) -> Self { Self(_mm512_and_epi32(self.0, other.0)) }
         fn or(self, other: Self) -> Self { Self(_mm512_or_epi32(self.0, other.0)) }
         fn xor(self, other: Self) -> Self { Self(_mm512_xor_epi32(self.0, other.0)) }
@@ -128,11 +127,6 @@ impl Lanes for Avx512 {
             let even = _mm512_srl_epi64(_mm512_add_epi64(even, half), count(bits));
             let odd = _mm512_sll_epi64(_mm512_add_epi64(odd, half), count(32 - bits));
             Self(_mm512_mask_blend_epi32(0xAAAA, even, odd))
-        }
-
-        fn add_where(tally: &mut Tally, bits: u32, amount: u16) {
-            let sums = transmute::<Tally, __m512i>(*tally);
-            *tally = transmute::<__m512i, Tally>(_mm512_adds_epu16(sums, _mm512_maskz_set1_epi16(bits, amount as i16)));
         }
     }
 }
@@ -165,21 +159,6 @@ impl Lanes for Avx2 {
         fn shl(self, bits: u32) -> Self { halves!(a = self => _mm256_sll_epi32(a, count(bits))) }
         fn shr(self, bits: u32) -> Self { halves!(a = self => _mm256_srl_epi32(a, count(bits))) }
         fn greater(self, other: Self) -> Self { halves!(a = self, b = other => _mm256_cmpgt_epi32(a, b)) }
-
-        fn widen(values: &[u16; 16]) -> Self {
-            let [low, high] = transmute::<[u16; 16], [__m128i; 2]>(*values);
-            Self([_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)])
-        }
-
-        fn add_where(tally: &mut Tally, bits: u32, amount: u16) {
-            const BITS: [u16; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
-            let (own, sums) = (transmute::<[u16; 16], __m256i>(BITS), transmute::<Tally, Self>(*tally));
-            let all = Self([_mm256_set1_epi16(bits as i16), _mm256_set1_epi16((bits >> 16) as i16)]);
-            *tally = transmute::<Self, Tally>(halves!(sums = sums, all = all => {
-                let is_set = _mm256_cmpeq_epi16(_mm256_and_si256(all, own), own);
-                _mm256_adds_epu16(sums, _mm256_and_si256(is_set, _mm256_set1_epi16(amount as i16)))
-            }));
-        }
 
         fn is_zero(self) -> bool {
             let any = _mm256_or_si256(self.0[0], self.0[1]);
