@@ -26,8 +26,8 @@ impl Fabric {
     /// Runs the cycles of `rest`.
     pub(super) fn run_cycles(&mut self, rest: &mut Rest) {
         while rest.now < rest.end {
-            if self.mesh.flights.len() + self.senders + 1 > self.mesh.first_flight + self.mesh.format.numbers() {
-                self.mesh.renumber(self.senders + 1);
+            if self.mesh.flights.len() + self.senders.busy + 1 > self.mesh.first_flight + self.mesh.format.numbers() {
+                self.mesh.renumber(self.senders.busy + 1);
             }
             match self.mesh.format {
                 Format::Bare => self.simd.run(Cycles::<{ Format::Bare as usize }>(rest), self),
@@ -41,7 +41,7 @@ impl Fabric {
     /// Whether anything can move on the next cycle, or stall.
     #[inline(always)]
     pub(super) fn is_busy(&self) -> bool {
-        self.mesh.requesting != 0 || self.senders > 0 || !self.inlet.is_empty()
+        self.mesh.requesting != 0 || self.senders.busy > 0 || !self.inlet.is_empty()
     }
 
     /// Runs cycles until the period ends, or the next might run out of numbers.
@@ -49,7 +49,7 @@ impl Fabric {
     fn cycles<B: Bytes, const BYTES: usize>(&mut self, rest: &mut Rest) {
         let last_flight = self.mesh.first_flight + self.mesh.format.numbers() - 1;
         let Rest { mut last, mut now, end, mut arrivals } = *rest;
-        while now < end && self.mesh.flights.len() + self.senders <= last_flight {
+        while now < end && self.mesh.flights.len() + self.senders.busy <= last_flight {
             let arriving;
             (arriving, arrivals) = arrivals.split_at(arrivals.iter().take_while(|event| event.cycle == now).count());
             self.cycle::<B, BYTES>(now, arriving);
@@ -153,19 +153,19 @@ impl Fabric {
 
     #[inline(always)]
     fn inject<B: Bytes, const BYTES: usize>(&mut self, place: usize) {
-        let (mesh, outboxes) = (&mut self.mesh, &mut self.outboxes[place * B::LEN..]);
+        let mesh = &mut self.mesh;
         let tile = &mut mesh.tiles[place];
         tile.sending = tile.waiting & B::bits(B::load(&mesh.wires.full[LOCAL].0[MARGIN + place * B::LEN..]).is(0));
         self.stalls += u64::from((tile.waiting & !tile.sending).count_ones());
         let mut finished = 0_u64;
         for lane in ones(tile.sending) {
-            let flight = outboxes[lane].send(&self.table);
-            finished |= u64::from(outboxes[lane].is_empty()) << lane;
+            let (flight, is_last) = self.senders.send(place * B::LEN + lane, &self.table);
+            finished |= u64::from(is_last) << lane;
             let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, flight.to);
             (0..BYTES).for_each(|byte| tile.sent[byte].0[lane] = flit[byte]);
             mesh.flights.push(flight);
         }
-        self.senders -= finished.count_ones() as usize;
+        self.senders.busy -= finished.count_ones() as usize;
         tile.waiting &= !finished;
         if tile.waiting == 0 {
             mesh.waiting &= !(1 << place);

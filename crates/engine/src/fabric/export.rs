@@ -18,10 +18,10 @@ impl Fabric {
     pub fn count(&mut self, counters: &mut Counters) {
         self.mesh.empty_counters();
         (counters.port, counters.stalls) = (self.inlet.counters.clone(), self.stalls);
-        counters.latency = self.latencies.histogram();
+        counters.latency = self.ledger.histogram();
         for id in self.geometry.core_ids() {
             let (inbox, (tile, lane)) = (&self.inboxes[id.index()], self.mesh.locate(id.index()));
-            counters.cores[id.index()].source = self.outboxes[id.index()].counters;
+            counters.cores[id.index()].source = self.senders.counters(id);
             counters.cores[id.index()].fifo_high_water = inbox.high_water;
             counters.cores[id.index()].service = inbox.counters;
             let router = &mut counters.routers[id.index()];
@@ -92,6 +92,6 @@ impl Fabric {
             let left = self.clock.worked(oldest.cycle + 1) - self.clock.worked((now - self.clock.start) as u32);
             receiver.progress = needed - left;
         }
-        (self.outboxes[id.index()].export(), receiver)
+        (self.senders.export(id), receiver)
     }
 }

@@ -9,10 +9,10 @@ use spikewright_chip::{CoreId, Image, State};
 use super::Fabric;
 use super::inbox::{Clock, Entry, Inbox};
 use super::inlet::Inlet;
-use super::latency::Latencies;
+use super::ledger::Ledger;
 use super::mesh::{Mesh, OnLink, Placed, requests};
-use super::outbox::Outbox;
 use super::routers::{MARGIN, opposite};
+use super::senders::Senders;
 use super::table::Table;
 use crate::copies::Copies;
 use crate::simd::Simd;
@@ -24,13 +24,11 @@ impl Fabric {
             is_idle: state.is_drained(),
             geometry,
             table: Table::new(&image, copies),
-            latencies: Latencies::new(state.counters.latency.clone()),
+            ledger: Ledger::new(state.counters.latency.clone()),
             simd,
             mesh: Mesh::new(&image, simd),
             inlet: Inlet::import(&image, &state.port, &state.counters.port),
-            outboxes: Vec::new(),
-            firing: (0..geometry.cores()).collect(),
-            senders: 0,
+            senders: Senders::import(&image, state),
             inboxes: Vec::new(),
             full_cores: BinaryHeap::new(),
             most_flights: 0,
@@ -76,9 +74,6 @@ impl Fabric {
     fn import_core(&mut self, id: CoreId, state: &State) {
         let (core, counters, at) =
             (&state.cores[id.index()], &state.counters.cores[id.index()], self.geometry.position(id));
-        let first = self.geometry.neuron_address(id, 0);
-        self.outboxes.push(Outbox::import(&self.image, first, &core.sender, counters.source));
-
         let (mut progress, mut cycle, mut entries) = (core.receiver.progress, 0, Vec::new());
         for packet in &core.receiver.fifo {
             let flight = self.table.flight_of(&self.image, packet);

@@ -6,8 +6,9 @@
 use spikewright_chip::counters::ServiceCounters;
 use spikewright_chip::{Cycle, Position};
 
-use super::latency::Latencies;
-use super::table::{Flight, Table, note_service, service_cycles};
+use super::ledger::{Ledger, Note, SHORT};
+use super::table::{Flight, record};
+use crate::copies::Work;
 
 /// A copy of a packet that has reached its core.
 #[derive(Clone, Copy)]
@@ -44,8 +45,10 @@ impl Clock {
 pub(super) struct Service<'a> {
     pub clock: Clock,
     pub flights: &'a [Flight],
-    pub table: &'a mut Table,
-    pub latencies: &'a mut Latencies,
+    pub work: &'a [Work],
+    pub service_cycles: &'a [u8],
+    pub records: &'a mut [u64],
+    pub ledger: &'a mut Ledger,
 }
 
 #[repr(align(128))]
@@ -86,67 +89,79 @@ impl Inbox {
         (waiting.len() >= self.depth).then(|| waiting[0].cycle + 1)
     }
 
+    /// The last timed serving cycle.
+    #[inline(always)]
+    fn busy_until(&self) -> u32 {
+        self.timed.checked_sub(1).map_or(0, |last| self.entries[last].cycle)
+    }
+
     /// Times the new entries, and counts those that the period serves. Gives the last serving cycle.
     #[inline(always)]
     pub fn time(&mut self, service: &mut Service) -> u32 {
-        let mut busy = self.timed.checked_sub(1).map_or(0, |last| self.entries[last].cycle);
         loop {
-            busy = self.time_usual(busy, service);
+            self.time_usual(service);
             if self.timed == self.entries.len() {
-                return busy;
+                return self.busy_until();
             }
-            busy = self.time_one(busy, service);
+            self.time_one(service);
         }
     }
 
-    /// Does so up to an entry that is slow, late or finds the FIFO fuller than ever. `busy` is the last serving cycle.
+    /// Does so up to an entry that is slow, late or finds the FIFO fuller than ever.
     #[inline(always)]
-    fn time_usual(&mut self, mut busy: u32, service: &mut Service) -> u32 {
-        let (Clock { start, tick_cycles }, records, entries) =
-            (service.clock, &mut *service.table.records, &mut self.entries[..]);
-        let (mut sum, mut worst, mut place, high_water) = (0, 0, self.timed, self.high_water as usize);
-        let (counts, flights) = (service.latencies.short(), service.flights);
-        while let Some(&Entry { flight, cycle: came }) = entries.get(place) {
+    fn time_usual(&mut self, service: &mut Service) {
+        let mut busy = self.busy_until();
+        let (Clock { start, tick_cycles }, flights, at) = (service.clock, service.flights, self.at);
+        let notes = service.ledger.room(service.records, self.entries.len() - self.timed);
+        let (service_cycles, entries, first) = (service.service_cycles, &mut self.entries[..], self.timed);
+        let (mut sum, mut worst, mut place, high_water) = (0, 0, first, self.high_water as usize);
+        for note in notes {
+            let Entry { flight, cycle: came } = entries[place];
             let flight = &flights[flight as usize];
-            let record = &mut records[flight.copy_at(self.at)];
-            let Some(cycles) = service_cycles(*record) else { break };
-            let served = busy.max(came) + cycles;
+            let copy = flight.copy_at(at);
+            let cycles = service_cycles[copy];
+            let served = busy.max(came) + u32::from(cycles);
             let latency = start + Cycle::from(served) - flight.born;
             let is_fullest = entries.get(place.wrapping_sub(high_water)).is_some_and(|older| older.cycle >= came);
-            if served >= tick_cycles || flight.born < start || latency >= counts.len() as u64 || is_fullest {
+            if cycles == u8::MAX
+                || served >= tick_cycles
+                || flight.born < start
+                || latency >= SHORT as u64
+                || is_fullest
+            {
                 break;
             }
-            note_service(record, flight, start + Cycle::from(served));
-            counts[latency as usize] += 1;
+            let record = record(flight, start + Cycle::from(served));
+            *note = Note { record, copy: copy as u32, latency: latency as u32 };
             (entries[place].cycle, busy, sum, worst) = (served, served, sum + latency, worst.max(latency));
             place += 1;
         }
-        if place > self.timed {
+        if place > first {
+            service.ledger.keep(place - first);
             let counters = &mut self.counters;
-            counters.delivered += (place - self.timed) as u64;
+            counters.delivered += (place - first) as u64;
             counters.latency_sum += sum;
             counters.worst_latency = counters.worst_latency.max(worst);
             counters.latest_service = counters.latest_service.max(busy.into());
             (self.timed, self.served) = (place, place);
         }
-        busy
     }
 
     #[inline(never)]
-    fn time_one(&mut self, busy: u32, service: &mut Service) -> u32 {
+    fn time_one(&mut self, service: &mut Service) {
         let (Entry { flight, cycle: came }, clock) = (self.entries[self.timed], service.clock);
         let flight = &service.flights[flight as usize];
         let copy = flight.copy_at(self.at);
-        let served = clock.finish(busy.max(came), service.table.copies.work[copy].service_cycles);
+        let served = clock.finish(self.busy_until().max(came), service.work[copy].service_cycles);
         self.entries[self.timed].cycle = served;
         let older = self.timed.checked_sub(self.high_water as usize);
         self.high_water += u32::from(older.is_some_and(|older| self.entries[older].cycle >= came));
         self.timed += 1;
         if served < clock.tick_cycles {
-            note_service(&mut service.table.records[copy], flight, clock.start + Cycle::from(served));
+            service.ledger.post(service.records);
+            service.records[copy] = record(flight, clock.start + Cycle::from(served));
             self.count_next(service);
         }
-        served
     }
 
     /// Counts the first entry that isn't counted yet.
@@ -154,7 +169,7 @@ impl Inbox {
         let (Entry { flight, cycle }, Clock { start, tick_cycles }) = (self.entries[self.served], service.clock);
         let (born, counters) = (service.flights[flight as usize].born, &mut self.counters);
         let latency = start + Cycle::from(cycle) - born;
-        service.latencies.record(latency);
+        service.ledger.record(latency);
         counters.delivered += 1;
         counters.late += u64::from(born < start);
         counters.latency_sum += latency;

@@ -9,10 +9,10 @@ mod flit;
 mod import;
 mod inbox;
 mod inlet;
-mod latency;
+mod ledger;
 mod mesh;
-mod outbox;
 mod routers;
+mod senders;
 mod table;
 
 use std::cmp::Reverse;
@@ -26,10 +26,10 @@ use spikewright_chip::{CoreId, Cycle, Geometry, Image, Polarity, Spike};
 use self::cycle::Rest;
 use self::inbox::{Clock, Inbox, Service};
 use self::inlet::Inlet;
-use self::latency::Latencies;
+use self::ledger::Ledger;
 use self::mesh::Mesh;
-use self::outbox::Outbox;
 use self::routers::LOCAL;
+use self::senders::Senders;
 use self::table::Table;
 use crate::simd::Simd;
 
@@ -50,15 +50,11 @@ pub(crate) struct Fabric {
     image: Arc<Image>,
     geometry: Geometry,
     table: Table,
-    latencies: Latencies,
+    ledger: Ledger,
     simd: Simd,
     mesh: Mesh,
     inlet: Inlet,
-    outboxes: Vec<Outbox>,
-    /// The cores that fired on this period's tick.
-    firing: Vec<usize>,
-    /// How many cores have a packet to send.
-    senders: usize,
+    senders: Senders,
     inboxes: Vec<Inbox>,
     /// The cores whose FIFOs are full, each after the first cycle on which it has room.
     full_cores: BinaryHeap<Reverse<(Cycle, usize)>>,
@@ -85,7 +81,8 @@ impl Fabric {
         self.begin_period(cycles.start);
         let first_input = self.geometry.input_address(0);
         let (spikes, arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
-        let (dropped_at_a_neuron, dropped_at_the_port) = (self.fire(spikes), self.inlet.counters.source.dropped);
+        let dropped_at_a_neuron = self.senders.take(&self.image, spikes);
+        let dropped_at_the_port = self.inlet.counters.source.dropped;
 
         let mut rest = Rest { last: cycles.start, now: cycles.start, end: cycles.start + 1, arrivals };
         self.run_cycles(&mut rest);
@@ -104,6 +101,7 @@ impl Fabric {
         for inbox in inboxes.iter_mut().filter(|inbox| !inbox.entries.is_empty()) {
             last_served = last_served.max(inbox.time(&mut service));
         }
+        service.ledger.post(service.records);
         self.is_idle = self.has_delivered() && last_served < self.clock.tick_cycles;
         self.is_idle.then_some(self.clock.start + Cycle::from(last_served))
     }
@@ -125,8 +123,18 @@ impl Fabric {
     }
 
     fn readers(&mut self) -> (&mut [Inbox], Service<'_>) {
-        let Self { inboxes, clock, mesh, table, latencies, .. } = self;
-        (inboxes, Service { clock: *clock, flights: &mesh.flights, table, latencies })
+        let Self { inboxes, clock, mesh, table, ledger, .. } = self;
+        (
+            inboxes,
+            Service {
+                clock: *clock,
+                flights: &mesh.flights,
+                work: &table.copies.work,
+                service_cycles: &table.service_cycles,
+                records: &mut table.records,
+                ledger,
+            },
+        )
     }
 
     fn begin_period(&mut self, start: Cycle) {
@@ -167,28 +175,12 @@ impl Fabric {
         }
     }
 
-    /// Gives the neurons' events to their senders. True if one is dropped.
-    fn fire(&mut self, spikes: &[Spike]) -> bool {
-        let (per_core, mut dropped) = (self.geometry.neurons_per_core, false);
-        for spike in spikes {
-            let core = (spike.source.0 / per_core) as usize;
-            dropped |= !self.outboxes[core].take(&self.image, (spike.source.0 % per_core) as u16, spike);
-            if self.firing.last() != Some(&core) {
-                self.firing.push(core);
-            }
-        }
-        dropped
-    }
-
     /// Lets the tick's spikes wait.
     fn admit(&mut self) {
-        for core in self.firing.drain(..) {
-            let (was_empty, (tile, lane)) = (self.outboxes[core].is_empty(), self.mesh.locate(core));
-            if self.outboxes[core].admit() && was_empty {
-                self.mesh.tiles[tile].waiting |= 1 << lane;
-                self.mesh.waiting |= 1 << tile;
-                self.senders += 1;
-            }
-        }
+        self.senders.admit(|core| {
+            let (tile, lane) = self.mesh.locate(core);
+            self.mesh.tiles[tile].waiting |= 1 << lane;
+            self.mesh.waiting |= 1 << tile;
+        });
     }
 }

@@ -33,32 +33,21 @@ impl Flight {
     }
 }
 
-/// A copy's record. From the top: the cycle on which it was last served, or 0; the bit [`OFF`] if that
-/// was its polarity; and in the bits of this mask its service cycles, or all ones if they are too many.
-const SERVICE: u64 = 0x1FF;
-const OFF: u64 = SERVICE + 1;
-
-/// The cycles that serving a copy takes, unless they are too many for its record.
+/// The record of a copy that is served on `cycle`: that cycle, and in the lowest bit whether it is `Off`.
 #[inline(always)]
-pub(super) fn service_cycles(record: u64) -> Option<u32> {
-    (record & SERVICE < SERVICE).then_some((record & SERVICE) as u32)
-}
-
-/// Notes in a copy's record that it is served on `cycle`.
-#[inline(always)]
-pub(super) fn note_service(record: &mut u64, flight: &Flight, cycle: Cycle) {
-    *record = cycle << (OFF.ilog2() + 1) | u64::from(flight.sign) | *record & SERVICE;
+pub(super) fn record(flight: &Flight, cycle: Cycle) -> u64 {
+    cycle << 1 | u64::from(flight.sign)
 }
 
 /// The last cycle on which a copy was served, and its polarity then.
 pub(super) fn last_service(record: u64) -> Option<(Cycle, Polarity)> {
-    let cycle = record >> (OFF.ilog2() + 1);
-    (cycle > 0).then_some((cycle, if record & OFF == 0 { Polarity::On } else { Polarity::Off }))
+    (record > 0).then_some((record >> 1, if record & 1 == 0 { Polarity::On } else { Polarity::Off }))
 }
 
 pub(super) struct Table {
     pub copies: Arc<Copies>,
-    /// One for each copy.
+    /// For each copy, the cycles that serving it takes, saturating, and its [`record`] or 0.
+    pub service_cycles: Huge<u8>,
     pub records: Huge<u64>,
     /// Each rectangle of the image's routes, with its first copy, and a last entry to end them.
     routes: Vec<(Rectangle, u32)>,
@@ -68,7 +57,13 @@ impl Table {
     pub fn new(image: &Image, copies: Arc<Copies>) -> Self {
         let rectangles = image.routes.rectangles.iter().copied().chain([Rectangle::default()]);
         Self {
-            records: copies.work.iter().map(|work| SERVICE.min(work.service_cycles.into())).collect::<Vec<_>>().into(),
+            service_cycles: copies
+                .work
+                .iter()
+                .map(|work| work.service_cycles.try_into().unwrap_or(u8::MAX))
+                .collect::<Vec<_>>()
+                .into(),
+            records: vec![0; copies.work.len()].into(),
             routes: rectangles.zip(copies.starts.iter().copied()).collect(),
             copies,
         }
@@ -80,18 +75,20 @@ impl Table {
         let (to, first) = self.routes[route];
         let stride = to.width() as u32;
         let origin = first.wrapping_sub(u32::from(to.north) * stride + u32::from(to.west));
-        Flight { born, to, origin, stride, sign: if polarity == Polarity::Off { OFF as u32 } else { 0 } }
+        Flight { born, to, origin, stride, sign: (polarity == Polarity::Off).into() }
     }
 
     /// Fetches what the copies of `events` will need, so that the cache misses overlap.
     #[inline(always)]
     pub fn warm(&self, image: &Image, events: &[Spike]) {
-        let records = &*self.records;
+        let (service_cycles, records) = (&*self.service_cycles, &*self.records);
         events.iter().for_each(|event| prefetch(&image.routes.ends[event.source.index()]));
         events.iter().for_each(|event| prefetch(&self.routes[image.routes.places(event.source).start]));
         for event in events {
             let routes = image.routes.places(event.source);
-            prefetch_all(&records[self.routes[routes.start].1 as usize..self.routes[routes.end].1 as usize]);
+            let copies = self.routes[routes.start].1 as usize..self.routes[routes.end].1 as usize;
+            [copies.start, copies.end].into_iter().filter_map(|copy| service_cycles.get(copy)).for_each(prefetch);
+            prefetch_all(&records[copies]);
         }
     }
 
