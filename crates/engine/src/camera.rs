@@ -2,14 +2,16 @@
 
 use std::ops::Range;
 
+use bytemuck::cast;
 use spikewright_chip::PixelEvent;
 use spikewright_chip::camera::{Camera, CameraRegisters};
 use spikewright_chip::counters::PortCounters;
 
-use crate::simd::{Kernel, Lanes, Simd};
+use crate::simd::{Kernel, LANES, Lanes, Simd, Vector, ones};
 
-/// Bytes that are summed at once.
+/// Bytes that are summed at once, and the most rows whose spikes a byte can hold.
 const RUN: usize = 32;
+const MOST_ROWS: usize = u8::MAX as usize / 8;
 
 /// A column of bins: the bytes that it covers whole, and the bits that it has of up to two more.
 struct Column {
@@ -21,12 +23,10 @@ pub(crate) struct Binner {
     pub state: Camera,
     registers: CameraRegisters,
     columns: Vec<Column>,
-    /// The first column's byte, if each column is exactly one.
+    /// The first column's byte, if each column is exactly one and no bin is too tall.
     bytewise: Option<usize>,
-    /// The spikes in each byte of the frame, and a run of padding.
-    spikes: Vec<u8>,
-    /// The same, summed down one row of bins.
-    sums: Vec<[u32; RUN]>,
+    /// Spikes summed down the bytes of rows: by bin if `bytewise`, and otherwise by byte. A run of padding follows.
+    sums: Vec<u8>,
 }
 
 impl Binner {
@@ -39,14 +39,14 @@ impl Binner {
             Column { bytes: first..first.max(pixels.end / 8), parts: parts.filter(|part| part.1 != 0xFF).collect() }
         };
         let columns: Vec<Column> = registers.column_edges.windows(2).map(column).collect();
-        let bytewise = columns.iter().all(|column| column.bytes.len() == 1 && column.parts.is_empty());
+        let bytewise = columns.iter().all(|column| column.bytes.len() == 1 && column.parts.is_empty())
+            && bands(registers).all(|rows| rows.len() <= MOST_ROWS);
         Self {
             state: state.clone(),
             registers: registers.clone(),
             bytewise: bytewise.then_some(columns[0].bytes.start),
             columns,
-            spikes: vec![0; registers.frame_bytes() + RUN],
-            sums: vec![[0; RUN]; registers.stride().div_ceil(RUN)],
+            sums: vec![0; registers.bins().max(registers.stride()) + RUN],
         }
     }
 
@@ -60,29 +60,67 @@ impl Binner {
         self.state.take_pixel(&self.registers, pixel, counters)
     }
 
-    /// Adds the pixel spikes of `rows` to the bins from `first` on.
+    /// Adds a frame's pixel spikes to the bins. Gives their number, cropped ones included.
     #[inline(always)]
-    fn count(&mut self, frame: &[u8], rows: Range<usize>, first: usize) {
-        let stride = self.registers.stride();
-        for (run, sums) in self.sums.iter_mut().enumerate() {
-            let mut running = [0_u32; RUN];
-            for row in rows.clone() {
-                let spikes = &self.spikes[row * stride + run * RUN..][..RUN];
-                running.iter_mut().zip(spikes).for_each(|(sum, &spikes)| *sum = sum.wrapping_add(spikes.into()));
+    fn count(&mut self, frame: &[u8]) -> u32 {
+        let Self { state: Camera { counts }, registers, columns, sums, .. } = self;
+        let (stride, mut total) = (registers.stride(), 0_u32);
+        if let Some(first) = self.bytewise {
+            for (band, rows) in bands(registers).enumerate() {
+                sum_rows((frame, stride), rows, first..first + columns.len(), &mut sums[band * columns.len()..]);
             }
-            *sums = running;
-        }
-        let (sums, counts) = (self.sums.as_flattened(), &mut self.state.counts[first..][..self.columns.len()]);
-        if let Some(byte) = self.bytewise {
-            return counts.iter_mut().zip(&sums[byte..]).for_each(|(count, sum)| *count = count.wrapping_add(*sum));
-        }
-        for (count, column) in counts.iter_mut().zip(&self.columns) {
-            *count += sums[column.bytes.clone()].iter().sum::<u32>();
-            for &(byte, mask) in &column.parts {
-                *count += rows.clone().map(|row| (frame[row * stride + byte] & mask).count_ones()).sum::<u32>();
+            for (count, &sum) in counts.iter_mut().zip(&sums[..registers.bins()]) {
+                (*count, total) = (count.wrapping_add(sum.into()), total.wrapping_add(sum.into()));
+            }
+            if columns.len() == stride && bands(registers).map(|rows| rows.len()).sum::<usize>() * stride == frame.len()
+            {
+                return total;
+            }
+        } else {
+            for (band, counts) in bands(registers).zip(counts.chunks_mut(columns.len())) {
+                for rows in band.clone().step_by(MOST_ROWS).map(|row| row..band.end.min(row + MOST_ROWS)) {
+                    sum_rows((frame, stride), rows.clone(), 0..stride, sums);
+                    for (count, column) in counts.iter_mut().zip(&*columns) {
+                        *count += sums[column.bytes.clone()].iter().map(|&sum| u32::from(sum)).sum::<u32>();
+                        for &(byte, mask) in &column.parts {
+                            *count +=
+                                rows.clone().map(|row| (frame[row * stride + byte] & mask).count_ones()).sum::<u32>();
+                        }
+                    }
+                }
             }
         }
+        let (words, rest) = frame.as_chunks();
+        let in_words = words.iter().fold(0_u32, |sum, &word| sum.wrapping_add(u64::from_ne_bytes(word).count_ones()));
+        rest.iter().fold(in_words, |sum, byte| sum + byte.count_ones())
     }
+}
+
+/// The pixel rows of each row of bins.
+#[inline(always)]
+fn bands(registers: &CameraRegisters) -> impl Iterator<Item = Range<usize>> {
+    registers.row_edges.windows(2).map(|edges| edges[0] as usize..edges[1] as usize)
+}
+
+/// Puts the spikes of each of `bytes`, summed over `rows`, into `sums`. It spoils up to a run after them.
+#[inline(always)]
+fn sum_rows((frame, stride): (&[u8], usize), rows: Range<usize>, bytes: Range<usize>, sums: &mut [u8]) {
+    for (byte, sums) in bytes.step_by(RUN).zip(sums.as_chunks_mut::<RUN>().0) {
+        let mut running = [0_u8; RUN];
+        for row in rows.clone() {
+            let rest = &frame[row * stride + byte..];
+            let run = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+            running = std::array::from_fn(|lane| running[lane].wrapping_add(run[lane].count_ones() as u8));
+        }
+        *sums = running;
+    }
+}
+
+#[cold]
+fn padded(bytes: &[u8]) -> [u8; RUN] {
+    let mut run = [0; RUN];
+    run[..bytes.len()].copy_from_slice(bytes);
+    run
 }
 
 struct Take<'a, F> {
@@ -97,29 +135,56 @@ impl<F: FnMut(u32)> Kernel for Take<'_, F> {
     #[inline(always)]
     fn run<L: Lanes>(self, binner: &mut Binner) {
         let Self { frame, counters, mut emit } = self;
-        let mut total = 0_u32;
-        for (spikes, byte) in binner.spikes.iter_mut().zip(frame) {
-            *spikes = byte.count_ones() as u8;
-            total = total.wrapping_add((*spikes).into());
-        }
-        counters.pixel_spikes += u64::from(total);
-
-        for place in 0..binner.registers.row_edges.len() - 1 {
-            let edges = &binner.registers.row_edges[place..];
-            binner.count(frame, edges[0] as usize..edges[1] as usize, place * binner.columns.len());
-        }
+        counters.pixel_spikes += u64::from(binner.count(frame));
 
         let divider = binner.registers.divider;
-        for (run, counts) in binner.state.counts.chunks_mut(RUN).enumerate() {
-            if counts.iter().fold(0, |most, &count| most.max(count)) < divider {
-                continue;
+        for (first, counts) in (0..).step_by(4 * LANES).zip(binner.state.counts.chunks_mut(4 * LANES)) {
+            // The divider has 31 bits and a frame adds fewer, so the difference has the right sign.
+            let (blocks, mut below) = (counts.as_chunks::<LANES>().0, !(u64::MAX >> (4 * LANES - counts.len())));
+            for (block, &counts) in blocks.iter().enumerate() {
+                let signs = L::load(&Vector(cast(counts))).sub(L::splat(divider as i32)).signs();
+                below |= u64::from(signs) << (block * LANES);
             }
-            for (place, count) in counts.iter_mut().enumerate() {
-                while *count >= divider {
-                    *count -= divider;
+            for place in ones(!below) {
+                while counts[place] >= divider {
+                    counts[place] -= divider;
                     counters.camera_events += 1;
-                    emit((run * RUN + place) as u32);
+                    emit(first + place as u32);
                 }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bins_of_every_shape_count_as_the_reference_does() {
+        let mut noise = spikewright_chip::noise::NoiseSource(7);
+        // Whole bytes, cropped bytes, the tallest bins that a byte can count, taller ones, and parts of bytes.
+        for (left, top, wide, tall) in [(0, 0, 8, 5), (16, 0, 8, 5), (0, 3, 8, 31), (0, 0, 8, 32), (3, 1, 21, 40)] {
+            let (column_edges, row_edges) = ((left..=400).step_by(wide).collect(), (top..=100).step_by(tall).collect());
+            let registers = CameraRegisters {
+                width: 400,
+                height: 100,
+                column_edges,
+                row_edges,
+                off_plane: false,
+                divider: 90,
+                phases: Vec::new(),
+            };
+            let frames = [vec![0xFF; 5000], (0..5000).map(|_| noise.next_word() as u8).collect()];
+            for simd in Simd::available() {
+                let mut reference = Camera { counts: vec![0; registers.bins()] };
+                let (mut binner, mut counters) = (Binner::new(&registers, &reference), <[PortCounters; 2]>::default());
+                for frame in frames.iter().cycle().take(4) {
+                    let mut events = Vec::new();
+                    binner.take(simd, frame, &mut counters[0], |address| events.push(address));
+                    assert_eq!(events, reference.take(&registers, frame, &mut counters[1]));
+                }
+                assert_eq!((&binner.state, &counters[0]), (&reference, &counters[1]));
             }
         }
     }

@@ -35,6 +35,8 @@ pub(super) struct Neurons {
     parameters: Vec<Parameters>,
     /// The blocks, cut into runs of one kind. Empty if a header has changed since.
     runs: Vec<(Range<usize>, Kind)>,
+    /// A bit for each slot that has a neuron.
+    in_use: Vec<u64>,
     has_binary: bool,
     rails: Rails,
 }
@@ -50,6 +52,7 @@ impl Neurons {
             addresses: Vec::new(),
             parameters: Vec::new(),
             runs: Vec::new(),
+            in_use: vec![0; count.div_ceil(4)],
             has_binary: false,
             rails: geometry.rails(),
         };
@@ -65,12 +68,14 @@ impl Neurons {
 
     fn push_block(&mut self, core: u16, registers: &[NeuronRegisters], neurons: &[Neuron]) {
         let (block, parameters) = (self.headers.len(), Parameters::new(registers, self.rails));
-        if self.parameters.last() != Some(&parameters) {
-            self.parameters.push(parameters);
-        }
+        // Populations that share cores take turns, so a few of the latest are likely to match.
+        let known = (0..self.parameters.len()).rev().take(8).find(|&place| self.parameters[place] == parameters);
+        let place = known.unwrap_or(self.parameters.len());
+        self.parameters.extend(known.is_none().then_some(parameters));
+        self.in_use[block / 4] |= ((1 << registers.len()) - 1) << (block % 4 * LANES);
         let Blocks { drive, amplitude, .. } = &mut self.blocks;
         let kind = Kind {
-            parameters: self.parameters.len() as u32 - 1,
+            parameters: place as u32,
             drive: Drive::load(registers, self.rails, &mut drive[block], &mut amplitude[block]),
             has_own_drive: block > 0 && (drive[block], amplitude[block]) != (drive[block - 1], amplitude[block - 1]),
             waits: registers.iter().zip(neurons).any(|(with, one)| with.refractory_ticks | one.refractory_ticks > 0),
@@ -151,7 +156,7 @@ impl Neurons {
         // The events are unpacked afterwards, so that their mispredicted branches don't stall the lanes.
         for (word, fired) in self.blocks.fired.as_chunks::<4>().0.iter().enumerate() {
             let bits = fired.iter().rev().fold(0, |bits, &lanes| bits << LANES | u64::from(lanes));
-            for slot in ones(bits).map(|bit| word * 4 * LANES + bit) {
+            for slot in ones(bits & self.in_use[word]).map(|bit| word * 4 * LANES + bit) {
                 let (block, lane) = (slot / LANES, slot % LANES);
                 let is_off = self.has_binary
                     && self.registers[slot].mode == Mode::Binary
@@ -171,6 +176,8 @@ impl Neurons {
             lanes |= u16::from(event.is_some()) << (slot % LANES);
             self.blocks.set(slot, &neuron);
         }
+        // It may be a spare lane that was out of range.
+        (self.slots(block).end..(block + 1) * LANES).for_each(|slot| self.blocks.set(slot, &Neuron::default()));
         self.blocks.fired[block] = lanes;
     }
 }

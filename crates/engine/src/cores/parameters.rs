@@ -4,9 +4,14 @@ use spikewright_chip::neuron::Rails;
 use spikewright_chip::{Mode, NeuronRegisters, ResetMode, noise};
 
 use super::kernel::quarter;
-use crate::simd::Vector;
+use crate::simd::{LANES, Vector};
 
 const UNIT_GAIN: i32 = 1 << 16;
+
+/// Spare lanes copy the block's neurons, so that a short block is like its full neighbours.
+fn lanes(registers: &[NeuronRegisters]) -> impl Iterator<Item = (usize, &NeuronRegisters)> {
+    (0..LANES).zip(registers.iter().cycle())
+}
 
 /// What is known of a block's bias, leak and noise registers, which stimuli keep changing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +24,7 @@ impl Drive {
     /// Puts those registers into lanes.
     pub fn load(registers: &[NeuronRegisters], rails: Rails, drives: &mut Vector, amplitudes: &mut Vector) -> Self {
         let (mut summary, limit) = (Self { noisy: false, in_range: true }, i64::from(quarter(rails) / 8));
-        for (lane, registers) in registers.iter().enumerate() {
+        for (lane, registers) in lanes(registers) {
             let leak = if registers.mode == Mode::Binary { 0 } else { registers.leak };
             let (drive, amplitude) = (i64::from(registers.bias) - i64::from(leak), registers.noise.to_bits());
             drives.0[lane] = drive as i32;
@@ -58,11 +63,10 @@ pub(super) struct Parameters {
 }
 
 impl Parameters {
-    /// Lanes beyond `registers` get a neuron that stays at zero and never fires.
     pub fn new(registers: &[NeuronRegisters], rails: Rails) -> Self {
         let q = quarter(rails);
-        let mut all = Self { below_threshold: Vector([i32::MAX; _]), mode: Some(registers[0].mode), ..Self::default() };
-        for (lane, one) in registers.iter().enumerate() {
+        let mut all = Self { mode: Some(registers[0].mode), ..Self::default() };
+        for (lane, one) in lanes(registers) {
             let subtracts = one.reset_mode == ResetMode::Subtract;
             all.below_threshold.0[lane] = one.threshold.wrapping_sub(1);
             all.barrier.0[lane] = one.barrier;

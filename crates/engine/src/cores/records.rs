@@ -6,42 +6,33 @@
 use spikewright_chip::{CoreImage, Polarity, Row, dac};
 
 use super::blocks::Incoming;
-use super::tallies::{Bits, Outlet, PAGE, Tallies};
+use super::tallies::{PAGE, PLANE, Record, Tallies};
 use crate::simd::LANES;
 
-/// Neurons in a record of levels.
-const CHUNK: usize = 2 * LANES;
-/// The fewest synapses that are worth a mask, and the shortest mean row that repays emptying tallies on every tick.
+/// The fewest synapses that are worth a mask, and the shortest mean row of a core that has any.
 const LEAST_MASKED: usize = 12;
 const LEAST_MEAN_ROW: usize = 24;
-/// A record of levels takes about as long as this many single synapses.
-const COST_OF_LEVELS: usize = 3;
+/// About how many single synapses take as long as a record of nibbles, and as one of octets.
+const COST_OF_NIBBLES: usize = 3;
+const COST_OF_OCTETS: usize = 4;
 
-/// A tally, and the [`Bits`] that it is to count.
-pub(super) type Mask = [u32; 1 + size_of::<Bits>() / 4];
-/// The first of two blocks of [`Incoming`], a charge per level, and a byte for each lane: the first block's level
-/// in its low half, and the second's in its high half.
-pub(super) type Nibbles = [u32; 2 + CHUNK / 8];
-/// The same with a byte for each level.
-pub(super) type Octets = [u32; 2 + CHUNK / 4];
+/// The first of two blocks of [`Incoming`], a charge per level, and a byte for each of their levels.
+pub(super) type Octets = [u32; 2 + PLANE / 4];
 /// A lane of [`Incoming`], and a charge.
 pub(super) type Single = [u32; 2];
 
 /// A source's words begin with one that has its list's form in the lowest two bits, and above them its number of masks.
+/// Masks and nibbles are [`Record`]s.
 pub(super) const NIBBLES: u32 = 0;
 pub(super) const OCTETS: u32 = 1;
 pub(super) const SINGLES: u32 = 2;
 
-/// Whether a core's rows may be masks.
-fn has_tallies(core: &CoreImage) -> bool {
-    core.targets.len() >= LEAST_MEAN_ROW * core.rows.len()
-}
-
-/// Synapses with one charge per level, onto two neighbouring blocks.
+/// Synapses with one charge per level, onto two neighbouring planes of the page that starts at block `first`.
 struct Patch {
-    block: usize,
+    first: usize,
+    plane: usize,
     unit: u64,
-    levels: [u16; CHUNK],
+    levels: [u16; 2 * PLANE],
 }
 
 pub(super) struct Builder<'a> {
@@ -51,7 +42,7 @@ pub(super) struct Builder<'a> {
     pub sides: [bool; 2],
     incoming: &'a Incoming,
     /// The current source's.
-    masks: Vec<Mask>,
+    masks: Vec<Record>,
     patches: Vec<Patch>,
 }
 
@@ -66,42 +57,37 @@ impl<'a> Builder<'a> {
         let bank = &core.banks[usize::from(row.bank)];
         let (targets, weights) = (&core.targets[row.synapses()], &core.weights[row.synapses()]);
         let (transfer, unit) = (core.transfer(row.bank), dac::charge(bank, bank.pulse_cycles.into()));
-        let is_masked = has_tallies(core) && weights.iter().fold(true, |equal, &weight| equal & (weight == weights[0]));
+        let is_masked = core.targets.len() >= LEAST_MEAN_ROW * core.rows.len()
+            && weights.iter().fold(true, |equal, &weight| equal & (weight == weights[0]));
         // A masked page leaves its weights unread, which does no harm because they are all equal.
         let mut weights =
             weights.iter().map(|&weight| (dac::steer(weight, Polarity::On), dac::level(transfer, weight)));
-        // By side, the patch that may take the next synapse.
-        let mut open = [usize::MAX; 2];
-        for page in targets.chunk_by(|a, b| usize::from(a ^ b) < PAGE) {
+        for page in targets.chunk_by(|a, b| usize::from(a ^ b) < PAGE).filter(|_| unit > 0) {
+            let first = |side| self.incoming.place(first_slot + usize::from(page[0]) / PAGE * PAGE, side) / LANES;
+            let lanes = page.iter().map(|&to| usize::from(to) % PAGE);
             if is_masked
                 && page.len() >= LEAST_MASKED
                 && let Some((side, level)) = weights.clone().next()
                 && let Ok(charge @ 1..) = i32::try_from(u64::from(level).saturating_mul(unit))
             {
-                let first = usize::from(page[0]) / PAGE * PAGE;
-                let blocks = (core.neurons.len() - first).min(PAGE).div_ceil(LANES);
-                let block = self.incoming.place(first_slot + first, side) / LANES;
-                self.add_mask(page, Outlet { block, blocks, charge });
+                let mut levels = [0; PAGE];
+                lanes.for_each(|lane| levels[lane] = 1);
+                self.masks.push(self.tallies.record((first(side), charge), 0, &levels));
                 self.sides[side] = true;
                 continue;
             }
-            for (&to, (side, level)) in page.iter().zip(&mut weights).filter(|(_, (_, level))| *level > 0) {
-                let lane = self.incoming.place(first_slot + usize::from(to), side);
-                if self.patches.get(open[side]).is_none_or(|patch| lane >= patch.block * LANES + CHUNK) {
+            // By side, the patch that may take the next synapse.
+            let mut open = [usize::MAX; 2];
+            for (lane, (side, level)) in lanes.zip(&mut weights).filter(|(_, (_, level))| *level > 0) {
+                let plane = lane / (2 * PLANE) * 2;
+                if self.patches.get(open[side]).is_none_or(|patch| patch.plane != plane) {
                     open[side] = self.patches.len();
-                    self.patches.push(Patch { block: lane / LANES, unit, levels: [0; _] });
+                    self.patches.push(Patch { first: first(side), plane, unit, levels: [0; _] });
                 }
-                let patch = &mut self.patches[open[side]];
-                patch.levels[lane - patch.block * LANES] = level;
+                self.patches[open[side]].levels[lane % (2 * PLANE)] = level;
                 self.sides[side] = true;
             }
         }
-    }
-
-    fn add_mask(&mut self, neurons: &[u16], outlet: Outlet) {
-        let mut mask = [self.tallies.of(outlet) as u32; _];
-        mask[1..].copy_from_slice(&bytemuck::cast::<Bits, [u32; 8]>(Tallies::bits(neurons)));
-        self.masks.push(mask);
     }
 
     /// Appends the words of the source whose rows have been added, in the form that is quickest to sum.
@@ -109,46 +95,51 @@ impl<'a> Builder<'a> {
         if self.masks.is_empty() && self.patches.is_empty() {
             return;
         }
-        let (mut synapses, mut records, mut fits) = (0, [0; 2], true);
-        for patch in &self.patches {
-            let most = patch.levels.into_iter().fold(0, u16::max);
-            synapses += patch.levels.iter().filter(|&&level| level > 0).count();
-            records = [records[0] + digits(most, 4) as usize, records[1] + digits(most, 8) as usize];
-            fits &= u64::from(most) * patch.unit <= i32::MAX as u64;
+        let (mut costs, mut fits) = ([(0, NIBBLES), (0, OCTETS), (0, SINGLES)], true);
+        for Patch { levels, unit, .. } in &self.patches {
+            costs[0].0 += COST_OF_NIBBLES * digits(levels, 4).count();
+            costs[1].0 += COST_OF_OCTETS * levels.chunks(PLANE).flat_map(|plane| digits(plane, 8)).count();
+            costs[2].0 += levels.iter().filter(|&&level| level > 0).count();
+            fits &= u64::from(greatest(levels)) * unit <= i32::MAX as u64;
         }
-        let form = match records {
-            [_, octets] if !fits || synapses < COST_OF_LEVELS * octets => SINGLES,
-            [nibbles, octets] if 2 * nibbles > 3 * octets => OCTETS,
-            _ => NIBBLES,
-        };
+        let form = costs.into_iter().min().filter(|_| fits).map_or(SINGLES, |(_, form)| form);
         self.words.push((self.masks.len() as u32) << 2 | form);
         self.words.extend(self.masks.drain(..).flatten());
-        self.patches.drain(..).for_each(|patch| patch.write(form, &mut self.words));
+        self.patches.drain(..).for_each(|patch| patch.write(form, &mut self.words, &mut self.tallies));
     }
 }
 
-/// The digits of `level` in base `2^bits`.
-fn digits(level: u16, bits: u32) -> u32 {
-    (u16::BITS - level.leading_zeros()).div_ceil(bits)
+fn greatest(levels: &[u16]) -> u16 {
+    levels.iter().copied().fold(0, u16::max)
+}
+
+/// The shift to each digit that the greatest of `levels` has in base `2^bits`.
+fn digits(levels: &[u16], bits: usize) -> impl Iterator<Item = u32> + use<> {
+    (0..u16::BITS - greatest(levels).leading_zeros()).step_by(bits)
 }
 
 impl Patch {
     /// Levels that are too high for the form take a record for each digit.
-    fn write(&self, form: u32, words: &mut Vec<u32>) {
-        if form == SINGLES {
-            for (lane, &level) in (self.block * LANES..).zip(&self.levels).filter(|(_, level)| **level > 0) {
-                words.extend([lane as u32, (u64::from(level) * self.unit).try_into().unwrap_or(u32::MAX)]);
+    fn write(&self, form: u32, words: &mut Vec<u32>, tallies: &mut Tallies) {
+        let block = self.first + self.plane * PLANE / LANES;
+        match form {
+            NIBBLES => words.extend(digits(&self.levels, 4).flat_map(|shift| {
+                let levels = self.levels.map(|level| (level >> shift) as u8 & 0xF);
+                tallies.record((self.first, (self.unit << shift) as i32), self.plane, &levels)
+            })),
+            OCTETS => {
+                for (block, levels) in (block..).step_by(2).zip(self.levels.as_chunks::<PLANE>().0) {
+                    for shift in digits(levels, 8) {
+                        words.extend([block as u32, (self.unit << shift) as u32]);
+                        words.extend(bytemuck::cast::<_, [u32; PLANE / 4]>(levels.map(|level| (level >> shift) as u8)));
+                    }
+                }
             }
-            return;
-        }
-        let bits = if form == NIBBLES { 4 } else { 8 };
-        for shift in (0..digits(self.levels.into_iter().fold(0, u16::max), bits)).map(|digit| digit * bits) {
-            let mut bytes = self.levels.map(|level| (level >> shift) as u8);
-            if form == NIBBLES {
-                (0..LANES).for_each(|lane| bytes[lane] = bytes[lane] & 0xF | bytes[LANES + lane] << 4);
+            _ => {
+                for (lane, &level) in (block * LANES..).zip(&self.levels).filter(|(_, level)| **level > 0) {
+                    words.extend([lane as u32, (u64::from(level) * self.unit).try_into().unwrap_or(u32::MAX)]);
+                }
             }
-            words.extend([self.block as u32, (self.unit << shift) as u32]);
-            words.extend(bytes.as_chunks().0[..bits as usize].iter().map(|&four| u32::from_ne_bytes(four)));
         }
     }
 }

@@ -1,17 +1,17 @@
 //! The synapses of a regular period: each event's rows, added up straight from the list of events.
 //!
-//! Masks go through [`Tallies`], and the other [`super::records`] straight to the DPIs.
+//! Masks and nibbles go through [`Tallies`], and the other [`super::records`] straight to the DPIs.
 
 use bytemuck::cast_ref;
 use spikewright_chip::{Address, Image, Polarity, Spike};
 
 use super::Slots;
 use super::blocks::Incoming;
-use super::records::{Builder, Mask, NIBBLES, Nibbles, OCTETS, Octets, Single};
-use super::tallies::Tallies;
+use super::records::{Builder, NIBBLES, OCTETS, Octets, Single};
+use super::tallies::{Record, Tallies};
 use crate::copies::{Copies, Work};
 use crate::huge::Huge;
-use crate::simd::{LANES, Lanes, Vector, prefetch, prefetch_all};
+use crate::simd::{LANES, Lanes, prefetch, prefetch_all};
 
 /// How many words ahead the records are fetched.
 const LOOK_AHEAD: usize = 768;
@@ -60,8 +60,8 @@ impl Sums {
         self.spans.extend(events.iter().map(span).filter(|(start, end, _)| start < end));
 
         let (per_side, charges) = (incoming.per_side(), &mut incoming.charges[..]);
-        // Every vector of charges that is read or written, so that a sign bit shows if one may have wrapped.
-        let mut all = L::splat(0);
+        // Every sum that is written. No term of a vector has 32 bits, so a sign bit shows before one can wrap.
+        let (mut all, mut all_singles) = (L::splat(0), 0);
         let (mut to_fetch, mut fetched, mut any_off) = (self.spans.iter(), 0, false);
         for &(start, end, is_off) in &self.spans {
             while fetched < LOOK_AHEAD + (end - start)
@@ -72,25 +72,19 @@ impl Sums {
             }
             fetched -= end - start;
 
-            let (masks, list) = words[start + 1..end].split_at((words[start] >> 2) as usize * size_of::<Mask>() / 4);
+            let (masks, list) = words[start + 1..end].split_at((words[start] >> 2) as usize * size_of::<Record>() / 4);
             let flip = if is_off { per_side } else { 0 };
             any_off |= is_off;
-            let masks = (masks.as_chunks().0 as &[Mask]).iter();
-            let masks = masks.map(|[tally, bits @ ..]| (*tally as usize, cast_ref(bits)));
-            all = all.or(tallies.add(masks, is_off, charges));
+            all = all.or(tallies.add::<L, 1>(masks.as_chunks().0, is_off, charges));
             match words[start] & 3 {
-                NIBBLES => {
-                    for [block, unit, pairs @ ..] in list.as_chunks().0 as &[Nibbles] {
-                        let pairs = L::widen_bytes(cast_ref(pairs));
-                        let levels = [pairs.and(L::splat(0xF)), pairs.shr(4)];
-                        all = all.or(add_levels(charges, *block as usize ^ flip, levels, *unit));
-                    }
-                }
+                NIBBLES => all = all.or(tallies.add::<L, 4>(list.as_chunks().0, is_off, charges)),
                 OCTETS => {
                     for [block, unit, bytes @ ..] in list.as_chunks().0 as &[Octets] {
-                        let [low, high]: &[[u8; LANES]; 2] = cast_ref(bytes);
-                        let levels = [L::widen_bytes(low), L::widen_bytes(high)];
-                        all = all.or(add_levels(charges, *block as usize ^ flip, levels, *unit));
+                        let levels: &[[u8; LANES]; 2] = cast_ref(bytes);
+                        for (block, levels) in charges[*block as usize ^ flip..][..2].iter_mut().zip(levels) {
+                            let sum = L::load(block).add(L::widen_bytes(levels).mul(L::splat(*unit as i32)));
+                            (*block, all) = (sum.store(), all.or(sum));
+                        }
                     }
                 }
                 _ => {
@@ -98,24 +92,13 @@ impl Sums {
                         let place = lane as usize ^ (flip * LANES);
                         let lane = &mut charges[place / LANES].0[place % LANES];
                         *lane = (*lane as u32).saturating_add(charge) as i32;
+                        all_singles |= *lane;
                     }
                 }
             }
         }
         all = all.or(tallies.empty_all(charges));
         (0..2).for_each(|side| incoming.is_used[side] |= self.sides[side] | any_off);
-        all.signs() == 0
+        all.signs() == 0 && all_singles >= 0
     }
-}
-
-/// Adds to two blocks. A sign bit in the result tells of a sum that may be wrong.
-#[inline(always)]
-fn add_levels<L: Lanes>(charges: &mut [Vector], block: usize, levels: [L; 2], unit: u32) -> L {
-    let (blocks, mut all) = (&mut charges[block..block + 2], L::splat(0));
-    for half in 0..2 {
-        let before = L::load(&blocks[half]);
-        let sum = before.add(levels[half].mul(L::splat(unit as i32)));
-        (blocks[half], all) = (sum.store(), all.or(before).or(sum));
-    }
-    all
 }

@@ -1,77 +1,79 @@
-//! Counts of the pulses that each neuron gets, for rows that are masks. They become charge once per tick.
+//! Sums of small weights, a byte for each neuron. They become charge once per tick, or when one passes 127.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use crate::simd::{Bytes, LANES, Lanes, Vector, ones, unrolled};
 
-/// Neurons in a tally.
+/// Neurons in a tally, and in one of its planes.
 pub(super) const PAGE: usize = 256;
-const PLANE: usize = PAGE / 8;
+pub(super) const PLANE: usize = 32;
+const PLANES: usize = PAGE / PLANE;
 
-/// Bit `b` of byte `j` stands for neuron `32b + j`, so that testing one bit of every byte gives 32 neighbours.
-pub(super) type Bits = [u8; PLANE];
+/// A plane's place, and a byte for each of its lanes. The bits of the bytes belong to that plane and the next ones.
+pub(super) type Record = [u32; 1 + PLANE / 4];
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Tally([u8; PAGE]);
+struct Tally([[u8; PLANE]; PLANES]);
 
-/// Where a tally's charge goes, and how much each pulse brings.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Outlet {
-    pub block: usize,
-    pub blocks: usize,
-    pub charge: i32,
+const EMPTY: Tally = Tally([[0; _]; _]);
+
+/// Where a tally's charge goes.
+struct Outlet {
+    /// The block of its first neuron, and the blocks from there that it has used.
+    first: usize,
+    blocks: Range<usize>,
+    /// The charge of a count of one, and the greatest count whose charge fits 31 bits.
+    unit: i32,
+    most: u8,
 }
 
 #[derive(Default)]
 pub(super) struct Tallies {
-    places: BTreeMap<Outlet, usize>,
-    /// Each with the greatest count whose charge fits 31 bits.
-    outlets: Vec<(Outlet, i32)>,
+    /// By first block and unit.
+    places: BTreeMap<(usize, i32), usize>,
+    outlets: Vec<Outlet>,
     /// One for each outlet, and then as many for events of polarity `Off`.
     counts: Vec<Tally>,
-    /// The masks in each, and padding to a whole number of planes.
-    masks: Vec<u8>,
+    /// Whether each holds anything, and padding to a whole number of planes.
+    in_use: Vec<u8>,
 }
 
 impl Tallies {
-    /// The place of the tally for an outlet.
-    pub fn of(&mut self, outlet: Outlet) -> usize {
-        *self.places.entry(outlet).or_insert_with(|| {
-            self.outlets.push((outlet, i32::MAX / outlet.charge));
-            self.counts.resize(2 * self.outlets.len(), Tally([0; _]));
-            self.masks.resize(self.counts.len().next_multiple_of(PLANE), 0);
+    /// The record that adds `levels` to neighbouring planes from `plane` on, in the page that starts at block `first`.
+    /// Each plane has an equal share of each byte's bits, and its levels must fit them.
+    pub fn record(&mut self, (first, unit): (usize, i32), plane: usize, levels: &[u8]) -> Record {
+        let place = *self.places.entry((first, unit)).or_insert_with(|| {
+            let most = (i32::MAX / unit).try_into().unwrap_or(u8::MAX);
+            self.outlets.push(Outlet { first, blocks: Range { start: usize::MAX, end: 0 }, unit, most });
+            self.counts.resize(2 * self.outlets.len(), EMPTY);
+            self.in_use.resize(self.counts.len().next_multiple_of(PLANE), 0);
             self.outlets.len() - 1
-        })
-    }
-
-    /// The mask of some neurons of one page.
-    pub fn bits(neurons: &[u16]) -> Bits {
-        let mut bits = [0; PLANE];
-        neurons.iter().for_each(|&to| bits[usize::from(to) % PLANE] |= 1 << (usize::from(to) % PAGE / PLANE));
-        bits
-    }
-
-    /// Counts the masks of one event. A sign bit in the result tells of a sum that may be wrong.
-    #[inline(always)]
-    pub fn add<'a, L: Lanes>(
-        &mut self,
-        masks: impl Iterator<Item = (usize, &'a Bits)>,
-        is_off: bool,
-        charges: &mut [Vector],
-    ) -> L {
-        let (first, one, mut all) = (usize::from(is_off) * self.outlets.len(), L::Narrow::splat(1), L::splat(0));
-        for (place, bits) in masks {
-            let (Tally(counts), bits) = (&mut self.counts[first + place], L::Narrow::load(bits));
-            unrolled!(BIT in [0, 1, 2, 3, 4, 5, 6, 7] {
-                let plane = &mut counts[BIT * PLANE..];
-                L::Narrow::load(plane).add(one.only(bits.has(1 << BIT))).store(plane);
-            });
-            self.masks[first + place] += 1;
-            if self.masks[first + place] == u8::MAX {
-                std::hint::cold_path();
-                all = all.or(self.empty(first + place, charges));
+        });
+        let (blocks, mut bytes) = (&mut self.outlets[place].blocks, [0_u8; PLANE]);
+        for (block, levels) in (2 * plane..).zip(levels.as_chunks::<LANES>().0) {
+            if *levels != [0; LANES] {
+                *blocks = blocks.start.min(block)..blocks.end.max(block + 1);
             }
+        }
+        for (shift, levels) in (0..).step_by(PAGE / levels.len()).zip(levels.as_chunks::<PLANE>().0) {
+            bytes.iter_mut().zip(levels).for_each(|(byte, level)| *byte |= level << shift);
+        }
+        let mut record = [(place * PLANES + plane) as u32; _];
+        bytemuck::cast_slice_mut(&mut record[1..]).copy_from_slice(&bytes);
+        record
+    }
+
+    /// Adds records of `BITS`-bit levels, 1 or 4. A sign bit in the result tells of a sum that may be wrong.
+    #[inline(always)]
+    pub fn add<L: Lanes, const BITS: usize>(&mut self, records: &[Record], is_off: bool, charges: &mut [Vector]) -> L {
+        let (first, mut records, mut all) = (usize::from(is_off) * self.outlets.len(), records.iter(), L::splat(0));
+        while let Some(full) =
+            add_until_full::<L::Narrow, BITS>(&mut records, &mut self.counts[first..], &mut self.in_use[first..])
+        {
+            std::hint::cold_path();
+            all = all.or(self.empty(first + full, charges));
         }
         all
     }
@@ -80,8 +82,8 @@ impl Tallies {
     #[inline(always)]
     pub fn empty_all<L: Lanes>(&mut self, charges: &mut [Vector]) -> L {
         let mut all = L::splat(0);
-        for first in (0..self.masks.len()).step_by(PLANE) {
-            for place in ones(L::Narrow::bits(!L::Narrow::load(&self.masks[first..]).is(0))) {
+        for first in (0..self.in_use.len()).step_by(PLANE) {
+            for place in ones(L::Narrow::bits(L::Narrow::load(&self.in_use[first..]).is(1))) {
                 all = all.or(self.empty(first + place, charges));
             }
         }
@@ -91,14 +93,56 @@ impl Tallies {
     #[inline(always)]
     fn empty<L: Lanes>(&mut self, place: usize, charges: &mut [Vector]) -> L {
         let off = place.checked_sub(self.outlets.len());
-        let (Outlet { block, blocks, charge }, most) = self.outlets[off.unwrap_or(place)];
-        let (block, mut all) = (block ^ off.map_or(0, |_| charges.len() / 2), L::splat(0));
-        for (block, counts) in charges[block..][..blocks].iter_mut().zip(self.counts[place].0.as_chunks::<LANES>().0) {
-            let (before, counts) = (L::load(block), L::widen_bytes(counts));
-            let sum = before.add(counts.mul(L::splat(charge)));
-            (*block, all) = (sum.store(), all.or(before).or(sum).or(L::splat(most).sub(counts)));
+        let (&Outlet { first, ref blocks, unit, most }, Tally(planes)) =
+            (&self.outlets[off.unwrap_or(place)], &self.counts[place]);
+        let (mut greatest, most) = (L::Narrow::splat(most), L::Narrow::splat(most));
+        planes.iter().for_each(|plane| greatest = greatest.max(L::Narrow::load(plane)));
+        let mut all = L::splat(-i32::from(L::Narrow::any(!greatest.equals(most))));
+
+        let charges = charges.split_at_mut(first ^ off.map_or(0, |_| charges.len() / 2)).1;
+        for (block, counts) in
+            charges[blocks.clone()].iter_mut().zip(&planes.as_flattened().as_chunks().0[blocks.clone()])
+        {
+            let sum = L::load(block).add(L::widen_bytes(counts).mul(L::splat(unit)));
+            (*block, all) = (sum.store(), all.or(sum));
         }
-        (self.counts[place], self.masks[place]) = (Tally([0; _]), 0);
+        (self.counts[place], self.in_use[place]) = (EMPTY, 0);
         all
     }
+}
+
+/// Gives the tally that has to be emptied before the other records are added.
+#[inline(always)]
+fn add_until_full<B: Bytes, const BITS: usize>(
+    records: &mut std::slice::Iter<Record>,
+    counts: &mut [Tally],
+    in_use: &mut [u8],
+) -> Option<usize> {
+    let in_use = &mut in_use[..counts.len()];
+    for [place, bytes @ ..] in records {
+        let (tally, bytes) = (*place as usize / PLANES, B::load(bytemuck::cast_slice(bytes)));
+        let (Tally(planes), mut all) = (&mut counts[tally], B::splat(0));
+        if BITS == 1 {
+            unrolled!(BIT in [0, 1, 2, 3, 4, 5, 6, 7] {
+                all = all.or(add_to(&mut planes[BIT], B::splat(1).only(bytes.has(1 << BIT))));
+            });
+        } else {
+            // It is even.
+            let plane = *place as usize & (PLANES - 2);
+            all = add_to(&mut planes[plane], bytes.and(B::splat(0xF)));
+            all = all.or(add_to(&mut planes[plane + 1], bytes.over_sixteen()));
+        }
+        in_use[tally] = 1;
+        if B::any(B::splat(0).greater(all)) {
+            return Some(tally);
+        }
+    }
+    None
+}
+
+#[inline(always)]
+fn add_to<B: Bytes>(plane: &mut [u8; PLANE], levels: B) -> B {
+    let sums = B::load(plane).add(levels);
+    sums.store(plane);
+    sums
 }

@@ -20,6 +20,7 @@ pub(crate) trait Bytes: Copy {
     fn without(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn times_sixteen(self) -> Self;
+    fn over_sixteen(self) -> Self;
     fn equals(self, other: Self) -> Self::Mask;
     /// A signed comparison.
     fn greater(self, other: Self) -> Self::Mask;
@@ -137,6 +138,11 @@ impl Bytes for Plain {
     }
 
     #[inline(always)]
+    fn over_sixteen(self) -> Self {
+        self.zip(self, |a, _| a >> 4)
+    }
+
+    #[inline(always)]
     fn select(mask: Self, then: Self, otherwise: Self) -> Self {
         then.and(mask).or(otherwise.without(mask))
     }
@@ -179,6 +185,7 @@ mod tests {
             check(a.add(b), u8::wrapping_add);
             check(a.sub(b), u8::wrapping_sub);
             check(a.max(b), Ord::max);
+            check(a.over_sixteen(), |a, _| a / 16);
             check(a.and(b).or(b.times_sixteen().without(a)), |a, b| a & b | b << 4 & !a);
             check(B::select(a.greater(b), a, b), |a, b| (a as i8).max(b as i8) as u8);
             check(a.only(!a.equals(b) & b.has(4) | a.is(255)), |a, b| a * u8::from(a != b && b & 4 != 0 || a == 255));
