@@ -54,22 +54,35 @@ pub(super) fn tick<L: Lanes>(
     kind: (Kind, &Parameters),
     rails: Rails,
 ) -> Option<usize> {
-    match kind.1.mode.filter(|_| kind.0.drive.in_range) {
-        Some(Mode::Current) => tick_in::<L, { Mode::Current as u8 }>(blocks, run, kind, rails),
-        Some(Mode::Conductance) => tick_in::<L, { Mode::Conductance as u8 }>(blocks, run, kind, rails),
-        Some(Mode::Binary) => tick_in::<L, { Mode::Binary as u8 }>(blocks, run, kind, rails),
-        None => run.min(),
+    const CURRENT: u8 = Mode::Current as u8;
+    let (Kind { drive, has_own_drive, waits, .. }, with) = kind;
+    let is_plain = !(drive.noisy | has_own_drive | waits | with.has_gain | with.has_decay);
+    match (with.mode.filter(|_| drive.in_range), is_plain.then_some(blocks.incoming.is_used)) {
+        (Some(Mode::Current), Some([true, false])) => tick_in::<L, CURRENT, 0b01>(blocks, run, kind, rails),
+        (Some(Mode::Current), Some([false, true])) => tick_in::<L, CURRENT, 0b10>(blocks, run, kind, rails),
+        (Some(Mode::Current), Some([true, true])) => tick_in::<L, CURRENT, 0b11>(blocks, run, kind, rails),
+        (Some(Mode::Current), _) => tick_in::<L, CURRENT, 0>(blocks, run, kind, rails),
+        (Some(Mode::Conductance), _) => tick_in::<L, { Mode::Conductance as u8 }, 0>(blocks, run, kind, rails),
+        (Some(Mode::Binary), _) => tick_in::<L, { Mode::Binary as u8 }, 0>(blocks, run, kind, rails),
+        (None, _) => run.min(),
     }
 }
 
+/// `PLAIN` has a bit for each side in use if the blocks use no option, so that the loop tests for none. Otherwise 0.
 #[inline(always)]
-fn tick_in<L: Lanes, const MODE: u8>(
+fn tick_in<L: Lanes, const MODE: u8, const PLAIN: u8>(
     blocks: &mut Blocks,
     Range { start, end }: Range<usize>,
     (kind, with): (Kind, &Parameters),
     rails: Rails,
 ) -> Option<usize> {
-    let (count, is_used, per_side) = (end - start, blocks.incoming.is_used, blocks.incoming.per_side());
+    let is_used = if PLAIN == 0 { blocks.incoming.is_used } else { [PLAIN & 1 != 0, PLAIN & 2 != 0] };
+    let [has_gain, has_decay, has_own_drive, is_noisy, may_wait] = if PLAIN == 0 {
+        [with.has_gain, with.has_decay, kind.has_own_drive, kind.drive.noisy, kind.waits]
+    } else {
+        [false; _]
+    };
+    let (count, per_side) = (end - start, blocks.incoming.per_side());
     let (excitatory, inhibitory) = blocks.incoming.charges.split_at_mut(per_side);
     let incoming = [&mut excitatory[start..][..count], &mut inhibitory[start..][..count]];
     let [excitatory, inhibitory] = &mut blocks.stored;
@@ -87,7 +100,6 @@ fn tick_in<L: Lanes, const MODE: u8>(
         (L::load(&with.reset), L::load(&with.subtracts), L::load(&with.refractory_ticks));
     let (leak_reversal, leak_rate) = (L::load(&with.leak_reversal), L::load(&with.leak_rate));
     let (mut drive, mut amplitude) = (L::load(drives.first()?), L::load(amplitudes.first()?));
-    let (has_gain, has_decay) = (with.has_gain, with.has_decay);
     let is_conductance = MODE == Mode::Conductance as u8;
     let fullest = L::splat(q.wrapping_mul(3) - 1);
     let too_much_output = L::splat(if is_conductance { -1 << (bits - 1) } else { -q });
@@ -124,7 +136,7 @@ fn tick_in<L: Lanes, const MODE: u8>(
                 }
             }
         });
-        if kind.has_own_drive {
+        if has_own_drive {
             drive = L::load(&drives[block]);
         }
 
@@ -141,8 +153,8 @@ fn tick_in<L: Lanes, const MODE: u8>(
         if has_decay {
             sum = sum.add(leak_reversal.sub(v).shl(1).mul_high_round(leak_rate));
         }
-        if kind.drive.noisy {
-            if kind.has_own_drive {
+        if is_noisy {
+            if has_own_drive {
                 amplitude = L::load(&amplitudes[block]);
             }
             let before = L::load(&noises[block]);
@@ -152,7 +164,7 @@ fn tick_in<L: Lanes, const MODE: u8>(
         }
         sum = sum.max(barrier);
         let (fires, after) = (sum.greater(below_threshold), reset.add(sum.and(subtracts)));
-        if kind.waits {
+        if may_wait {
             let wait = L::load(&waits[block]);
             let held = wait.greater(zero);
             let fires = held.select(zero, fires);

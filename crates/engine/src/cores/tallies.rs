@@ -9,6 +9,7 @@ use crate::simd::{Bytes, LANES, Lanes, Vector, ones, unrolled};
 pub(super) const PAGE: usize = 256;
 pub(super) const PLANE: usize = 32;
 const PLANES: usize = PAGE / PLANE;
+const GREATEST_COUNT: u8 = 127 + 15;
 
 /// A plane's place, and a byte for each of its lanes. The bits of the bytes belong to that plane and the next ones.
 pub(super) type Record = [u32; 1 + PLANE / 4];
@@ -95,10 +96,14 @@ impl Tallies {
         let off = place.checked_sub(self.outlets.len());
         let (&Outlet { first, ref blocks, unit, most }, Tally(planes)) =
             (&self.outlets[off.unwrap_or(place)], &self.counts[place]);
-        let (mut greatest, most) = (L::Narrow::splat(most), L::Narrow::splat(most));
-        planes.iter().for_each(|plane| greatest = greatest.max(L::Narrow::load(plane)));
-        let mut all = L::splat(-i32::from(L::Narrow::any(!greatest.equals(most))));
-
+        let mut all = L::splat(0);
+        if most < GREATEST_COUNT {
+            let (mut greatest, most) = (L::Narrow::splat(most), L::Narrow::splat(most));
+            planes.iter().for_each(|plane| greatest = greatest.max(L::Narrow::load(plane)));
+            if L::Narrow::any(!greatest.equals(most)) {
+                all = L::splat(-1);
+            }
+        }
         let charges = charges.split_at_mut(first ^ off.map_or(0, |_| charges.len() / 2)).1;
         for (block, counts) in
             charges[blocks.clone()].iter_mut().zip(&planes.as_flattened().as_chunks().0[blocks.clone()])

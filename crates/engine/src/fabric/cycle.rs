@@ -113,15 +113,17 @@ impl Fabric {
     fn advance<B: Bytes, const BYTES: usize>(&mut self, place: usize, now: Cycle) {
         let (mesh, latency) = (&mut self.mesh, Cycle::from(self.geometry.link_latency));
         let (tile, places) = (&mut mesh.tiles[place], Places::new(place * B::LEN, self.geometry.width.into()));
-        let (later, mut all) = (&mut mesh.later[place * 5 * mesh.depth..][..5 * mesh.depth], B::splat(0));
+        let (wires, later, mut all) =
+            (&mut *mesh.wires, &mut mesh.later[place * mesh.depth..][..mesh.depth], B::splat(0));
+        let last_place = B::splat((later.len() - 1) as u8);
         unrolled!(INPUT in [NORTH, SOUTH, EAST, WEST, LOCAL] {
-            let later = &mut later[INPUT * mesh.depth..][..mesh.depth];
-            let (requests, lanes) = tile.advance::<B, BYTES, INPUT>((&mut mesh.wires, places), later, latency > 1);
-            if lanes != 0 {
-                mesh.links.push_back(OnLink { due: now + latency, tile: place, input: INPUT, lanes });
-            }
-            all = all.or(requests);
-        });
+                   let (requests, lanes) = tile.advance::<B, BYTES, INPUT>((wires, places), (later, last_place), latency > 1);
+                   if lanes != 0 {
+        std::hint::cold_path();
+                       mesh.links.push_back(OnLink { due: now + latency, tile: place, input: INPUT, lanes });
+                   }
+                   all = all.or(requests);
+               });
         if B::any(!all.is(0)) {
             mesh.requesting |= 1 << place;
         }

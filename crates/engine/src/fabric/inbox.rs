@@ -7,7 +7,7 @@ use spikewright_chip::counters::ServiceCounters;
 use spikewright_chip::{Cycle, Position};
 
 use super::ledger::{Ledger, Note, SHORT};
-use super::table::{Flight, record};
+use super::table::Flight;
 use crate::copies::Work;
 
 /// A copy of a packet that has reached its core.
@@ -121,18 +121,17 @@ impl Inbox {
             let copy = flight.copy_at(at);
             let cycles = service_cycles[copy];
             let served = busy.max(came) + u32::from(cycles);
-            let latency = start + Cycle::from(served) - flight.born;
+            let latency = start + Cycle::from(served) - flight.born();
             let is_fullest = entries.get(place.wrapping_sub(high_water)).is_some_and(|older| older.cycle >= came);
             if cycles == u8::MAX
                 || served >= tick_cycles
-                || flight.born < start
+                || latency > Cycle::from(served)
                 || latency >= SHORT as u64
                 || is_fullest
             {
                 break;
             }
-            let record = record(flight, start + Cycle::from(served));
-            *note = Note { record, copy: copy as u32, latency: latency as u32 };
+            *note = Note { record: flight.record(latency), copy: copy as u32, latency: latency as u32 };
             (entries[place].cycle, busy, sum, worst) = (served, served, sum + latency, worst.max(latency));
             place += 1;
         }
@@ -159,7 +158,7 @@ impl Inbox {
         self.timed += 1;
         if served < clock.tick_cycles {
             service.ledger.post(service.records);
-            service.records[copy] = record(flight, clock.start + Cycle::from(served));
+            service.records[copy] = flight.record(clock.start + Cycle::from(served) - flight.born());
             self.count_next(service);
         }
     }
@@ -167,7 +166,7 @@ impl Inbox {
     /// Counts the first entry that isn't counted yet.
     fn count_next(&mut self, service: &mut Service) {
         let (Entry { flight, cycle }, Clock { start, tick_cycles }) = (self.entries[self.served], service.clock);
-        let (born, counters) = (service.flights[flight as usize].born, &mut self.counters);
+        let (born, counters) = (service.flights[flight as usize].born(), &mut self.counters);
         let latency = start + Cycle::from(cycle) - born;
         service.ledger.record(latency);
         counters.delivered += 1;

@@ -6,7 +6,7 @@ use spikewright_chip::router::{Side, leaves_by};
 use spikewright_chip::{Cycle, Image, Position, Rectangle};
 
 use super::flit::{self, Format};
-use super::routers::{MARGIN, PRESENT, Slot, Tile, Wire, Wires};
+use super::routers::{MARGIN, PRESENT, Rank, Slot, Tile, Wire, Wires};
 use super::table::Flight;
 use crate::simd::Simd;
 
@@ -31,8 +31,8 @@ pub(super) struct Mesh {
     /// Routers in a tile.
     pub lanes: usize,
     pub wires: Box<Wires>,
-    /// By tile and input, `depth` slots: all but the FIFO's first, and one to spare.
-    pub later: Vec<Slot>,
+    /// By tile, `depth` ranks: all but the FIFOs' first, and one to spare.
+    pub later: Vec<Rank>,
     pub depth: usize,
     /// Oldest first. Empty if links take one cycle.
     pub links: VecDeque<OnLink>,
@@ -68,7 +68,7 @@ impl Mesh {
         let (depth, wire, format) = (geometry.router_fifo_depth as usize, Wire([0; _]), Format::least(image));
         Self {
             wires: Box::new(Wires { moved: wire, flits: [[wire; _]; _], full: [wire; _] }),
-            later: vec![Slot::default(); tiles.len() * 5 * depth],
+            later: vec![Rank::default(); tiles.len() * depth],
             all: Tiles::MAX >> (Tiles::BITS as usize - tiles.len()),
             depth,
             lanes,
@@ -107,7 +107,9 @@ impl Mesh {
     pub fn contents(&self, router: usize, input: usize) -> impl Iterator<Item = Flight> {
         let (tile, lane) = self.locate(router);
         let slots = [&self.tiles[tile].inputs[input].oldest].into_iter();
-        let slots = slots.chain(&self.later[(tile * 5 + input) * self.depth..]).take(self.held(router, input));
+        let slots = slots
+            .chain(self.later[tile * self.depth..].iter().map(move |rank| &rank[input]))
+            .take(self.held(router, input));
         let number = move |slot: &Slot| flit::number(self.format as usize, |place| slot[place].0[lane]);
         slots.map(move |slot| self.flights[self.first_flight + number(slot) as usize])
     }
@@ -136,7 +138,7 @@ impl Mesh {
             let (tile, lane) = self.locate(router);
             let planes = match slot.checked_sub(1) {
                 None => &mut self.tiles[tile].inputs[input].oldest,
-                Some(later) => &mut self.later[(tile * 5 + input) * self.depth + later],
+                Some(later) => &mut self.later[tile * self.depth + later][input],
             };
             let flit = flit::encode(self.format as usize, number, flight.to);
             planes.iter_mut().zip(flit).take(self.format as usize).for_each(|(plane, byte)| plane.0[lane] = byte);

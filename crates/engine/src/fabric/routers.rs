@@ -32,6 +32,9 @@ impl Default for Plane {
 /// A flit for each router of a tile.
 pub(super) type Slot = [Plane; MOST_BYTES];
 
+/// One slot of each input.
+pub(super) type Rank = [Slot; 5];
+
 /// A byte for each router of the mesh, from [`MARGIN`] on, so that a neighbour's is a fixed step away.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -190,13 +193,13 @@ impl Tile {
         B::bits(moved.has(1 << LOCAL))
     }
 
-    /// Moves one input's FIFOs on. `later` are their other slots, and one to spare.
+    /// Moves one input's FIFOs on. `later` are their other slots, and one to spare, whose place is `last_place`.
     /// Gives the requests afterwards, and the routers in which a packet has entered a slow link.
     #[inline(always)]
     pub fn advance<B: Bytes, const BYTES: usize, const INPUT: usize>(
         &mut self,
         (wires, Places(at)): (&mut Wires, Places),
-        later: &mut [Slot],
+        (later, last_place): (&mut [Rank], B),
         has_slow_links: bool,
     ) -> (B, u64) {
         let (input, zero, one, feeder) = (&mut self.inputs[INPUT], B::splat(0), B::splat(1), opposite(INPUT));
@@ -216,20 +219,21 @@ impl Tile {
         B::select(pushes, kept.add(one), kept).store(&mut input.held.0);
         B::load(&input.pushes.0).add(one.only(pushes)).store(&mut input.pushes.0);
         B::load(&input.most_found.0).max(found.only(pushes)).store(&mut input.most_found.0);
-        let (full, fills) = (&mut wires.full[INPUT].0[at[LOCAL]..], pushes & found.is((later.len() - 1) as u8));
+        let (full, fills) = (&mut wires.full[INPUT].0[at[LOCAL]..], pushes & found.equals(last_place));
         B::select(fills, B::splat(1 << feeder), B::load(full)).only(!pops).store(full);
 
         let (mut coming, mut oldest, mut next) = ([zero; MOST_BYTES], [zero; MOST_BYTES], [zero; MOST_BYTES]);
         let lands_first = pushes & kept.is(0);
         each_byte!(BYTE in (BYTES, INPUT) {
             coming[BYTE] = B::load(if INPUT == LOCAL { &self.sent[BYTE].0 } else { &wires.flits[feeder % 4][BYTE].0[at[INPUT]..] });
-            next[BYTE] = B::load(&later[0][BYTE].0);
+            next[BYTE] = B::load(&later[0][INPUT][BYTE].0);
             oldest[BYTE] = B::select(lands_first, coming[BYTE], B::select(pops, next[BYTE], B::load(&input.oldest[BYTE].0)));
             oldest[BYTE].store(&mut input.oldest[BYTE].0);
         });
 
         let (mut is_there, mut entered) = (pushes | !kept.is(0), 0);
         if is_slow {
+            std::hint::cold_path();
             let (on_link, lands) = (B::load(&input.on_link.0), B::mask(std::mem::take(&mut self.landing[INPUT % 4])));
             on_link.add(one.only(pushes)).sub(one.only(lands)).store(&mut input.on_link.0);
             (is_there, entered) = (lands | !kept.equals(on_link), B::bits(pushes));
@@ -247,8 +251,8 @@ impl Tile {
             slot = slot.add(one);
             let lands_here = pushes & kept.equals(slot);
             each_byte!(BYTE in (BYTES, INPUT) {
-                let own = std::mem::replace(&mut next[BYTE], B::load(&later[done + 1][BYTE].0));
-                B::select(lands_here, coming[BYTE], B::select(pops, next[BYTE], own)).store(&mut later[done][BYTE].0);
+                let own = std::mem::replace(&mut next[BYTE], B::load(&later[done + 1][INPUT][BYTE].0));
+                B::select(lands_here, coming[BYTE], B::select(pops, next[BYTE], own)).store(&mut later[done][INPUT][BYTE].0);
             });
             done += 1;
         }

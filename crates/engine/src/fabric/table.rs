@@ -11,16 +11,26 @@ use crate::simd::{prefetch, prefetch_all};
 /// A packet that has been sent.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Flight {
-    pub born: Cycle,
+    /// Its [`Self::record`] at a latency of zero.
+    stamp: u64,
     pub to: Rectangle,
     /// The number that a copy for the core at (0, 0) would have, wrapping, and the step from row to row.
     origin: u32,
     stride: u32,
-    /// Its polarity, as a record has it.
-    sign: u32,
 }
 
 impl Flight {
+    #[inline(always)]
+    pub fn born(&self) -> Cycle {
+        self.stamp >> 1
+    }
+
+    /// The record of a copy that is served after `latency`: that cycle, and in the lowest bit whether it is `Off`.
+    #[inline(always)]
+    pub fn record(&self, latency: Cycle) -> u64 {
+        self.stamp + 2 * latency
+    }
+
     /// The number of the copy for the core at `at`.
     #[inline(always)]
     pub fn copy_at(&self, at: Position) -> usize {
@@ -29,14 +39,8 @@ impl Flight {
 
     #[inline(always)]
     pub fn polarity(&self) -> Polarity {
-        if self.sign == 0 { Polarity::On } else { Polarity::Off }
+        if self.stamp & 1 == 0 { Polarity::On } else { Polarity::Off }
     }
-}
-
-/// The record of a copy that is served on `cycle`: that cycle, and in the lowest bit whether it is `Off`.
-#[inline(always)]
-pub(super) fn record(flight: &Flight, cycle: Cycle) -> u64 {
-    cycle << 1 | u64::from(flight.sign)
 }
 
 /// The last cycle on which a copy was served, and its polarity then.
@@ -46,7 +50,7 @@ pub(super) fn last_service(record: u64) -> Option<(Cycle, Polarity)> {
 
 pub(super) struct Table {
     pub copies: Arc<Copies>,
-    /// For each copy, the cycles that serving it takes, saturating, and its [`record`] or 0.
+    /// For each copy, the cycles that serving it takes, saturating, and its [`Flight::record`] or 0.
     pub service_cycles: Huge<u8>,
     pub records: Huge<u64>,
     /// Each rectangle of the image's routes, with its first copy, and a last entry to end them.
@@ -75,7 +79,7 @@ impl Table {
         let (to, first) = self.routes[route];
         let stride = to.width() as u32;
         let origin = first.wrapping_sub(u32::from(to.north) * stride + u32::from(to.west));
-        Flight { born, to, origin, stride, sign: (polarity == Polarity::Off).into() }
+        Flight { stamp: born << 1 | u64::from(polarity == Polarity::Off), to, origin, stride }
     }
 
     /// Fetches what the copies of `events` will need, so that the cache misses overlap.
@@ -100,6 +104,6 @@ impl Table {
     pub fn packet(&self, image: &Image, flight: &Flight) -> Packet {
         let route = self.copies.route(flight.copy_at(Position { x: flight.to.west, y: flight.to.north }));
         let source = Address(image.routes.ends.partition_point(|&end| end as usize <= route) as u32);
-        Packet { source, polarity: flight.polarity(), destination: flight.to, born: flight.born }
+        Packet { source, polarity: flight.polarity(), destination: flight.to, born: flight.born() }
     }
 }
