@@ -50,7 +50,7 @@ pub(crate) struct Planner {
 }
 
 /// The router at which a source's packet for `to` enters the mesh.
-pub(crate) fn origin(image: &Image, source: Address, to: Rectangle) -> Position {
+fn origin(image: &Image, source: Address, to: Rectangle) -> Position {
     let geometry = &image.geometry;
     match source < geometry.input_address(0) {
         true => geometry.position(CoreId((source.0 / geometry.neurons_per_core) as u16)),

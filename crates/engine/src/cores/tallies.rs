@@ -135,7 +135,7 @@ fn add_until_full<B: Bytes, const BITS: usize>(
             // It is even.
             let plane = *place as usize & (PLANES - 2);
             all = add_to(&mut planes[plane], bytes.and(B::splat(0xF)));
-            all = all.or(add_to(&mut planes[plane + 1], bytes.over_sixteen()));
+            all = all.or(add_to(&mut planes[plane + 1], bytes.shr(4)));
         }
         in_use[tally] = 1;
         if B::any(B::splat(0).greater(all)) {

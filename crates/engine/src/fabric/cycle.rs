@@ -8,7 +8,7 @@ use super::Fabric;
 use super::flit::{self, Format};
 use super::inbox::Entry;
 use super::mesh::{OnLink, Tiles};
-use super::routers::{EAST, LOCAL, MARGIN, NORTH, Places, SOUTH, WEST};
+use super::routers::{EAST, LOCAL, MARGIN, NORTH, Places, SOUTH, Shape, WEST};
 use super::table::Flight;
 use crate::simd::{Bytes, Kernel, Lanes, ones, unrolled};
 
@@ -115,9 +115,13 @@ impl Fabric {
         let (tile, places) = (&mut mesh.tiles[place], Places::new(place * B::LEN, self.geometry.width.into()));
         let (wires, later, mut all) =
             (&mut *mesh.wires, &mut mesh.later[place * mesh.depth..][..mesh.depth], B::splat(0));
-        let last_place = B::splat((later.len() - 1) as u8);
+        let shape = Shape {
+            last_place: B::splat((later.len() - 1) as u8),
+            position_bits: mesh.position_bits,
+            has_slow_links: latency > 1,
+        };
         unrolled!(INPUT in [NORTH, SOUTH, EAST, WEST, LOCAL] {
-                   let (requests, lanes) = tile.advance::<B, BYTES, INPUT>((wires, places), (later, last_place), latency > 1);
+                   let (requests, lanes) = tile.advance::<B, BYTES, INPUT>((wires, places), later, shape);
                    if lanes != 0 {
         std::hint::cold_path();
                        mesh.links.push_back(OnLink { due: now + latency, tile: place, input: INPUT, lanes });
@@ -163,7 +167,7 @@ impl Fabric {
         for lane in ones(tile.sending) {
             let (flight, is_last) = self.senders.send(place * B::LEN + lane, &self.table);
             finished |= u64::from(is_last) << lane;
-            let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, flight.to);
+            let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, flight.to, mesh.position_bits);
             (0..BYTES).for_each(|byte| tile.sent[byte].0[lane] = flit[byte]);
             mesh.flights.push(flight);
         }
@@ -188,7 +192,7 @@ impl Fabric {
             return None;
         }
         // It borrows the east output of the router before, which is on the east edge and has no use for it.
-        let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, flight.to);
+        let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, flight.to, mesh.position_bits);
         (0..BYTES).for_each(|byte| mesh.wires.flits[EAST][byte].0[MARGIN + router - 1] = flit[byte]);
         mesh.wires.moved.0[MARGIN + router - 1] |= 1 << EAST;
         mesh.flights.push(flight);

@@ -2,13 +2,11 @@
 //!
 //! Each byte costs time in every slot of every FIFO, so the mesh uses the shortest [`Format`] that will do.
 
-use spikewright_chip::{Address, Image, Rectangle};
-
-use crate::plan::origin;
+use spikewright_chip::{Geometry, Image, Rectangle};
 
 /// The places of a flit's bytes. A format has the first few.
 pub(super) const NUMBER: [usize; 3] = [0, 3, 4];
-/// The first row. In a short format, the first and the last, each modulo 16.
+/// The first row. In a short format, the bits above it tell how many follow.
 pub(super) const ROWS: usize = 1;
 pub(super) const COLUMNS: usize = 2;
 pub(super) const LAST_ROW: usize = 5;
@@ -20,7 +18,7 @@ pub(super) const MOST_BYTES: usize = 7;
 pub(super) enum Format {
     /// For a chip whose routes all have the same rectangle.
     Bare = 1,
-    /// For one whose routes each stay within 8 rows and 8 columns, so that 4-bit differences have the right sign.
+    /// For one whose rectangles' sizes fit the bits that their positions leave: any up to 16x16 cores, and 4x4 on 64x64.
     Short = 3,
     /// The same, with more numbers.
     Crowded = 4,
@@ -30,14 +28,9 @@ pub(super) enum Format {
 impl Format {
     /// The shortest that can carry the image's rectangles.
     pub fn least(image: &Image) -> Self {
-        let is_short = |source: Address| {
-            image.routes.of(source).iter().all(|&to| {
-                let from = origin(image, source, to);
-                to.east.max(from.x) - to.west.min(from.x) < 8 && to.south.max(from.y) - to.north.min(from.y) < 8
-            })
-        };
-        let rectangles = &image.routes.rectangles;
-        if !(0..image.routes.ends.len() as u32).map(Address).all(is_short) {
+        let ([x_bits, y_bits], rectangles) = (position_bits(&image.geometry), &image.routes.rectangles);
+        let fits = |first: u8, last: u8, bits: u32| last - first <= u8::MAX >> bits;
+        if !rectangles.iter().all(|to| fits(to.west, to.east, x_bits) && fits(to.north, to.south, y_bits)) {
             Self::Full
         } else if rectangles.iter().all(|&to| to == rectangles[0]) {
             Self::Bare
@@ -59,15 +52,21 @@ impl Format {
     }
 }
 
+/// The bits of a column's number, and of a row's.
+pub(super) fn position_bits(geometry: &Geometry) -> [u32; 2] {
+    [geometry.width, geometry.height].map(|side| side.next_power_of_two().ilog2())
+}
+
 /// A flit in the format of `bytes` bytes.
 #[inline(always)]
-pub(super) fn encode(bytes: usize, number: usize, to: Rectangle) -> [u8; MOST_BYTES] {
+pub(super) fn encode(bytes: usize, number: usize, to: Rectangle, [x_bits, y_bits]: [u32; 2]) -> [u8; MOST_BYTES] {
     let mut flit = [0; MOST_BYTES];
     for (byte, place) in NUMBER.into_iter().enumerate() {
         flit[place] = (number >> (8 * byte)) as u8;
     }
-    let pair = |first: u8, last: u8| if bytes == MOST_BYTES { first } else { first << 4 | last & 0xF };
-    (flit[ROWS], flit[COLUMNS]) = (pair(to.north, to.south), pair(to.west, to.east));
+    let pair =
+        |first: u8, last: u8, bits: u32| if bytes == MOST_BYTES { first } else { (last - first) << bits | first };
+    (flit[ROWS], flit[COLUMNS]) = (pair(to.north, to.south, y_bits), pair(to.west, to.east, x_bits));
     (flit[LAST_ROW], flit[LAST_COLUMN]) = (to.south, to.east);
     flit
 }

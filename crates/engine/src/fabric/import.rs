@@ -32,6 +32,7 @@ impl Fabric {
             inboxes: Vec::new(),
             full_cores: BinaryHeap::new(),
             most_flights: 0,
+            old_flights: 0,
             clock: Clock { start: state.cycle, tick_cycles: image.tick_cycles },
             stalls: state.counters.stalls,
             image,

@@ -46,6 +46,7 @@ pub(super) struct Mesh {
     pub flights: Vec<Flight>,
     pub first_flight: usize,
     pub format: Format,
+    pub position_bits: [u32; 2],
     /// By router and input, the packets that have come, less those that the tile still counts.
     pub pushes: Vec<[u64; 5]>,
     /// The cycles that the tiles can go on counting them.
@@ -80,6 +81,7 @@ impl Mesh {
             flights: Vec::new(),
             first_flight: 0,
             format,
+            position_bits: flit::position_bits(geometry),
             pushes: vec![[0; 5]; geometry.cores()],
             countable_cycles: u8::MAX,
             least_format: format,
@@ -140,7 +142,7 @@ impl Mesh {
                 None => &mut self.tiles[tile].inputs[input].oldest,
                 Some(later) => &mut self.later[tile * self.depth + later][input],
             };
-            let flit = flit::encode(self.format as usize, number, flight.to);
+            let flit = flit::encode(self.format as usize, number, flight.to, self.position_bits);
             planes.iter_mut().zip(flit).take(self.format as usize).for_each(|(plane, byte)| plane.0[lane] = byte);
             self.flights.push(flight);
         }

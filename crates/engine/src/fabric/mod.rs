@@ -60,6 +60,8 @@ pub(crate) struct Fabric {
     full_cores: BinaryHeap<Reverse<(Cycle, usize)>>,
     /// How many flights there may be before those that have gone are weeded out.
     most_flights: usize,
+    /// How many there were when the period began.
+    old_flights: usize,
     clock: Clock,
     stalls: u64,
 }
@@ -77,8 +79,9 @@ impl Fabric {
     ///
     /// [`Self::serve_packets`] must follow. Periods with no events can be left out while the fabric is idle.
     pub fn move_packets(&mut self, cycles: Range<Cycle>, events: &[Spike]) -> Option<Cycle> {
-        self.table.warm(&self.image, events);
+        self.table.warm_routes(&self.image, events);
         self.begin_period(cycles.start);
+        self.old_flights = self.mesh.flights.len();
         let first_input = self.geometry.input_address(0);
         let (spikes, arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
         let dropped_at_a_neuron = self.senders.take(&self.image, spikes);
@@ -97,6 +100,7 @@ impl Fabric {
     /// Ends the period by timing every packet that has come. If it leaves none on its way, gives its last serving cycle.
     #[inline(never)]
     pub fn serve_packets(&mut self) -> Option<Cycle> {
+        self.table.warm_copies(&self.mesh.flights[self.old_flights..]);
         let ((inboxes, mut service), mut last_served) = (self.readers(), 0);
         for inbox in inboxes.iter_mut().filter(|inbox| !inbox.entries.is_empty()) {
             last_served = last_served.max(inbox.time(&mut service));

@@ -67,6 +67,15 @@ impl Places {
     }
 }
 
+/// What is the same in all routers.
+#[derive(Clone, Copy)]
+pub(super) struct Shape<B> {
+    /// The FIFOs' depth less one, in every lane.
+    pub last_place: B,
+    pub position_bits: [u32; 2],
+    pub has_slow_links: bool,
+}
+
 /// One input of each router. Its counts are modulo 256, and `full` tells 256 from none.
 #[derive(Clone, Default)]
 pub(super) struct Input {
@@ -193,14 +202,14 @@ impl Tile {
         B::bits(moved.has(1 << LOCAL))
     }
 
-    /// Moves one input's FIFOs on. `later` are their other slots, and one to spare, whose place is `last_place`.
+    /// Moves one input's FIFOs on. `later` are their other slots, and one to spare.
     /// Gives the requests afterwards, and the routers in which a packet has entered a slow link.
     #[inline(always)]
     pub fn advance<B: Bytes, const BYTES: usize, const INPUT: usize>(
         &mut self,
         (wires, Places(at)): (&mut Wires, Places),
-        (later, last_place): (&mut [Rank], B),
-        has_slow_links: bool,
+        later: &mut [Rank],
+        Shape { last_place, position_bits, has_slow_links }: Shape<B>,
     ) -> (B, u64) {
         let (input, zero, one, feeder) = (&mut self.inputs[INPUT], B::splat(0), B::splat(1), opposite(INPUT));
         let requests = B::load(&input.requests.0);
@@ -240,7 +249,7 @@ impl Tile {
         }
         let fresh = match BYTES == Format::Bare as usize {
             true => B::load(&input.bare.0),
-            false => route::<B, BYTES, INPUT>([B::load(&self.x.0), B::load(&self.y.0)], &oldest),
+            false => route::<B, BYTES, INPUT>([B::load(&self.x.0), B::load(&self.y.0)], &oldest, position_bits),
         };
         let requests = B::select(requests.and(B::splat(OUTPUTS)).is(0), fresh.only(is_there), requests);
         requests.store(&mut input.requests.0);
@@ -262,19 +271,24 @@ impl Tile {
 
 /// How far `at` is past the first of a rectangle's rows or columns, and how far short of the last.
 #[inline(always)]
-fn distances<B: Bytes, const BYTES: usize>(at: B, first: B, last: B) -> (B, B) {
+fn distances<B: Bytes, const BYTES: usize>(at: B, [first, last]: [B; 2], bits: u32) -> (B, B) {
     if BYTES == MOST_BYTES {
         return (at.sub(first), last.sub(at));
     }
-    (at.times_sixteen().sub(first.and(B::splat(0xF0))), first.times_sixteen().sub(at.times_sixteen()))
+    let past_first = at.sub(first.without(B::splat(u8::MAX << bits)));
+    (past_first, first.shr(bits).sub(past_first))
 }
 
 /// The requests of a packet in `INPUT`: `leaves_by`, less the tests that its way here has passed.
 #[inline(always)]
-fn route<B: Bytes, const BYTES: usize, const INPUT: usize>([x, y]: [B; 2], flit: &[B; MOST_BYTES]) -> B {
+fn route<B: Bytes, const BYTES: usize, const INPUT: usize>(
+    [x, y]: [B; 2],
+    flit: &[B; MOST_BYTES],
+    [x_bits, y_bits]: [u32; 2],
+) -> B {
     let (zero, below_zero) = (B::splat(0), B::splat(u8::MAX));
-    let (to_north, to_south) = distances::<B, BYTES>(y, flit[ROWS], flit[LAST_ROW]);
-    let (to_west, to_east) = distances::<B, BYTES>(x, flit[COLUMNS], flit[LAST_COLUMN]);
+    let (to_north, to_south) = distances::<B, BYTES>(y, [flit[ROWS], flit[LAST_ROW]], y_bits);
+    let (to_west, to_east) = distances::<B, BYTES>(x, [flit[COLUMNS], flit[LAST_COLUMN]], x_bits);
     let lengths = [to_north, to_east, to_south, to_west];
     let in_row = match INPUT {
         NORTH => to_north,

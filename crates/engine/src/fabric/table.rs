@@ -82,17 +82,22 @@ impl Table {
         Flight { stamp: born << 1 | u64::from(polarity == Polarity::Off), to, origin, stride }
     }
 
-    /// Fetches what the copies of `events` will need, so that the cache misses overlap.
+    /// Fetches the routes of `events`, so that the cache misses overlap.
     #[inline(always)]
-    pub fn warm(&self, image: &Image, events: &[Spike]) {
-        let (service_cycles, records) = (&*self.service_cycles, &*self.records);
+    pub fn warm_routes(&self, image: &Image, events: &[Spike]) {
         events.iter().for_each(|event| prefetch(&image.routes.ends[event.source.index()]));
         events.iter().for_each(|event| prefetch(&self.routes[image.routes.places(event.source).start]));
-        for event in events {
-            let routes = image.routes.places(event.source);
-            let copies = self.routes[routes.start].1 as usize..self.routes[routes.end].1 as usize;
-            [copies.start, copies.end].into_iter().filter_map(|copy| service_cycles.get(copy)).for_each(prefetch);
-            prefetch_all(&records[copies]);
+    }
+
+    /// Likewise what the readers will need of their copies.
+    #[inline(always)]
+    pub fn warm_copies(&self, flights: &[Flight]) {
+        let (service_cycles, records) = (&*self.service_cycles, &*self.records);
+        for flight in flights {
+            let first = flight.copy_at(Position { x: flight.to.west, y: flight.to.north });
+            let last = flight.copy_at(Position { x: flight.to.east, y: flight.to.south });
+            [first, last].into_iter().for_each(|copy| prefetch(&service_cycles[copy]));
+            prefetch_all(&records[first..=last]);
         }
     }
 
