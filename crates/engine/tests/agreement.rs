@@ -2,10 +2,13 @@
 //!
 //! `PROPTEST_CASES` sets the number of cases, for a longer search.
 
+mod common;
+
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use common::{assert_same, step};
 use proptest::prelude::any;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use spikewright_cases::{Case, Scope};
@@ -22,27 +25,6 @@ fn for_random_cases(test: impl Fn(u64, Case)) {
         Ok(())
     });
     outcome.unwrap();
-}
-
-fn step(engine: &mut dyn Engine, input: &TickInput) -> Vec<Spike> {
-    let mut spikes = Vec::new();
-    engine.step(input, &mut spikes);
-    spikes
-}
-
-/// Compares part by part, so that a failure shows only the part that differs.
-fn assert_same(fast: &State, reference: &State, context: &str) {
-    for (id, (fast, reference)) in fast.cores.iter().zip(&reference.cores).enumerate() {
-        for (slot, (fast, reference)) in fast.neurons.iter().zip(&reference.neurons).enumerate() {
-            assert_eq!(fast, reference, "{context}: core {id}, neuron {slot}");
-        }
-        assert_eq!((&fast.sender, &fast.receiver), (&reference.sender, &reference.receiver), "{context}: core {id}");
-    }
-    for (id, (fast, reference)) in fast.routers.iter().zip(&reference.routers).enumerate() {
-        assert_eq!(fast, reference, "{context}: router {id}");
-    }
-    assert_eq!(fast.counters, reference.counters, "{context}");
-    assert!(fast == reference, "{context}: registers, synapses, camera or port");
 }
 
 /// How often each thing that the engines could disagree on has happened.
