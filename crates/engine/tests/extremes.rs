@@ -99,9 +99,9 @@ fn far_rectangles_arrive_at_the_largest_size_of_a_short_flit_and_one_more() {
     }
 }
 
-/// One core of 300 neurons, whose inputs each fire once a period with a charge of `unit` per weight step.
+/// Gives a chip of one core a row for each input, with a charge of `unit` per weight step.
 /// `weight` takes an input and a neuron, and gives 0 for no synapse.
-fn barrage(mut image: Image, unit: u32, weight: impl Fn(u32, u32) -> i32, offs: bool) -> (State, Periods) {
+fn wired(mut image: Image, unit: u32, weight: impl Fn(u32, u32) -> i32) -> Image {
     let core = &mut image.cores[0];
     core.registers.iter_mut().for_each(|registers| registers.bias /= 3);
     let reference = unit.into();
@@ -117,6 +117,11 @@ fn barrage(mut image: Image, unit: u32, weight: impl Fn(u32, u32) -> i32, offs: 
         core.rows.push(Row { source, bank: 0, start, len });
         image.routes.push(&[Rectangle::default()]);
     }
+    image
+}
+
+/// Fires each input once in each of four periods.
+fn barrage(image: Image, offs: bool, context: &str) -> (State, Periods) {
     let period = |tick: u32| {
         let polarity = |input| if offs && (input + tick) % 3 > 0 { Polarity::Off } else { Polarity::On };
         let cycle = (tick * image.tick_cycles).into();
@@ -124,7 +129,7 @@ fn barrage(mut image: Image, unit: u32, weight: impl Fn(u32, u32) -> i32, offs: 
         TickInput { events: events.collect(), ..TickInput::default() }
     };
     let inputs: Vec<_> = (0..4).map(period).collect();
-    agreed(image, &inputs, &format!("a unit of {unit}"))
+    agreed(image, &inputs, context)
 }
 
 #[test]
@@ -136,23 +141,38 @@ fn hundreds_of_events_add_up_in_every_form_of_record_until_the_dpis_saturate() {
     let singles = |input, neuron| i32::from(neuron % 64 == input % 2) * (1 + neuron % 60) as i32;
     let forms: [&dyn Fn(u32, u32) -> i32; 5] = [&masks, &nibbles, &two_digits, &octets, &singles];
     for (form, weight) in forms.into_iter().enumerate() {
-        // The last two units overflow in the sum of many events, and in a byte's worth of them.
         for (unit, sign, offs) in
             [(99, 1, false), (99, -1, false), (99, 1, true), (1 << 22, 1, false), (1 << 25, 1, false)]
         {
             let image = Image { inputs: 400, ..chip(1, 1, 300, 1500) };
-            let (state, periods) = barrage(image, unit, |input, neuron| sign * weight(input, neuron), offs);
-            assert_eq!(periods.proven + periods.confirmed, 4, "form {form}");
-            assert_eq!(state.counters.cores[0].saturations.dpi > 0, unit > 99, "form {form}, unit {unit}");
+            let image = wired(image, unit, |input, neuron| sign * weight(input, neuron));
+            let context = format!("form {form}, unit {unit}");
+            let (state, periods) = barrage(image, offs, &context);
+            assert_eq!(periods.proven + periods.confirmed, 4, "{context}");
+            assert_eq!(state.counters.cores[0].saturations.dpi > 0, unit > 99, "{context}");
         }
     }
+}
+
+#[test]
+fn a_charge_of_exactly_two_to_the_32_saturates_and_does_not_wrap_to_nothing() {
+    let image = wired(Image { inputs: 128, ..chip(1, 1, 32, 1500) }, 1 << 25, |_, _| 1);
+    assert!(barrage(image, false, "wrap").0.counters.cores[0].saturations.dpi > 0);
 }
 
 #[test]
 fn slow_rows_and_long_latencies_are_timed_exactly() {
     let mut image = Image { inputs: 20, ..chip(1, 1, 300, 6000) };
     image.geometry.synapses_per_cycle = 1;
-    // Service takes from 246 to 265 cycles.
-    let (state, _) = barrage(image, 99, |input, neuron| (neuron < 245 + input).into(), true);
+    // Service takes from 265 cycles down to 246.
+    let (state, _) = barrage(wired(image, 99, |input, neuron| (neuron < 264 - input).into()), true, "slow");
     assert!(state.counters.cores[0].service.worst_latency > (246..=265).sum::<u64>());
+}
+
+#[test]
+fn a_row_keeps_its_last_pulse_when_that_packet_finds_the_fifo_fuller_than_ever() {
+    let image = wired(Image { inputs: 1, ..chip(1, 1, 32, 200) }, 99, |_, _| 1);
+    let events = [0, 50, 100, 100].map(|cycle| InputEvent { cycle, input: 0, polarity: Polarity::On });
+    let (state, periods) = agreed(image, &[TickInput { events: events.into(), ..TickInput::default() }], "repeats");
+    assert_eq!((state.counters.cores[0].fifo_high_water, periods.proven), (2, 1));
 }
