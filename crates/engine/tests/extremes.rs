@@ -137,9 +137,10 @@ fn hundreds_of_events_add_up_in_every_form_of_record_until_the_dpis_saturate() {
     let masks = |input, neuron| i32::from((input + neuron) % 11 > 0) * 5;
     let nibbles = |input, neuron| ((input + 3 * neuron) % 16) as i32;
     let two_digits = |input, neuron| if neuron == 70 { 40 } else { nibbles(input, neuron) };
+    let upper_digits = |input, neuron| nibbles(input, neuron) % 4 * 16;
     let octets = |input, neuron| i32::from(neuron / 32 % 2 == 0) * ((input + neuron) % 64) as i32;
     let singles = |input, neuron| i32::from(neuron % 64 == input % 2) * (1 + neuron % 60) as i32;
-    let forms: [&dyn Fn(u32, u32) -> i32; 5] = [&masks, &nibbles, &two_digits, &octets, &singles];
+    let forms: [&dyn Fn(u32, u32) -> i32; 6] = [&masks, &nibbles, &two_digits, &upper_digits, &octets, &singles];
     for (form, weight) in forms.into_iter().enumerate() {
         for (unit, sign, offs) in
             [(99, 1, false), (99, -1, false), (99, 1, true), (1 << 22, 1, false), (1 << 25, 1, false)]

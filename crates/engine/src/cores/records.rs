@@ -100,7 +100,7 @@ impl<'a> Builder<'a> {
             costs[0].0 += COST_OF_NIBBLES * digits(levels, 4).count();
             costs[1].0 += COST_OF_OCTETS * levels.chunks(PLANE).flat_map(|plane| digits(plane, 8)).count();
             costs[2].0 += levels.iter().filter(|&&level| level > 0).count();
-            fits &= u64::from(greatest(levels)) * unit <= i32::MAX as u64;
+            fits &= u64::from(levels.iter().copied().fold(0, u16::max)) * unit <= i32::MAX as u64;
         }
         let form = costs.into_iter().min().filter(|_| fits).map_or(SINGLES, |(_, form)| form);
         self.words.push((self.masks.len() as u32) << 2 | form);
@@ -109,13 +109,10 @@ impl<'a> Builder<'a> {
     }
 }
 
-fn greatest(levels: &[u16]) -> u16 {
-    levels.iter().copied().fold(0, u16::max)
-}
-
-/// The shift to each digit that the greatest of `levels` has in base `2^bits`.
+/// The shift to each digit in base `2^bits` that is not zero in all of `levels`.
 fn digits(levels: &[u16], bits: usize) -> impl Iterator<Item = u32> + use<> {
-    (0..u16::BITS - greatest(levels).leading_zeros()).step_by(bits)
+    let any = levels.iter().fold(0, |any, level| any | level);
+    (0..u16::BITS).step_by(bits).filter(move |shift| (any >> shift) % (1 << bits) > 0)
 }
 
 impl Patch {

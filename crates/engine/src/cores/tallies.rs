@@ -43,7 +43,7 @@ pub(super) struct Tallies {
 
 impl Tallies {
     /// The record that adds `levels` to neighbouring planes from `plane` on, in the page that starts at block `first`.
-    /// Each plane has an equal share of each byte's bits, and its levels must fit them.
+    /// Each plane has an equal share of each byte's bits, which its levels must fit. They can't all be zero.
     pub fn record(&mut self, (first, unit): (usize, i32), plane: usize, levels: &[u8]) -> Record {
         let place = *self.places.entry((first, unit)).or_insert_with(|| {
             let most = (i32::MAX / unit).try_into().unwrap_or(u8::MAX);
