@@ -175,7 +175,7 @@ impl Fast {
             self.periods.proven += u64::from(has_traffic);
             return self.planner.note(&self.events);
         }
-        if let Outlook::Hopeful { .. } = outlook {
+        if let Outlook::Hopeful(_) = outlook {
             self.run_tasks();
             if self.fabric.confirms(self.now) {
                 self.periods.confirmed += 1;

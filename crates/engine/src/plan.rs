@@ -17,17 +17,56 @@ use crate::simd::prefetch;
 pub(crate) enum Outlook {
     /// It is regular.
     Proven,
-    /// It is regular if the fabric drops nothing and serves everything `by` this cycle.
-    /// No core needs more than `service` cycles for all its packets.
-    Hopeful { by: Cycle, service: Cycle },
+    /// It is regular if the fabric drops nothing and serves everything in time.
+    Hopeful(Hope),
     /// Its packets must be taken one by one.
     Irregular,
+}
+
+/// What the fabric has to do in a hopeful period.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Hope {
+    /// The last cycle on which it may serve a packet.
+    pub by: Cycle,
+    moves: Moves,
+    /// The most cycles that a core needs for all its packets, and for one.
+    service: Cycle,
+    slowest: Cycle,
+    link_latency: Cycle,
+}
+
+/// How often packets enter a router's FIFO, and a core's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Moves {
+    pub to_routers: u64,
+    pub to_cores: u64,
+}
+
+impl std::ops::Sub for Moves {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self { to_routers: self.to_routers - other.to_routers, to_cores: self.to_cores - other.to_cores }
+    }
+}
+
+impl Hope {
+    /// Whether it is bound to come true, if by cycle `now` every event has come and `done` is done.
+    ///
+    /// The cores serve what they have side by side, while the links empty. [`Planner::judge`] bounds the rest.
+    pub fn is_sure(&self, now: Cycle, done: Moves) -> bool {
+        let Moves { to_routers, to_cores } = self.moves - done;
+        now + self.service + (1 + to_routers) * self.link_latency + to_cores * (1 + self.slowest) <= self.by
+    }
 }
 
 #[derive(Clone, Copy, Default)]
 struct Source {
     /// The cycles that its event would keep the fabric busy, if only one thing moved at a time.
     cycles: u32,
+    /// Its [`Moves`].
+    links: u32,
+    copies: u32,
     /// Its widest pulse. `u32::MAX` if it reaches a learning circuit.
     width: u32,
     /// The most cycles that one core spends on it.
@@ -41,6 +80,9 @@ struct Source {
 pub(crate) struct Planner {
     sources: Vec<Source>,
     port_depth: usize,
+    link_latency: Cycle,
+    /// The most cycles that any copy's service takes.
+    slowest: Cycle,
     first_input: Address,
     /// The sources whose `uses` are not zero.
     used: Vec<Address>,
@@ -79,11 +121,30 @@ impl Planner {
             let width = banks.map(|bank| if bank.plastic { u32::MAX } else { bank.pulse_cycles }).fold(1, u32::max);
             let slowest = |route: usize| copies.within(route..route + 1).iter().map(|work| work.service_cycles).max();
             let service = image.routes.places(address).filter_map(slowest).fold(0, u32::saturating_add);
-            Source { cycles: cycles.try_into().unwrap_or(u32::MAX), width, service, fired_in: 0, uses: 0 }
+            // A source's rectangles don't overlap, so it has at most a copy for each core.
+            let (links, copies) = (links as u32, work.len() as u32);
+            Source {
+                cycles: cycles.try_into().unwrap_or(u32::MAX),
+                links,
+                copies,
+                width,
+                service,
+                fired_in: 0,
+                uses: 0,
+            }
         };
         let sources: Vec<_> = (0..image.routes.ends.len() as u32).map(Address).map(source).collect();
         let port_depth = geometry.port_fifo_depth as usize;
-        Self { used: Vec::new(), counted: vec![(0, 0); image.cores.len()], period: 0, sources, port_depth, first_input }
+        Self {
+            used: Vec::new(),
+            counted: vec![(0, 0); image.cores.len()],
+            period: 0,
+            sources,
+            port_depth,
+            first_input,
+            link_latency: geometry.link_latency.into(),
+            slowest: copies.work.iter().map(|work| work.service_cycles.into()).fold(0, Cycle::max),
+        }
     }
 
     /// Whether an event of this source can be part of a regular period.
@@ -97,6 +158,7 @@ impl Planner {
     /// an output or along a link, or serves one. That bounds the time that it takes.
     pub fn judge(&mut self, cycles: &Range<Cycle>, events: &[Spike]) -> (Outlook, u64) {
         let (mut drained, mut work, mut width, mut inputs, mut service) = (cycles.start, 0, 1, 0, 0);
+        let mut moves = Moves::default();
         self.period = self.period.wrapping_add(1);
         events.iter().for_each(|event| prefetch(&self.sources[event.source.index()]));
         for event in events {
@@ -107,12 +169,14 @@ impl Planner {
             drained = drained.max(event.cycle) + Cycle::from(source.cycles);
             work += u64::from(source.cycles);
             service += Cycle::from(source.service);
+            moves.to_routers += u64::from(source.links);
+            moves.to_cores += u64::from(source.copies);
             inputs += usize::from(event.source >= self.first_input);
         }
         let outlook = match cycles.end.saturating_sub(width.into()) {
             by if by <= cycles.start => Outlook::Irregular,
             by if drained <= by && inputs <= self.port_depth => Outlook::Proven,
-            by => Outlook::Hopeful { by, service },
+            by => Outlook::Hopeful(Hope { by, moves, service, slowest: self.slowest, link_latency: self.link_latency }),
         };
         (outlook, work)
     }

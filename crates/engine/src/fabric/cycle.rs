@@ -14,8 +14,6 @@ use crate::simd::{Bytes, Kernel, Lanes, ones, unrolled};
 
 /// What is left of a period.
 pub(super) struct Rest<'a> {
-    /// The last cycle that has run, and the next.
-    pub last: Cycle,
     pub now: Cycle,
     pub end: Cycle,
     /// The events that have still to reach the port.
@@ -48,12 +46,11 @@ impl Fabric {
     #[inline(always)]
     fn cycles<B: Bytes, const BYTES: usize>(&mut self, rest: &mut Rest) {
         let last_flight = self.mesh.first_flight + self.mesh.format.numbers() - 1;
-        let Rest { mut last, mut now, end, mut arrivals } = *rest;
+        let Rest { mut now, end, mut arrivals } = *rest;
         while now < end && self.mesh.flights.len() + self.senders.busy <= last_flight {
             let arriving;
             (arriving, arrivals) = arrivals.split_at(arrivals.iter().take_while(|event| event.cycle == now).count());
             self.cycle::<B, BYTES>(now, arriving);
-            last = now;
             now = if self.is_busy() {
                 now + 1
             } else {
@@ -61,7 +58,7 @@ impl Fabric {
                 landing.min(arrivals.first().map_or(end, |event| event.cycle))
             };
         }
-        *rest = Rest { last, now, end, arrivals };
+        *rest = Rest { now, end, arrivals };
     }
 
     /// Runs cycle `now`, on which `arriving` reach the port.
@@ -147,6 +144,7 @@ impl Fabric {
     fn eject<B: Bytes, const BYTES: usize>(&mut self, place: usize, now: Cycle) {
         let (tile, inboxes) = (&self.mesh.tiles[place], &mut self.inboxes[place * B::LEN..]);
         let (cycle, first_flight, mut crowded) = ((now - self.clock.start) as u32, self.mesh.first_flight as u32, 0);
+        self.mesh.counted.to_cores += u64::from(tile.ejecting.count_ones());
         for lane in ones(tile.ejecting) {
             let flight = first_flight + flit::number(BYTES, |byte| tile.ejected[byte].0[lane]);
             if inboxes[lane].take(Entry { flight, cycle }) {

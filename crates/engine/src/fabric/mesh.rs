@@ -6,8 +6,9 @@ use spikewright_chip::router::{Side, leaves_by};
 use spikewright_chip::{Cycle, Image, Position, Rectangle};
 
 use super::flit::{self, Format};
-use super::routers::{MARGIN, PRESENT, Rank, Slot, Tile, Wire, Wires};
+use super::routers::{Input, MARGIN, PRESENT, Rank, Slot, Tile, Wire, Wires};
 use super::table::Flight;
+use crate::plan::Moves;
 use crate::simd::Simd;
 
 /// A bit for each tile.
@@ -51,6 +52,8 @@ pub(super) struct Mesh {
     pub pushes: Vec<[u64; 5]>,
     /// The cycles that the tiles can go on counting them.
     pub countable_cycles: u8,
+    /// The moves of this engine's run, less those that the tiles still count.
+    pub counted: Moves,
     least_format: Format,
 }
 
@@ -84,6 +87,7 @@ impl Mesh {
             position_bits: flit::position_bits(geometry),
             pushes: vec![[0; 5]; geometry.cores()],
             countable_cycles: u8::MAX,
+            counted: Moves::default(),
             least_format: format,
         }
     }
@@ -148,9 +152,17 @@ impl Mesh {
         }
     }
 
+    /// The moves of this engine's run.
+    pub fn moves(&self) -> Moves {
+        let count = |input: &Input| input.pushes.0.iter().map(|&pushes| u32::from(pushes)).sum::<u32>();
+        let in_tiles: u32 = self.tiles.iter().flat_map(|tile| &tile.inputs).map(count).sum();
+        Moves { to_routers: self.counted.to_routers + u64::from(in_tiles), ..self.counted }
+    }
+
     /// Takes over the tiles' counts of packets, before they can overflow.
     #[inline(never)]
     pub fn empty_counters(&mut self) {
+        self.counted = self.moves();
         for (tile, totals) in self.tiles.iter_mut().zip(self.pushes.chunks_mut(self.lanes)) {
             let counts = tile.inputs.each_mut().map(|input| std::mem::take(&mut input.pushes));
             for (lane, totals) in totals.iter_mut().take(64).enumerate() {

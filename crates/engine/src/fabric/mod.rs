@@ -31,7 +31,11 @@ use self::mesh::Mesh;
 use self::routers::LOCAL;
 use self::senders::Senders;
 use self::table::Table;
+use crate::plan::Hope;
 use crate::simd::Simd;
+
+/// How often a hopeful period's progress is looked at.
+const HOPS_BETWEEN_LOOKS: Cycle = 4;
 
 /// A copy of a packet that a core has served.
 #[derive(Clone, Copy, Debug)]
@@ -75,10 +79,16 @@ impl Fabric {
     }
 
     /// Runs the mesh for one period, whose `events` are the neurons' by address and then the inputs' by cycle.
-    /// If none is dropped and all reach their cores, gives a cycle by which they have.
+    /// True if none is dropped. Calls `on_sure` as soon as `hope` is bound to come true, if ever.
     ///
     /// [`Self::serve_packets`] must follow. Periods with no events can be left out while the fabric is idle.
-    pub fn move_packets(&mut self, cycles: Range<Cycle>, events: &[Spike]) -> Option<Cycle> {
+    pub fn move_packets(
+        &mut self,
+        cycles: Range<Cycle>,
+        events: &[Spike],
+        hope: Option<Hope>,
+        on_sure: impl FnOnce(Hope),
+    ) -> bool {
         self.table.warm_routes(&self.image, events);
         self.begin_period(cycles.start);
         self.old_flights = self.mesh.flights.len();
@@ -87,14 +97,29 @@ impl Fabric {
         let dropped_at_a_neuron = self.senders.take(&self.image, spikes);
         let dropped_at_the_port = self.inlet.counters.source.dropped;
 
-        let mut rest = Rest { last: cycles.start, now: cycles.start, end: cycles.start + 1, arrivals };
+        let is_whole =
+            |fabric: &Self| !dropped_at_a_neuron && dropped_at_the_port == fabric.inlet.counters.source.dropped;
+        let before = hope.map(|hope| (hope, self.mesh.moves()));
+
+        let mut rest = Rest { now: cycles.start, end: cycles.start + 1, arrivals };
         self.run_cycles(&mut rest);
         self.admit();
+        if let Some((hope, before)) = before {
+            rest.end = arrivals.last().map_or(cycles.start, |last| last.cycle);
+            while rest.now < hope.by {
+                rest.end = cycles.end.min(rest.end + HOPS_BETWEEN_LOOKS * Cycle::from(self.geometry.link_latency));
+                self.run_cycles(&mut rest);
+                if is_whole(self) && hope.is_sure(rest.now, self.mesh.moves() - before) {
+                    on_sure(hope);
+                    break;
+                } else if self.has_delivered() {
+                    break;
+                }
+            }
+        }
         rest.end = cycles.end;
         self.run_cycles(&mut rest);
-
-        let has_dropped = dropped_at_a_neuron || dropped_at_the_port != self.inlet.counters.source.dropped;
-        (self.has_delivered() && !has_dropped).then_some(rest.last)
+        is_whole(self)
     }
 
     /// Ends the period by timing every packet that has come. If it leaves none on its way, gives its last serving cycle.

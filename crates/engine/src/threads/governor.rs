@@ -14,6 +14,8 @@ const TRIAL_S: f64 = 1e-3;
 const SPELLS_S: [f64; 2] = [0.02, 0.32];
 /// What a first spell may lose while the helpers wake, and the most saved time that can excuse a stall.
 const CREDITS_S: [f64; 2] = [0.5e-3, 0.05];
+/// Sharing has to take less than this share of one thread's time, because a trial is short and so not exact.
+const WORTHWHILE: f64 = 0.9;
 /// After a loss, one thread works for this many times as long: the first time, and if it happens again.
 const PENALTIES: [f64; 2] = [16.0, 80.0];
 const LONGEST_PENALTY_S: f64 = 2.0;
@@ -61,17 +63,19 @@ impl Account {
 
     /// Notes that `work` took `time_s`.
     fn enter(&mut self, work: f64, time_s: f64) {
+        // A piece that began in the warm-up may have waited for the helpers' backlog.
+        let is_trial = self.left_s <= TRIAL_S;
         self.left_s -= time_s;
         if !self.is_sharing {
-            if self.left_s < TRIAL_S {
+            if is_trial {
                 self.alone = (self.alone.0 + work, self.alone.1 + time_s);
             }
-            if self.left_s <= 0.0 {
+            if is_trial && self.left_s <= 0.0 {
                 (self.is_sharing, self.left_s) = (true, self.spell_s);
             }
             return;
         }
-        self.credit_s = (self.credit_s + work * self.alone.1 / self.alone.0 - time_s).min(CREDITS_S[1]);
+        self.credit_s = (self.credit_s + WORTHWHILE * work * self.alone.1 / self.alone.0 - time_s).min(CREDITS_S[1]);
         if self.credit_s < 0.0 {
             let penalty_s = PENALTIES[usize::from(self.has_lost)] * (CREDITS_S[0] - self.credit_s);
             *self = Self { left_s: penalty_s.min(LONGEST_PENALTY_S), has_lost: true, ..Self::new() };
@@ -101,6 +105,13 @@ mod tests {
         assert!(slowdown(&mut account, |_| 75e-6) < 1.02);
         assert!(slowdown(&mut account, |_| 25e-6) < 0.53);
         assert!(slowdown(&mut account, |_| 75e-6) < 1.08);
+        assert!(slowdown(&mut account, |_| 75e-6) < 1.02);
+    }
+
+    #[test]
+    fn waiting_for_a_backlog_does_not_make_one_thread_look_slow() {
+        let mut account = Account::new();
+        account.enter(1.0, 2e-3);
         assert!(slowdown(&mut account, |_| 75e-6) < 1.02);
     }
 

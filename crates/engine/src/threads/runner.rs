@@ -42,20 +42,20 @@ impl Runner {
 
     fn run_on(&self, fabric: &mut Fabric, Period { cycles, outlook }: Period, events: &[Spike]) {
         let confirm = || self.confirmed.0.store(cycles.end, Ordering::Release);
-        let last_moved = fabric.move_packets(cycles.clone(), events);
-        // The cores can often be told before the readers are timed, which takes as long as the mesh.
-        let promise = match outlook {
-            Outlook::Proven => Some(cycles.end - 1),
-            Outlook::Hopeful { by, service } if last_moved.is_some_and(|last| last + service <= by) => {
-                confirm();
-                Some(by)
-            }
-            _ => None,
+        let (hope, mut promise) = match outlook {
+            Outlook::Proven => (None, Some(cycles.end - 1)),
+            Outlook::Hopeful(hope) => (Some(hope), None),
+            Outlook::Irregular => (None, None),
         };
-        let drained = fabric.serve_packets();
-        let has_drained = |by| last_moved.is_some() && drained.is_some_and(|drained| drained <= by);
+        // The cores can often be told long before the last packet is served.
+        let is_whole = fabric.move_packets(cycles.clone(), events, hope, |hope| {
+            promise = Some(hope.by);
+            confirm();
+        });
+        let drained = fabric.serve_packets().filter(|_| is_whole);
+        let has_drained = |by| drained.is_some_and(|drained| drained <= by);
         assert!(promise.is_none_or(has_drained), "the fabric took longer than its bound");
-        if promise.is_none() && matches!(outlook, Outlook::Hopeful { by, .. } if has_drained(by)) {
+        if promise.is_none() && hope.is_some_and(|hope| has_drained(hope.by)) {
             confirm();
         }
     }
