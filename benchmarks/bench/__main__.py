@@ -8,12 +8,14 @@ from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
-from bench import CACHE, hardware, ours, resources, speed, variants, workloads
+from bench import CACHE, hardware, ours, profile, resources, speed, variants, workloads
 from bench.peers import PEERS
 from bench.process import BenchmarkError, progress
 from bench.results import Result, table
 
 PARTS = (*workloads.NAMES, *variants.PARTS, "resources", "million")
+# It needs perf and a build of its own, so it runs only when it is named.
+PROFILE = "profile"
 # The peers take most of the time, and the marks against ourselves are the narrow ones.
 PEER_ROUNDS, OWN_ROUNDS = 3, 5
 WATCHERS: dict[str, Callable[[Path], workloads.Workload]] = {
@@ -39,7 +41,7 @@ def parse_arguments() -> argparse.Namespace:
         epilog="Exit status: 0 every mark met, 1 a mark missed, 2 a measurement could not be made.",
     )
     add = parser.add_argument
-    add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
+    add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all), and {PROFILE}")
     add("--repeats", type=positive, metavar="N", help=f"rounds (default: {PEER_ROUNDS} with a peer, else {OWN_ROUNDS})")
     add("--recording", type=absolute, metavar="FILE", help="the tracker's 400x250 .dat (default: the moving disc)")
     add("--threads", type=positive, metavar="N", help="Spikewright's threads (default: its own choice)")
@@ -48,8 +50,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--json", action="store_true", help="print one JSON object instead of the table")
     arguments = parser.parse_intermixed_args()
     for part in arguments.parts:
-        if part not in PARTS:
-            parser.error(f"unknown part {part!r}; choose from {', '.join(PARTS)}")
+        if part not in (*PARTS, PROFILE):
+            parser.error(f"unknown part {part!r}; choose from {', '.join(PARTS)}, {PROFILE}")
         if arguments.peers_only and part not in workloads.NAMES:
             parser.error(f"{part} measures only Spikewright, so it cannot go with --peers-only")
     if arguments.program and not arguments.program.is_file():
@@ -82,6 +84,9 @@ def measure(arguments: argparse.Namespace) -> Iterator[Result | Exception]:
         if part == "resources":
             yield from resources.of_balanced(spikewright(), rounds)
             yield resources.of_longer_recording(spikewright(), recording(), rounds)
+        elif part == PROFILE:
+            tracker = workloads.tracker(recording())
+            yield from profile.of([workloads.standard("balanced"), tracker, workloads.standard("coba")])
         elif part == "million":
             yield from resources.of_a_million_neurons(spikewright())
         else:

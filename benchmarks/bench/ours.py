@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,11 +13,11 @@ from bench.results import Contender, Population, Sample
 from bench.workloads import Workload
 
 
-def build() -> Path:
+def build(variables: Mapping[str, str] | None = None) -> Path:
     """Builds the program for release and returns its path."""
     progress("Building spikewright")
     command = ["cargo", "build", "--release", "-p", "spikewright-cli", "--message-format=json-render-diagnostics"]
-    for message in map(json.loads, output_of(command).splitlines()):
+    for message in map(json.loads, output_of(command, variables=variables).splitlines()):
         if message.get("executable") and message["target"]["name"] == "spikewright":
             return Path(message["executable"])
     raise BenchmarkError("cargo built no program named spikewright")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench import CACHE, resources, speed, variants, workloads
+from bench import CACHE, profile, resources, speed, variants, workloads
 from bench.ours import Spikewright
 from bench.peers.brian import camera
 from bench.process import BenchmarkError
@@ -79,6 +79,18 @@ class Variants(unittest.TestCase):
             pairs = variants.paired(BALANCED, base, other, 2)
             result = variants.cost(BALANCED, "cost", pairs, variants.same_result, 1.5)
             self.assertEqual((result.value, result.passed), (seconds / 2, passed))
+
+
+class Profile(unittest.TestCase):
+    def test_a_sample_belongs_to_the_engine_file_that_inlined_the_lanes(self) -> None:
+        files = ("simd/x86/mod.rs:7", "cores/tallies.rs:9", "cores/kernel.rs:1")
+        frames = ["library/core/src/iter.rs:3", *(f"crates/engine/src/{file}" for file in files)]
+        self.assertEqual(profile.part_of(frames), "synapses")
+        self.assertEqual(profile.part_of(frames[:2]), "the rest")
+
+    def test_samples_before_the_first_tick_and_after_the_last_are_left_out(self) -> None:
+        parts = ["the rest", "fabric", "neurons", "fabric", "synapses", "neurons", "the rest"]
+        self.assertEqual(profile.shares(parts), {"neurons": 0.5, "synapses": 0.25, "fabric": 0.25, "the rest": 0})
 
 
 class WithFiles(unittest.TestCase):

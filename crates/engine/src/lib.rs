@@ -1,6 +1,6 @@
 //! The fast engine. It gives the reference engine's results, bit for bit and cycle for cycle.
 //!
-//! The `fabric` moves each period's events cycle by cycle, 64 routers at a time, and skips the cycles
+//! The `fabric` moves each period's events cycle by cycle, 32 or 64 routers at a time, and skips the cycles
 //! on which nothing can happen. The `cores` work out what those events did and run the next tick,
 //! sixteen neurons at a time. In most periods they can do that without waiting for the fabric, which
 //! then runs beside them on another thread: `plan` tells when.
