@@ -123,7 +123,7 @@ fn wired(mut image: Image, unit: u32, weight: impl Fn(u32, u32) -> i32) -> Image
 /// Fires each input once in each of four periods.
 fn barrage(image: Image, offs: bool, context: &str) -> (State, Periods) {
     let period = |tick: u32| {
-        let polarity = |input| if offs && (input + tick) % 3 > 0 { Polarity::Off } else { Polarity::On };
+        let polarity = |input| if offs && (input + tick) % 3 < 2 { Polarity::Off } else { Polarity::On };
         let cycle = (tick * image.tick_cycles).into();
         let events = (0..image.inputs).map(|input| InputEvent { cycle, input, polarity: polarity(input) });
         TickInput { events: events.collect(), ..TickInput::default() }
