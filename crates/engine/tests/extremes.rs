@@ -99,6 +99,23 @@ fn far_rectangles_arrive_at_the_largest_size_of_a_short_flit_and_one_more() {
     }
 }
 
+#[test]
+fn a_period_is_confirmed_only_if_its_farthest_packet_arrives_in_time() {
+    let mut periods = Vec::new();
+    // The packets take 39 links of 3 cycles, and one after the other they would take longer than any of these ticks.
+    for tick_cycles in (20..200).step_by(5) {
+        let mut image = chip(40, 1, 2, tick_cycles);
+        image.geometry.link_latency = 3;
+        let far = Rectangle { west: 39, east: 39, north: 0, south: 0 };
+        (0..80).for_each(|source| image.routes.push(&[far][..usize::from(source < 2)]));
+        let (state, Periods { confirmed, .. }) =
+            agreed(image, &[TickInput::default()], &format!("{tick_cycles} cycles"));
+        assert_eq!(confirmed == 1, state.is_drained());
+        periods.push(confirmed);
+    }
+    assert!(periods.contains(&0) && periods.contains(&1));
+}
+
 /// Gives a chip of one core a row for each input, with a charge of `unit` per weight step.
 /// `weight` takes an input and a neuron, and gives 0 for no synapse.
 fn wired(mut image: Image, unit: u32, weight: impl Fn(u32, u32) -> i32) -> Image {
