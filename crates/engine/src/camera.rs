@@ -19,6 +19,18 @@ struct Column {
     parts: Vec<(usize, u8)>,
 }
 
+impl Column {
+    /// Its spikes in `rows`, whose `sums` by byte are given.
+    #[inline(always)]
+    fn spikes(&self, (frame, stride): (&[u8], usize), rows: Range<usize>, sums: &[u8]) -> u32 {
+        let mut spikes = sums[self.bytes.clone()].iter().map(|&sum| u32::from(sum)).sum();
+        for &(byte, mask) in &self.parts {
+            spikes += rows.clone().map(|row| (frame[row * stride + byte] & mask).count_ones()).sum::<u32>();
+        }
+        spikes
+    }
+}
+
 pub(crate) struct Binner {
     pub state: Camera,
     registers: CameraRegisters,
@@ -63,37 +75,49 @@ impl Binner {
     /// Adds a frame's pixel spikes to the bins. Gives their number, cropped ones included.
     #[inline(always)]
     fn count(&mut self, frame: &[u8]) -> u32 {
+        let Some(first) = self.bytewise else {
+            self.count_by_column(frame);
+            return spikes_in(frame);
+        };
+        let (binned, stride) = (self.count_bytewise(frame, first), self.registers.stride());
+        let rows: usize = bands(&self.registers).map(|rows| rows.len()).sum();
+        if self.columns.len() == stride && rows * stride == frame.len() { binned } else { spikes_in(frame) }
+    }
+
+    /// Gives the spikes that fell into a bin.
+    #[inline(always)]
+    fn count_bytewise(&mut self, frame: &[u8], first: usize) -> u32 {
         let Self { state: Camera { counts }, registers, columns, sums, .. } = self;
         let (stride, mut total) = (registers.stride(), 0_u32);
-        if let Some(first) = self.bytewise {
-            for (band, rows) in bands(registers).enumerate() {
-                sum_rows((frame, stride), rows, first..first + columns.len(), &mut sums[band * columns.len()..]);
-            }
-            for (count, &sum) in counts.iter_mut().zip(&sums[..registers.bins()]) {
-                (*count, total) = (count.wrapping_add(sum.into()), total.wrapping_add(sum.into()));
-            }
-            if columns.len() == stride && bands(registers).map(|rows| rows.len()).sum::<usize>() * stride == frame.len()
-            {
-                return total;
-            }
-        } else {
-            for (band, counts) in bands(registers).zip(counts.chunks_mut(columns.len())) {
-                for rows in band.clone().step_by(MOST_ROWS).map(|row| row..band.end.min(row + MOST_ROWS)) {
-                    sum_rows((frame, stride), rows.clone(), 0..stride, sums);
-                    for (count, column) in counts.iter_mut().zip(&*columns) {
-                        *count += sums[column.bytes.clone()].iter().map(|&sum| u32::from(sum)).sum::<u32>();
-                        for &(byte, mask) in &column.parts {
-                            *count +=
-                                rows.clone().map(|row| (frame[row * stride + byte] & mask).count_ones()).sum::<u32>();
-                        }
-                    }
+        for (band, rows) in bands(registers).enumerate() {
+            sum_rows((frame, stride), rows, first..first + columns.len(), &mut sums[band * columns.len()..]);
+        }
+        for (count, &sum) in counts.iter_mut().zip(&sums[..registers.bins()]) {
+            (*count, total) = (count.wrapping_add(sum.into()), total.wrapping_add(sum.into()));
+        }
+        total
+    }
+
+    #[inline(always)]
+    fn count_by_column(&mut self, frame: &[u8]) {
+        let Self { state: Camera { counts }, registers, columns, sums, .. } = self;
+        let stride = registers.stride();
+        for (band, counts) in bands(registers).zip(counts.chunks_mut(columns.len())) {
+            for rows in band.clone().step_by(MOST_ROWS).map(|row| row..band.end.min(row + MOST_ROWS)) {
+                sum_rows((frame, stride), rows.clone(), 0..stride, sums);
+                for (count, column) in counts.iter_mut().zip(&*columns) {
+                    *count += column.spikes((frame, stride), rows.clone(), sums);
                 }
             }
         }
-        let (words, rest) = frame.as_chunks();
-        let in_words = words.iter().fold(0_u32, |sum, &word| sum.wrapping_add(u64::from_ne_bytes(word).count_ones()));
-        rest.iter().fold(in_words, |sum, byte| sum + byte.count_ones())
     }
+}
+
+#[inline(always)]
+fn spikes_in(frame: &[u8]) -> u32 {
+    let (words, rest) = frame.as_chunks();
+    let in_words = words.iter().fold(0_u32, |sum, &word| sum.wrapping_add(u64::from_ne_bytes(word).count_ones()));
+    rest.iter().fold(in_words, |sum, byte| sum + byte.count_ones())
 }
 
 /// The pixel rows of each row of bins.

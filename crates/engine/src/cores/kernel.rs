@@ -46,6 +46,12 @@ fn sample<L: Lanes>(word: L) -> L {
     pairs.add(pairs.shl(16)).shr(16).sub(L::splat(noise::CENTRE))
 }
 
+/// Whether a run has a gain, a decay, drives of its own, noise and refractory neurons.
+#[inline(always)]
+fn options((kind, with): (Kind, &Parameters)) -> [bool; 5] {
+    [with.has_gain, with.has_decay, kind.has_own_drive, kind.drive.noisy, kind.waits]
+}
+
 /// Ticks the blocks of `run` up to one that is out of range, which it gives.
 #[inline(always)]
 pub(super) fn tick<L: Lanes>(
@@ -55,8 +61,8 @@ pub(super) fn tick<L: Lanes>(
     rails: Rails,
 ) -> Option<usize> {
     const CURRENT: u8 = Mode::Current as u8;
-    let (Kind { drive, has_own_drive, waits, .. }, with) = kind;
-    let is_plain = !(drive.noisy | has_own_drive | waits | with.has_gain | with.has_decay);
+    let (Kind { drive, .. }, with) = kind;
+    let is_plain = !options(kind).contains(&true);
     match (with.mode.filter(|_| drive.in_range), is_plain.then_some(blocks.incoming.is_used)) {
         (Some(Mode::Current), Some([true, false])) => tick_in::<L, CURRENT, 0b01>(blocks, run, kind, rails),
         (Some(Mode::Current), Some([false, true])) => tick_in::<L, CURRENT, 0b10>(blocks, run, kind, rails),
@@ -77,11 +83,8 @@ fn tick_in<L: Lanes, const MODE: u8, const PLAIN: u8>(
     rails: Rails,
 ) -> Option<usize> {
     let is_used = if PLAIN == 0 { blocks.incoming.is_used } else { [PLAIN & 1 != 0, PLAIN & 2 != 0] };
-    let [has_gain, has_decay, has_own_drive, is_noisy, may_wait] = if PLAIN == 0 {
-        [with.has_gain, with.has_decay, kind.has_own_drive, kind.drive.noisy, kind.waits]
-    } else {
-        [false; _]
-    };
+    let [has_gain, has_decay, has_own_drive, is_noisy, may_wait] =
+        if PLAIN == 0 { options((kind, with)) } else { [false; _] };
     let (count, per_side) = (end - start, blocks.incoming.per_side());
     let (excitatory, inhibitory) = blocks.incoming.charges.split_at_mut(per_side);
     let incoming = [&mut excitatory[start..][..count], &mut inhibitory[start..][..count]];

@@ -118,13 +118,13 @@ impl Fabric {
             has_slow_links: latency > 1,
         };
         unrolled!(INPUT in [NORTH, SOUTH, EAST, WEST, LOCAL] {
-                   let (requests, lanes) = tile.advance::<B, BYTES, INPUT>((wires, places), later, shape);
-                   if lanes != 0 {
-        std::hint::cold_path();
-                       mesh.links.push_back(OnLink { due: now + latency, tile: place, input: INPUT, lanes });
-                   }
-                   all = all.or(requests);
-               });
+            let (requests, lanes) = tile.advance::<B, BYTES, INPUT>((wires, places), later, shape);
+            if lanes != 0 {
+                std::hint::cold_path();
+                mesh.links.push_back(OnLink { due: now + latency, tile: place, input: INPUT, lanes });
+            }
+            all = all.or(requests);
+        });
         if B::any(!all.is(0)) {
             mesh.requesting |= 1 << place;
         }

@@ -42,7 +42,7 @@ impl Fabric {
         let (row, routes) = (&memory.rows[row], &self.image.routes);
         let route = routes.places(row.source).find(|&route| routes.rectangles[route].contains(at));
         let copy = route.map(|route| self.table.flight(route, Polarity::On, 0).copy_at(at));
-        let last = copy.and_then(|copy| last_service(self.table.records[copy]));
+        let last = copy.and_then(|copy| last_service(self.ledger.records()[copy]));
         let width = Cycle::from(memory.banks[usize::from(row.bank)].pulse_cycles);
         let regular = last.map(|(cycle, polarity)| Pulse { low_from: cycle + width, polarity });
         regular.filter(|pulse| pulse.low_from > irregular.low_from).unwrap_or(irregular)

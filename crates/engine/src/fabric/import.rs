@@ -23,8 +23,8 @@ impl Fabric {
         let mut fabric = Self {
             is_idle: state.is_drained(),
             geometry,
+            ledger: Ledger::new(copies.work.len(), state.counters.latency.clone()),
             table: Table::new(&image, copies),
-            ledger: Ledger::new(state.counters.latency.clone()),
             simd,
             mesh: Mesh::new(&image, simd),
             inlet: Inlet::import(&image, &state.port, &state.counters.port),

@@ -7,8 +7,7 @@ use spikewright_chip::counters::ServiceCounters;
 use spikewright_chip::{Cycle, Position};
 
 use super::ledger::{Ledger, Note, SHORT};
-use super::table::Flight;
-use crate::copies::Work;
+use super::table::{Flight, Table};
 
 /// A copy of a packet that has reached its core.
 #[derive(Clone, Copy)]
@@ -45,9 +44,7 @@ impl Clock {
 pub(super) struct Service<'a> {
     pub clock: Clock,
     pub flights: &'a [Flight],
-    pub work: &'a [Work],
-    pub service_cycles: &'a [u8],
-    pub records: &'a mut [u64],
+    pub table: &'a Table,
     pub ledger: &'a mut Ledger,
 }
 
@@ -112,8 +109,8 @@ impl Inbox {
     fn time_usual(&mut self, service: &mut Service) {
         let mut busy = self.busy_until();
         let (Clock { start, tick_cycles }, flights, at) = (service.clock, service.flights, self.at);
-        let notes = service.ledger.room(service.records, self.entries.len() - self.timed);
-        let (service_cycles, entries, first) = (service.service_cycles, &mut self.entries[..], self.timed);
+        let notes = service.ledger.room(self.entries.len() - self.timed);
+        let (service_cycles, entries, first) = (&*service.table.service_cycles, &mut self.entries[..], self.timed);
         let (mut sum, mut worst, mut place, high_water) = (0, 0, first, self.high_water as usize);
         for note in notes {
             let Entry { flight, cycle: came } = entries[place];
@@ -151,14 +148,13 @@ impl Inbox {
         let (Entry { flight, cycle: came }, clock) = (self.entries[self.timed], service.clock);
         let flight = &service.flights[flight as usize];
         let copy = flight.copy_at(self.at);
-        let served = clock.finish(self.busy_until().max(came), service.work[copy].service_cycles);
+        let served = clock.finish(self.busy_until().max(came), service.table.copies.work[copy].service_cycles);
         self.entries[self.timed].cycle = served;
         let older = self.timed.checked_sub(self.high_water as usize);
         self.high_water += u32::from(older.is_some_and(|older| self.entries[older].cycle >= came));
         self.timed += 1;
         if served < clock.tick_cycles {
-            service.ledger.post(service.records);
-            service.records[copy] = flight.record(clock.start + Cycle::from(served) - flight.born());
+            service.ledger.set_record(copy, flight.record(clock.start + Cycle::from(served) - flight.born()));
             self.count_next(service);
         }
     }
@@ -168,7 +164,7 @@ impl Inbox {
         let (Entry { flight, cycle }, Clock { start, tick_cycles }) = (self.entries[self.served], service.clock);
         let (born, counters) = (service.flights[flight as usize].born(), &mut self.counters);
         let latency = start + Cycle::from(cycle) - born;
-        service.ledger.record(latency);
+        service.ledger.count_latency(latency);
         counters.delivered += 1;
         counters.late += u64::from(born < start);
         counters.latency_sum += latency;

@@ -6,6 +6,8 @@
 use spikewright_chip::Cycle;
 use spikewright_chip::counters::LatencyHistogram;
 
+use crate::huge::Huge;
+
 /// Latencies below this are counted one by one.
 pub(super) const SHORT: usize = 4096;
 /// The notes that are posted at once: few enough that their records are still in the cache.
@@ -20,6 +22,8 @@ pub(super) struct Note {
 }
 
 pub(super) struct Ledger {
+    /// For each copy, its last [`super::table::Flight::record`] or 0.
+    records: Huge<u64>,
     /// The first `kept` have still to be posted.
     notes: Vec<Note>,
     kept: usize,
@@ -28,15 +32,27 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    pub fn new(earlier: LatencyHistogram) -> Self {
-        Self { notes: vec![Note::default(); BATCH], kept: 0, short: Box::new([0; _]), others: earlier }
+    pub fn new(copies: usize, earlier: LatencyHistogram) -> Self {
+        Self {
+            records: vec![0; copies].into(),
+            notes: vec![Note::default(); BATCH],
+            kept: 0,
+            short: Box::new([0; _]),
+            others: earlier,
+        }
+    }
+
+    /// The records, as of the last [`Self::post`].
+    #[inline(always)]
+    pub fn records(&self) -> &[u64] {
+        &self.records
     }
 
     /// Room for `count` notes, which are lost without [`Self::keep`].
     #[inline(always)]
-    pub fn room(&mut self, records: &mut [u64], count: usize) -> &mut [Note] {
+    pub fn room(&mut self, count: usize) -> &mut [Note] {
         if self.kept + count > BATCH {
-            self.post(records);
+            self.post();
             self.notes.resize(self.notes.len().max(count), Note::default());
         }
         &mut self.notes[self.kept..][..count]
@@ -48,15 +64,21 @@ impl Ledger {
     }
 
     #[inline(never)]
-    pub fn post(&mut self, records: &mut [u64]) {
-        let short = &mut *self.short;
+    pub fn post(&mut self) {
+        let (records, short) = (&mut *self.records, &mut *self.short);
         for note in &self.notes[..std::mem::take(&mut self.kept)] {
             records[note.copy as usize] = note.record;
             short[note.latency as usize % SHORT] += 1;
         }
     }
 
-    pub fn record(&mut self, latency: Cycle) {
+    /// Writes a record at once, after any earlier one that is still a note.
+    pub fn set_record(&mut self, copy: usize, record: u64) {
+        self.post();
+        self.records[copy] = record;
+    }
+
+    pub fn count_latency(&mut self, latency: Cycle) {
         match usize::try_from(latency).ok().and_then(|latency| self.short.get_mut(latency)) {
             Some(count) => *count += 1,
             None => self.others.record(latency),

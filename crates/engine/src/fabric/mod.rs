@@ -125,12 +125,12 @@ impl Fabric {
     /// Ends the period by timing every packet that has come. If it leaves none on its way, gives its last serving cycle.
     #[inline(never)]
     pub fn serve_packets(&mut self) -> Option<Cycle> {
-        self.table.warm_copies(&self.mesh.flights[self.old_flights..]);
+        self.table.warm_copies(&self.mesh.flights[self.old_flights..], self.ledger.records());
         let ((inboxes, mut service), mut last_served) = (self.readers(), 0);
         for inbox in inboxes.iter_mut().filter(|inbox| !inbox.entries.is_empty()) {
             last_served = last_served.max(inbox.time(&mut service));
         }
-        service.ledger.post(service.records);
+        service.ledger.post();
         self.is_idle = self.has_delivered() && last_served < self.clock.tick_cycles;
         self.is_idle.then_some(self.clock.start + Cycle::from(last_served))
     }
@@ -153,17 +153,7 @@ impl Fabric {
 
     fn readers(&mut self) -> (&mut [Inbox], Service<'_>) {
         let Self { inboxes, clock, mesh, table, ledger, .. } = self;
-        (
-            inboxes,
-            Service {
-                clock: *clock,
-                flights: &mesh.flights,
-                work: &table.copies.work,
-                service_cycles: &table.service_cycles,
-                records: &mut table.records,
-                ledger,
-            },
-        )
+        (inboxes, Service { clock: *clock, flights: &mesh.flights, table, ledger })
     }
 
     fn begin_period(&mut self, start: Cycle) {

@@ -1,4 +1,4 @@
-//! Packets as the fabric knows them, and the little that it reads and writes for each copy.
+//! Packets as the fabric knows them, and the little that it reads for each copy.
 
 use std::sync::Arc;
 
@@ -39,20 +39,24 @@ impl Flight {
 
     #[inline(always)]
     pub fn polarity(&self) -> Polarity {
-        if self.stamp & 1 == 0 { Polarity::On } else { Polarity::Off }
+        polarity_of(self.stamp)
     }
+}
+
+#[inline(always)]
+fn polarity_of(record: u64) -> Polarity {
+    if record & 1 == 0 { Polarity::On } else { Polarity::Off }
 }
 
 /// The last cycle on which a copy was served, and its polarity then.
 pub(super) fn last_service(record: u64) -> Option<(Cycle, Polarity)> {
-    (record > 0).then_some((record >> 1, if record & 1 == 0 { Polarity::On } else { Polarity::Off }))
+    (record > 0).then_some((record >> 1, polarity_of(record)))
 }
 
 pub(super) struct Table {
     pub copies: Arc<Copies>,
-    /// For each copy, the cycles that serving it takes, saturating, and its [`Flight::record`] or 0.
+    /// For each copy, the cycles that serving it takes, saturating.
     pub service_cycles: Huge<u8>,
-    pub records: Huge<u64>,
     /// Each rectangle of the image's routes, with its first copy, and a last entry to end them.
     routes: Vec<(Rectangle, u32)>,
 }
@@ -67,7 +71,6 @@ impl Table {
                 .map(|work| work.service_cycles.try_into().unwrap_or(u8::MAX))
                 .collect::<Vec<_>>()
                 .into(),
-            records: vec![0; copies.work.len()].into(),
             routes: rectangles.zip(copies.starts.iter().copied()).collect(),
             copies,
         }
@@ -91,8 +94,8 @@ impl Table {
 
     /// Likewise what the readers will need of their copies.
     #[inline(always)]
-    pub fn warm_copies(&self, flights: &[Flight]) {
-        let (service_cycles, records) = (&*self.service_cycles, &*self.records);
+    pub fn warm_copies(&self, flights: &[Flight], records: &[u64]) {
+        let service_cycles = &*self.service_cycles;
         for flight in flights {
             let first = flight.copy_at(Position { x: flight.to.west, y: flight.to.north });
             let last = flight.copy_at(Position { x: flight.to.east, y: flight.to.south });

@@ -14,7 +14,6 @@ use crate::plan::Outlook;
 /// The most periods that can wait.
 const BACKLOG: usize = 32;
 
-#[derive(Clone)]
 pub(crate) struct Period {
     pub cycles: Range<Cycle>,
     pub outlook: Outlook,
