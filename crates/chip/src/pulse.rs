@@ -7,7 +7,7 @@ use crate::{Bank, Cycle, Polarity};
 /// A retriggerable one-shot. Silicon has a down-counter; its value is [`Pulse::remaining`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Pulse {
-    /// The first cycle on which the last pulse is low again.
+    /// The first cycle on which the last pulse is low again. 0 if it was low by the last tick.
     pub low_from: Cycle,
     /// The polarity of the packet that raised it.
     pub polarity: Polarity,
@@ -18,6 +18,12 @@ impl Pulse {
     #[inline]
     pub fn remaining(&self, now: Cycle) -> u64 {
         self.low_from.saturating_sub(now)
+    }
+
+    /// What the tick on cycle `tick` leaves of it. Probes see an ended pulse until then, and silicon never does.
+    #[inline]
+    pub fn after_tick(self, tick: Cycle) -> Self {
+        if self.remaining(tick) > 0 { self } else { Self::default() }
     }
 
     /// Makes the pulse high from `now` for the bank's width. True if that is a rising edge, and

@@ -90,6 +90,7 @@ impl Reference {
 
         let mut fired = Vec::new();
         if is_tick {
+            core.synapses.pulses.iter_mut().for_each(|pulse| *pulse = pulse.after_tick(now));
             for (slot, (neuron, registers)) in core.neurons.iter_mut().zip(&core.registers).enumerate() {
                 if let Some(polarity) = neuron.tick(registers, geometry.rails(), &mut counters.saturations) {
                     spikes.push(Spike { cycle: now, source: geometry.neuron_address(id, slot), polarity });

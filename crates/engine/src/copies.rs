@@ -56,11 +56,6 @@ impl Copies {
         Self { starts, work }
     }
 
-    /// The place in the image's routes of the rectangle that `copy` lies in.
-    pub fn route(&self, copy: usize) -> usize {
-        self.starts.partition_point(|&start| start as usize <= copy) - 1
-    }
-
     /// All copies of a source's event.
     pub fn of(&self, image: &Image, source: Address) -> &[Work] {
         self.within(image.routes.places(source))

@@ -19,6 +19,7 @@ use std::sync::Arc;
 
 use spikewright_chip::counters::{Counters, PortCounters};
 use spikewright_chip::neuron::Neuron;
+use spikewright_chip::pulse::Pulse;
 use spikewright_chip::{Core, CoreId, Cycle, Engine, Image, Polarity, Spike, State, SynapseSample, TickInput, Write};
 
 use crate::camera::Binner;
@@ -113,6 +114,11 @@ fn partition(image: &Image, count: usize) -> Vec<Range<usize>> {
     starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
 }
 
+/// The cores know only the pulses of irregular periods. There a stretched one keeps its polarity, so they win a tie.
+fn later(known: Pulse, served: Pulse) -> Pulse {
+    if served.low_from > known.low_from { served } else { known }
+}
+
 impl Fast {
     /// The chip at cycle 0. The image must be valid.
     pub fn new(image: Arc<Image>, options: Options) -> Self {
@@ -160,6 +166,10 @@ impl Fast {
     /// Which way the periods went, up to the last that has been worked out.
     pub fn periods(&self) -> Periods {
         self.periods
+    }
+
+    fn last_tick(&self) -> Cycle {
+        self.now.saturating_sub(self.image.tick_cycles.into())
     }
 
     /// Gives the groups the tasks that bring them up to the end of the last period.
@@ -299,7 +309,9 @@ impl Engine for Fast {
     fn synapse(&mut self, core: CoreId, row: usize, synapse: usize) -> SynapseSample {
         self.catch_up();
         let sample = self.groups.lock(self.homes[core.index()]).group.synapse(core, row, synapse);
-        SynapseSample { pulse: self.fabric.join().pulse(core, row, sample.pulse), ..sample }
+        let fabric = self.fabric.join();
+        let pulses = fabric.pulses(core).filter(|&(place, _)| place == row).map(|(_, pulse)| pulse);
+        SynapseSample { pulse: pulses.fold(sample.pulse, later).after_tick(self.last_tick()), ..sample }
     }
 
     fn counters(&mut self) -> Counters {
@@ -318,7 +330,8 @@ impl Engine for Fast {
         let fabric = self.fabric.join();
         let core = |id: CoreId| {
             let (registers, neurons, mut synapses) = self.groups.lock(self.homes[id.index()]).group.export(id);
-            synapses.pulses.iter_mut().enumerate().for_each(|(row, pulse)| *pulse = fabric.pulse(id, row, *pulse));
+            fabric.pulses(id).for_each(|(row, pulse)| synapses.pulses[row] = later(synapses.pulses[row], pulse));
+            synapses.pulses.iter_mut().for_each(|pulse| *pulse = pulse.after_tick(self.last_tick()));
             let (sender, receiver) = fabric.core(id, self.now);
             Core { registers, neurons, synapses, sender, receiver }
         };

@@ -10,7 +10,7 @@ use spikewright_chip::counters::Counters;
 use spikewright_chip::{Address, CoreId, Cycle, Image, Position, Rectangle, Spike};
 
 use crate::copies::Copies;
-use crate::simd::prefetch;
+use crate::simd::prefetch_at;
 
 /// What is known of a period before its fabric has run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -160,7 +160,7 @@ impl Planner {
         let (mut drained, mut work, mut width, mut inputs, mut service) = (cycles.start, 0, 1, 0, 0);
         let mut moves = Moves::default();
         self.period = self.period.wrapping_add(1);
-        events.iter().for_each(|event| prefetch(&self.sources[event.source.index()]));
+        events.iter().for_each(|event| prefetch_at(&self.sources, event.source.index()));
         for event in events {
             let source = &mut self.sources[event.source.index()];
             // A row can't be served twice within two cycles, so a pulse that short is never stretched.

@@ -3,17 +3,22 @@
 use spikewright_chip::neuron::Neuron;
 use spikewright_chip::noise::NoiseSource;
 
+use super::tallies::{BLOCKS, Tallies};
 use crate::simd::{LANES, Vector};
 
-/// Each DPI's incoming charge as unsigned lanes: the excitatory ones of all blocks, and then the inhibitory.
+/// Each DPI's incoming charge: the sum of its lane and of what the tallies hold for it.
 pub(super) struct Incoming {
+    /// Unsigned lanes: the excitatory ones of all blocks, and then the inhibitory.
     pub charges: Vec<Vector>,
+    /// False if they are known to be zero.
+    pub has_charges: bool,
+    pub tallies: Tallies,
     /// By side: whether any of its DPIs has ever held charge.
     pub is_used: [bool; 2],
 }
 
 impl Incoming {
-    /// The blocks on each side. It is a power of two, and at least one is spare.
+    /// The blocks on each side. It is a power of two, and at least a page.
     #[inline(always)]
     pub fn per_side(&self) -> usize {
         self.charges.len() / 2
@@ -31,11 +36,13 @@ impl Incoming {
         let place = self.place(slot, side);
         let lane = &mut self.charges[place / LANES].0[place % LANES];
         *lane = (*lane as u32).saturating_add(charge) as i32;
-        self.is_used[side] = true;
+        (self.is_used[side], self.has_charges) = (true, true);
     }
 
     pub fn clear(&mut self) {
         self.charges.fill(Vector::default());
+        self.tallies.clear();
+        self.has_charges = false;
     }
 }
 
@@ -57,9 +64,10 @@ pub(super) struct Blocks {
 impl Blocks {
     pub fn new(count: usize) -> Self {
         let zeros = || vec![Vector::default(); count];
-        let charges = vec![Vector::default(); 2 * (count + 1).next_power_of_two()];
+        let charges = vec![Vector::default(); 2 * count.next_power_of_two().max(BLOCKS)];
+        let tallies = Tallies::new(count.div_ceil(BLOCKS));
         Self {
-            incoming: Incoming { charges, is_used: [false; 2] },
+            incoming: Incoming { charges, has_charges: false, tallies, is_used: [false; 2] },
             potential: zeros(),
             stored: [zeros(), zeros()],
             refractory_ticks: zeros(),
@@ -82,11 +90,13 @@ impl Blocks {
         };
         for (side, dpi) in neuron.dpis.iter_mut().enumerate() {
             dpi.stored = lane(&self.stored[side], slot) as u32;
-            dpi.incoming = lane(&self.incoming.charges, self.incoming.place(slot, side)) as u32;
+            let charge = lane(&self.incoming.charges, self.incoming.place(slot, side)) as u32;
+            dpi.incoming = charge.saturating_add(self.incoming.tallies.charge(slot, side));
         }
         neuron
     }
 
+    /// The tallies are left as they are, so they must be empty, or be cleared before they are next read.
     pub fn set(&mut self, slot: usize, neuron: &Neuron) {
         let set = |of: &mut [Vector], place: usize, value: i32| of[place / LANES].0[place % LANES] = value;
         set(&mut self.potential, slot, neuron.potential);
@@ -98,6 +108,7 @@ impl Blocks {
             set(&mut self.stored[side], slot, dpi.stored as i32);
             set(&mut self.incoming.charges, place, dpi.incoming as i32);
             self.incoming.is_used[side] |= dpi.stored | dpi.incoming != 0;
+            self.incoming.has_charges |= dpi.incoming != 0;
         }
     }
 }

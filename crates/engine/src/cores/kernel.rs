@@ -11,7 +11,7 @@ use std::ops::Range;
 use spikewright_chip::neuron::Rails;
 use spikewright_chip::{Mode, noise};
 
-use super::blocks::Blocks;
+use super::blocks::{Blocks, Incoming};
 use super::parameters::{Drive, Parameters};
 use crate::simd::{Lanes, Vector, unrolled};
 
@@ -31,6 +31,37 @@ pub(super) struct Kind {
     pub has_own_drive: bool,
     /// Whether a neuron may be refractory.
     pub waits: bool,
+}
+
+/// What a tick reads of [`Incoming`]. To read more than is in use costs time, but does no harm.
+#[derive(Clone, Copy)]
+struct Inflow {
+    is_used: [bool; 2],
+    layers: [usize; 2],
+    has_charges: bool,
+}
+
+/// Those that have a loop of their own, the quickest first.
+const PLAIN_INFLOWS: [Inflow; 6] = [
+    Inflow { is_used: [true, false], layers: [0, 0], has_charges: true },
+    Inflow { is_used: [true, false], layers: [1, 0], has_charges: false },
+    Inflow { is_used: [true; 2], layers: [0, 0], has_charges: true },
+    Inflow { is_used: [true; 2], layers: [1, 1], has_charges: false },
+    Inflow { is_used: [true; 2], layers: [2, 1], has_charges: false },
+    Inflow { is_used: [true; 2], layers: [2, 2], has_charges: false },
+];
+
+impl Inflow {
+    #[inline(always)]
+    fn of(incoming: &Incoming) -> Self {
+        Self { is_used: incoming.is_used, layers: incoming.tallies.layers(), has_charges: incoming.has_charges }
+    }
+
+    #[inline(always)]
+    fn covers(self, other: Self) -> bool {
+        let covers = |side: usize| self.is_used[side] >= other.is_used[side] && self.layers[side] >= other.layers[side];
+        covers(0) && covers(1) && self.has_charges >= other.has_charges
+    }
 }
 
 #[inline(always)]
@@ -61,31 +92,39 @@ pub(super) fn tick<L: Lanes>(
     rails: Rails,
 ) -> Option<usize> {
     const CURRENT: u8 = Mode::Current as u8;
+    const ANY: usize = usize::MAX;
     let (Kind { drive, .. }, with) = kind;
-    let is_plain = !options(kind).contains(&true);
-    match (with.mode.filter(|_| drive.in_range), is_plain.then_some(blocks.incoming.is_used)) {
-        (Some(Mode::Current), Some([true, false])) => tick_in::<L, CURRENT, 0b01>(blocks, run, kind, rails),
-        (Some(Mode::Current), Some([false, true])) => tick_in::<L, CURRENT, 0b10>(blocks, run, kind, rails),
-        (Some(Mode::Current), Some([true, true])) => tick_in::<L, CURRENT, 0b11>(blocks, run, kind, rails),
-        (Some(Mode::Current), _) => tick_in::<L, CURRENT, 0>(blocks, run, kind, rails),
-        (Some(Mode::Conductance), _) => tick_in::<L, { Mode::Conductance as u8 }, 0>(blocks, run, kind, rails),
-        (Some(Mode::Binary), _) => tick_in::<L, { Mode::Binary as u8 }, 0>(blocks, run, kind, rails),
-        (None, _) => run.min(),
+    let Some(mode) = with.mode.filter(|_| drive.in_range) else { return run.min() };
+    if mode == Mode::Current && !options(kind).contains(&true) {
+        let inflow = Inflow::of(&blocks.incoming);
+        unrolled!(PLAIN in [0, 1, 2, 3, 4, 5] {
+            if PLAIN_INFLOWS[PLAIN].covers(inflow) {
+                return tick_in::<L, CURRENT, PLAIN>(blocks, run, kind, rails);
+            }
+        });
+    }
+    match mode {
+        Mode::Current => tick_in::<L, CURRENT, ANY>(blocks, run, kind, rails),
+        Mode::Conductance => tick_in::<L, { Mode::Conductance as u8 }, ANY>(blocks, run, kind, rails),
+        Mode::Binary => tick_in::<L, { Mode::Binary as u8 }, ANY>(blocks, run, kind, rails),
     }
 }
 
-/// `PLAIN` has a bit for each side in use if the blocks use no option, so that the loop tests for none. Otherwise 0.
+/// `PLAIN` is a place in [`PLAIN_INFLOWS`] if the blocks use no option, so that the loop tests for nothing.
 #[inline(always)]
-fn tick_in<L: Lanes, const MODE: u8, const PLAIN: u8>(
+fn tick_in<L: Lanes, const MODE: u8, const PLAIN: usize>(
     blocks: &mut Blocks,
     Range { start, end }: Range<usize>,
     (kind, with): (Kind, &Parameters),
     rails: Rails,
 ) -> Option<usize> {
-    let is_used = if PLAIN == 0 { blocks.incoming.is_used } else { [PLAIN & 1 != 0, PLAIN & 2 != 0] };
+    let plain = const { if PLAIN < PLAIN_INFLOWS.len() { Some(PLAIN_INFLOWS[PLAIN]) } else { None } };
+    let Inflow { is_used, layers, has_charges } = plain.unwrap_or(Inflow::of(&blocks.incoming));
     let [has_gain, has_decay, has_own_drive, is_noisy, may_wait] =
-        if PLAIN == 0 { options((kind, with)) } else { [false; _] };
+        if plain.is_none() { options((kind, with)) } else { [false; _] };
     let (count, per_side) = (end - start, blocks.incoming.per_side());
+    let layer = |side, layer| blocks.incoming.tallies.layer(side, layer, (start, count));
+    let tallies = [[layer(0, 0), layer(0, 1)], [layer(1, 0), layer(1, 1)]];
     let (excitatory, inhibitory) = blocks.incoming.charges.split_at_mut(per_side);
     let incoming = [&mut excitatory[start..][..count], &mut inhibitory[start..][..count]];
     let [excitatory, inhibitory] = &mut blocks.stored;
@@ -114,7 +153,17 @@ fn tick_in<L: Lanes, const MODE: u8, const PLAIN: u8>(
         let (mut stored, mut outputs) = ([zero; 2], [zero; 2]);
         unrolled!(SIDE in [0, 1] {
             if is_used[SIDE] {
-                let (before, mut charge) = (L::load(&stores[SIDE][block]), L::load(&incoming[SIDE][block]));
+                let (before, mut charge) = (L::load(&stores[SIDE][block]), zero);
+                unrolled!(LAYER in [0, 1] {
+                    if LAYER < layers[SIDE] {
+                        let (counts, units) = tallies[SIDE][LAYER];
+                        charge = charge.add(L::widen_bytes(&counts[block]).mul(L::load(&units[block])));
+                    }
+                });
+                if has_charges {
+                    let more = L::load(&incoming[SIDE][block]);
+                    (reach, charge) = (reach.or(charge).or(more), charge.add(more));
+                }
                 (reach, most_stored) = (reach.or(charge), most_stored.max_unsigned(before));
                 if has_gain {
                     reach = reach.or(charge.greater(L::load(&with.most_incoming[SIDE])));
@@ -133,7 +182,10 @@ fn tick_in<L: Lanes, const MODE: u8, const PLAIN: u8>(
         let mut sum = if is_conductance { v } else { v.add(outputs[0]).sub(outputs[1]) };
         unrolled!(SIDE in [0, 1] {
             if is_used[SIDE] {
-                (stores[SIDE][block], incoming[SIDE][block]) = (stored[SIDE].store(), zero.store());
+                stores[SIDE][block] = stored[SIDE].store();
+                if has_charges {
+                    incoming[SIDE][block] = zero.store();
+                }
                 if is_conductance {
                     sum = sum.add(reversals[SIDE].sub(v).mul_high_round(outputs[SIDE].shl(32 - bits)));
                 }

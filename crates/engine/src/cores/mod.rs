@@ -3,6 +3,7 @@
 mod blocks;
 mod kernel;
 mod neurons;
+mod outlets;
 mod parameters;
 mod records;
 mod sums;
@@ -79,7 +80,7 @@ impl Group {
         state: &mut State,
         simd: Simd,
     ) -> Self {
-        let neurons = Neurons::new(&image.geometry, state, cores.clone());
+        let mut neurons = Neurons::new(&image.geometry, state, cores.clone());
         let (mut firsts, mut slots, mut synapses) = (Vec::new(), 0, Vec::new());
         for id in cores.clone() {
             let (core, counters) = (&mut state.cores[id], &state.counters.cores[id]);
@@ -90,7 +91,7 @@ impl Group {
         }
         let slots = Slots { cores: cores.clone(), firsts };
         Self {
-            sums: Sums::new((image, copies), (&slots, &neurons.blocks.incoming), |source| {
+            sums: Sums::new((image, copies), (&slots, &mut neurons.blocks.incoming), |source| {
                 planner.can_be_regular(source, image)
             }),
             slots,

@@ -153,6 +153,8 @@ impl Neurons {
                 rest.start = unusual + 1;
             }
         }
+        self.blocks.incoming.tallies.clear();
+        self.blocks.incoming.has_charges = false;
         // The events are unpacked afterwards, so that their mispredicted branches don't stall the lanes.
         for (word, fired) in self.blocks.fired.as_chunks::<4>().0.iter().enumerate() {
             let bits = fired.iter().rev().fold(0, |bits, &lanes| bits << LANES | u64::from(lanes));

@@ -6,7 +6,8 @@
 use spikewright_chip::{CoreImage, Polarity, Row, dac};
 
 use super::blocks::Incoming;
-use super::tallies::{PAGE, PLANE, Record, Tallies};
+use super::outlets::{Outlet, Outlets};
+use super::tallies::{GREATEST_UNIT, PAGE, PLANE, Record, Tallies};
 use crate::simd::LANES;
 
 /// The fewest synapses that are worth a mask, and the shortest mean row of a core that has any.
@@ -27,29 +28,37 @@ pub(super) const NIBBLES: u32 = 0;
 pub(super) const OCTETS: u32 = 1;
 pub(super) const SINGLES: u32 = 2;
 
-/// Synapses with one charge per level, onto two neighbouring planes of the page that starts at block `first`.
+/// Synapses of one outlet, onto two neighbouring planes.
 struct Patch {
-    first: usize,
+    outlet: Outlet,
     plane: usize,
-    unit: u64,
     levels: [u16; 2 * PLANE],
 }
 
-pub(super) struct Builder<'a> {
+/// All sources' words.
+pub(super) struct Records {
+    /// Where each source's begin, and where the last one's end.
+    pub starts: Vec<usize>,
     pub words: Vec<u32>,
-    pub tallies: Tallies,
     /// The sides that events of polarity `On` reach.
     pub sides: [bool; 2],
-    incoming: &'a Incoming,
+}
+
+pub(super) struct Builder {
+    records: Records,
+    outlets: Outlets,
+    /// The blocks of [`Incoming`] on each side.
+    per_side: usize,
     /// The current source's.
-    masks: Vec<Record>,
+    masks: Vec<(Outlet, [u8; PAGE])>,
     patches: Vec<Patch>,
 }
 
-impl<'a> Builder<'a> {
-    pub fn new(incoming: &'a Incoming) -> Self {
-        let (words, tallies, masks, patches) = Default::default();
-        Self { words, tallies, sides: [false; 2], incoming, masks, patches }
+impl Builder {
+    pub fn new(incoming: &Incoming) -> Self {
+        let (outlets, masks, patches) = Default::default();
+        let records = Records { starts: vec![0], words: Vec::new(), sides: [false; 2] };
+        Self { records, outlets, per_side: incoming.per_side(), masks, patches }
     }
 
     /// `first_slot` is the core's first in its group.
@@ -58,83 +67,122 @@ impl<'a> Builder<'a> {
         let (targets, weights) = (&core.targets[row.synapses()], &core.weights[row.synapses()]);
         let (transfer, unit) = (core.transfer(row.bank), dac::charge(bank, bank.pulse_cycles.into()));
         let is_masked = core.targets.len() >= LEAST_MEAN_ROW * core.rows.len()
+            && targets.len() >= LEAST_MASKED * core.neurons.len().div_ceil(PAGE)
             && weights.iter().fold(true, |equal, &weight| equal & (weight == weights[0]));
         // A masked page leaves its weights unread, which does no harm because they are all equal.
         let mut weights =
             weights.iter().map(|&weight| (dac::steer(weight, Polarity::On), dac::level(transfer, weight)));
-        for page in targets.chunk_by(|a, b| usize::from(a ^ b) < PAGE).filter(|_| unit > 0) {
-            let first = |side| self.incoming.place(first_slot + usize::from(page[0]) / PAGE * PAGE, side) / LANES;
-            let lanes = page.iter().map(|&to| usize::from(to) % PAGE);
+        let slot = |to: u16| first_slot + usize::from(to);
+        for targets in targets.chunk_by(|&a, &b| slot(a) ^ slot(b) < PAGE).filter(|_| unit > 0) {
+            let (page, lanes) = (slot(targets[0]) / PAGE, targets.iter().map(|&to| slot(to) % PAGE));
             if is_masked
-                && page.len() >= LEAST_MASKED
                 && let Some((side, level)) = weights.clone().next()
-                && let Ok(charge @ 1..) = i32::try_from(u64::from(level).saturating_mul(unit))
+                && let unit @ 1..=GREATEST_UNIT = u64::from(level).saturating_mul(unit)
             {
-                let mut levels = [0; PAGE];
-                lanes.for_each(|lane| levels[lane] = 1);
-                self.masks.push(self.tallies.record((first(side), charge), 0, &levels));
-                self.sides[side] = true;
+                self.add_mask(Outlet { side, page, unit }, lanes);
+                self.records.sides[side] = true;
                 continue;
             }
             // By side, the patch that may take the next synapse.
             let mut open = [usize::MAX; 2];
             for (lane, (side, level)) in lanes.zip(&mut weights).filter(|(_, (_, level))| *level > 0) {
-                let plane = lane / (2 * PLANE) * 2;
-                if self.patches.get(open[side]).is_none_or(|patch| patch.plane != plane) {
+                if self.patches.get(open[side]).is_none_or(|patch| (lane / PLANE).wrapping_sub(patch.plane) > 1) {
                     open[side] = self.patches.len();
-                    self.patches.push(Patch { first: first(side), plane, unit, levels: [0; _] });
+                    let plane = (lane / PLANE).min(PAGE / PLANE - 2);
+                    self.patches.push(Patch { outlet: Outlet { side, page, unit }, plane, levels: [0; _] });
                 }
-                self.patches[open[side]].levels[lane % (2 * PLANE)] = level;
-                self.sides[side] = true;
+                let patch = &mut self.patches[open[side]];
+                patch.levels[lane - patch.plane * PLANE] = level;
+                self.records.sides[side] = true;
             }
         }
     }
 
-    /// Appends the words of the source whose rows have been added, in the form that is quickest to sum.
+    /// Where two cores share a page, their rows can share a mask.
+    fn add_mask(&mut self, outlet: Outlet, lanes: impl Iterator<Item = usize> + Clone) {
+        let has_room =
+            |(last, levels): &(Outlet, [u8; PAGE])| *last == outlet && lanes.clone().all(|lane| levels[lane] == 0);
+        let mut mask = self.masks.pop_if(|last| has_room(last)).unwrap_or((outlet, [0; _]));
+        lanes.for_each(|lane| mask.1[lane] = 1);
+        self.masks.push(mask);
+    }
+
+    /// Appends the words of the source whose rows have been added, if it has any.
     pub fn end_source(&mut self) {
-        if self.masks.is_empty() && self.patches.is_empty() {
-            return;
+        if !self.masks.is_empty() || !self.patches.is_empty() {
+            let (form, words) = (self.quickest_form(), &mut self.records.words);
+            words.push((self.masks.len() as u32) << 2 | form);
+            words.extend(self.masks.drain(..).flat_map(|(outlet, levels)| self.outlets.record(outlet, 0, &levels)));
+            for patch in self.patches.drain(..) {
+                patch.write(form, words, &mut self.outlets, self.per_side);
+            }
         }
-        let (mut costs, mut fits) = ([(0, NIBBLES), (0, OCTETS), (0, SINGLES)], true);
-        for Patch { levels, unit, .. } in &self.patches {
-            costs[0].0 += COST_OF_NIBBLES * digits(levels, 4).count();
-            costs[1].0 += COST_OF_OCTETS * levels.chunks(PLANE).flat_map(|plane| digits(plane, 8)).count();
-            costs[2].0 += levels.iter().filter(|&&level| level > 0).count();
-            fits &= u64::from(levels.iter().copied().fold(0, u16::max)) * unit <= i32::MAX as u64;
+        self.records.starts.push(self.records.words.len());
+    }
+
+    fn quickest_form(&self) -> u32 {
+        let (mut nibbles, mut octets, mut singles) = (Some(0), Some(0), 0);
+        for patch @ Patch { levels, outlet: Outlet { unit, .. }, .. } in &self.patches {
+            let records = levels.chunks(PLANE).flat_map(digits).count();
+            let fits = u64::from(patch.highest()) * unit <= i32::MAX as u64;
+            nibbles =
+                nibbles.filter(|_| *unit <= GREATEST_UNIT).map(|cost| cost + COST_OF_NIBBLES * patch.slices().len());
+            octets = octets.filter(|_| fits).map(|cost| cost + COST_OF_OCTETS * records);
+            singles += levels.iter().filter(|&&level| level > 0).count();
         }
-        let form = costs.into_iter().min().filter(|_| fits).map_or(SINGLES, |(_, form)| form);
-        self.words.push((self.masks.len() as u32) << 2 | form);
-        self.words.extend(self.masks.drain(..).flatten());
-        self.patches.drain(..).for_each(|patch| patch.write(form, &mut self.words, &mut self.tallies));
+        let costs = [(nibbles, NIBBLES), (octets, OCTETS), (Some(singles), SINGLES)];
+        costs.into_iter().filter(|(cost, _)| cost.is_some()).min().map_or(SINGLES, |(_, form)| form)
+    }
+
+    /// Opens the tallies that the records need.
+    pub fn finish(self, tallies: &mut Tallies) -> Records {
+        let (mut records, place) = (self.records, self.outlets.open(tallies));
+        for span in records.starts.windows(2) {
+            if let [head, words @ ..] = &mut records.words[span[0]..span[1]] {
+                let count = if *head & 3 == NIBBLES { usize::MAX } else { *head as usize >> 2 };
+                let tallied: &mut [Record] = words.as_chunks_mut().0;
+                tallied.iter_mut().take(count).for_each(|[first, ..]| *first = place(*first));
+            }
+        }
+        records
     }
 }
 
-/// The shift to each digit in base `2^bits` that is not zero in all of `levels`.
-fn digits(levels: &[u16], bits: usize) -> impl Iterator<Item = u32> + use<> {
+/// The shift to each byte that is not zero in all of `levels`.
+fn digits(levels: &[u16]) -> impl Iterator<Item = u32> + use<> {
     let any = levels.iter().fold(0, |any, level| any | level);
-    (0..u16::BITS).step_by(bits).filter(move |shift| (any >> shift) % (1 << bits) > 0)
+    [0, 8].into_iter().filter(move |shift| (any >> shift) & 0xFF > 0)
 }
 
 impl Patch {
-    /// Levels that are too high for the form take a record for each digit.
-    fn write(&self, form: u32, words: &mut Vec<u32>, tallies: &mut Tallies) {
-        let block = self.first + self.plane * PLANE / LANES;
+    fn highest(&self) -> u16 {
+        self.levels.into_iter().fold(0, u16::max)
+    }
+
+    /// Levels that are too high for a nibble take several records. This gives what the earlier ones hold.
+    fn slices(&self) -> impl ExactSizeIterator<Item = u16> + use<> {
+        (0..self.highest()).step_by(0xF)
+    }
+
+    fn write(&self, form: u32, words: &mut Vec<u32>, outlets: &mut Outlets, per_side: usize) {
+        let Outlet { side, page, unit } = self.outlet;
+        let block = side * per_side + (page * PAGE + self.plane * PLANE) / LANES;
         match form {
-            NIBBLES => words.extend(digits(&self.levels, 4).flat_map(|shift| {
-                let levels = self.levels.map(|level| (level >> shift) as u8 & 0xF);
-                tallies.record((self.first, (self.unit << shift) as i32), self.plane, &levels)
+            NIBBLES => words.extend(self.slices().flat_map(|below| {
+                let levels = self.levels.map(|level| level.saturating_sub(below).min(0xF) as u8);
+                outlets.record(self.outlet, self.plane, &levels)
             })),
             OCTETS => {
                 for (block, levels) in (block..).step_by(2).zip(self.levels.as_chunks::<PLANE>().0) {
-                    for shift in digits(levels, 8) {
-                        words.extend([block as u32, (self.unit << shift) as u32]);
+                    for shift in digits(levels) {
+                        words.extend([block as u32, (unit << shift) as u32]);
                         words.extend(bytemuck::cast::<_, [u32; PLANE / 4]>(levels.map(|level| (level >> shift) as u8)));
                     }
                 }
             }
             _ => {
                 for (lane, &level) in (block * LANES..).zip(&self.levels).filter(|(_, level)| **level > 0) {
-                    words.extend([lane as u32, (u64::from(level) * self.unit).try_into().unwrap_or(u32::MAX)]);
+                    words.extend([lane as u32, (u64::from(level) * unit).try_into().unwrap_or(u32::MAX)]);
                 }
             }
         }

@@ -1,117 +1,144 @@
-//! Sums of small weights, a byte for each neuron. They become charge once per tick, or when one passes 127.
+//! Sums of small weights, a byte for each neuron.
+//!
+//! A page of neurons has tallies for each side. The tick reads the first [`LAYERS`] as they are. Any others
+//! become charge before it, and so does a tally in which a count passes 127.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
+use std::sync::Arc;
 
-use crate::simd::{Bytes, LANES, Lanes, Vector, ones, unrolled};
+use crate::simd::{Bytes, LANES, Lanes, Vector, unrolled};
 
 /// Neurons in a tally, and in one of its planes.
 pub(super) const PAGE: usize = 256;
 pub(super) const PLANE: usize = 32;
-const PLANES: usize = PAGE / PLANE;
-const GREATEST_COUNT: u8 = 127 + 15;
+pub(super) const BLOCKS: usize = PAGE / LANES;
+pub(super) const LAYERS: usize = 2;
+/// The most charge that a count of one may stand for: that of the greatest count then fits 31 bits.
+pub(super) const GREATEST_UNIT: u64 = i32::MAX as u64 / (127 + 15);
 
-/// A plane's place, and a byte for each of its lanes. The bits of the bytes belong to that plane and the next ones.
+/// A plane's first byte among the tallies, and a byte for each of its lanes, whose bits belong to it and the next planes.
 pub(super) type Record = [u32; 1 + PLANE / 4];
 
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Tally([[u8; PLANE]; PLANES]);
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+struct Tally([[u8; LANES]; BLOCKS]);
 
 const EMPTY: Tally = Tally([[0; _]; _]);
 
-/// Where a tally's charge goes.
-struct Outlet {
-    /// The block of its first neuron, and the blocks from there that it has used.
-    first: usize,
-    blocks: Range<usize>,
-    /// The charge of a count of one, and the greatest count whose charge fits 31 bits.
-    unit: i32,
-    most: u8,
-}
+/// For each neuron of a block, the charge of a count of one. Most blocks have the same, and share it.
+pub(super) type Units = Arc<Vector>;
+/// The counts of some blocks, and their units.
+pub(super) type Layer<'a> = (&'a [[u8; LANES]], &'a [Units]);
 
-#[derive(Default)]
 pub(super) struct Tallies {
-    /// By first block and unit.
-    places: BTreeMap<(usize, i32), usize>,
-    outlets: Vec<Outlet>,
-    /// One for each outlet, and then as many for events of polarity `Off`.
+    /// By side, layer and page, and then the others.
     counts: Vec<Tally>,
-    /// Whether each holds anything, and padding to a whole number of planes.
-    in_use: Vec<u8>,
+    units: Vec<[Units; BLOCKS]>,
+    /// Each tally's side and page.
+    homes: Vec<(usize, usize)>,
+    pages: usize,
+    /// By side, the layers that any record reaches.
+    layers: [usize; 2],
+    /// Whether every count is known to be zero.
+    pub is_empty: bool,
 }
 
 impl Tallies {
-    /// The record that adds `levels` to neighbouring planes from `plane` on, in the page that starts at block `first`.
-    /// Each plane has an equal share of each byte's bits, which its levels must fit. They can't all be zero.
-    pub fn record(&mut self, (first, unit): (usize, i32), plane: usize, levels: &[u8]) -> Record {
-        let place = *self.places.entry((first, unit)).or_insert_with(|| {
-            let most = (i32::MAX / unit).try_into().unwrap_or(u8::MAX);
-            self.outlets.push(Outlet { first, blocks: Range { start: usize::MAX, end: 0 }, unit, most });
-            self.counts.resize(2 * self.outlets.len(), EMPTY);
-            self.in_use.resize(self.counts.len().next_multiple_of(PLANE), 0);
-            self.outlets.len() - 1
-        });
-        let (blocks, mut bytes) = (&mut self.outlets[place].blocks, [0_u8; PLANE]);
-        for (block, levels) in (2 * plane..).zip(levels.as_chunks::<LANES>().0) {
-            if *levels != [0; LANES] {
-                *blocks = blocks.start.min(block)..blocks.end.max(block + 1);
-            }
-        }
-        for (shift, levels) in (0..).step_by(PAGE / levels.len()).zip(levels.as_chunks::<PLANE>().0) {
-            bytes.iter_mut().zip(levels).for_each(|(byte, level)| *byte |= level << shift);
-        }
-        let mut record = [(place * PLANES + plane) as u32; _];
-        bytemuck::cast_slice_mut(&mut record[1..]).copy_from_slice(&bytes);
-        record
+    pub fn new(pages: usize) -> Self {
+        let homes: Vec<_> = (0..2 * LAYERS * pages).map(|tally| (tally / (LAYERS * pages), tally % pages)).collect();
+        let none = Units::default();
+        let (counts, units) = (vec![EMPTY; homes.len()], vec![std::array::repeat(none); homes.len()]);
+        Self { counts, units, homes, pages, layers: [0; 2], is_empty: true }
     }
 
-    /// Adds records of `BITS`-bit levels, 1 or 4. A sign bit in the result tells of a sum that may be wrong.
+    /// Sets up a page's next tally on one side, after `earlier` others, and gives its first byte.
+    pub fn open(&mut self, (side, page): (usize, usize), earlier: usize, units: [Units; BLOCKS]) -> usize {
+        if earlier < LAYERS {
+            self.layers[side] = self.layers[side].max(earlier + 1);
+            let tally = self.first_of(side, earlier) + page;
+            self.units[tally] = units;
+            return tally * PAGE;
+        }
+        self.counts.push(EMPTY);
+        self.units.push(units);
+        self.homes.push((side, page));
+        (self.counts.len() - 1) * PAGE
+    }
+
+    #[inline(always)]
+    fn first_of(&self, side: usize, layer: usize) -> usize {
+        (side * LAYERS + layer) * self.pages
+    }
+
+    /// By side, the layers that may hold anything.
+    #[inline(always)]
+    pub fn layers(&self) -> [usize; 2] {
+        if self.is_empty { [0; 2] } else { self.layers }
+    }
+
+    /// A layer's `count` blocks from `block` on.
+    #[inline(always)]
+    pub fn layer(&self, side: usize, layer: usize, (block, count): (usize, usize)) -> Layer<'_> {
+        let first = self.first_of(side, layer) * BLOCKS + block;
+        let counts: &[[u8; LANES]] = bytemuck::cast_slice(&self.counts);
+        (&counts[first..][..count], &self.units.as_flattened()[first..][..count])
+    }
+
+    /// The charge that the layers hold for one DPI.
+    pub fn charge(&self, slot: usize, side: usize) -> u32 {
+        let layers = (0..self.layers()[side]).map(|layer| self.layer(side, layer, (slot / LANES, 1)));
+        layers.map(|(counts, units)| u32::from(counts[0][slot % LANES]) * units[0].0[slot % LANES] as u32).sum()
+    }
+
+    /// Empties the layers.
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        for (side, layers) in self.layers().into_iter().enumerate() {
+            let tallies = self.first_of(side, 0)..self.first_of(side, layers);
+            bytemuck::fill_zeroes(&mut self.counts[tallies]);
+        }
+        self.is_empty = true;
+    }
+
+    /// Adds records of `BITS`-bit levels, 1 or 4. A sign bit in the result tells of a charge that may be wrong.
+    ///
+    /// The tallies must hold only events of one polarity.
     #[inline(always)]
     pub fn add<L: Lanes, const BITS: usize>(&mut self, records: &[Record], is_off: bool, charges: &mut [Vector]) -> L {
-        let (first, mut records, mut all) = (usize::from(is_off) * self.outlets.len(), records.iter(), L::splat(0));
+        let (mut records, mut all) = (records.iter(), L::splat(0));
         while let Some(full) =
-            add_until_full::<L::Narrow, BITS>(&mut records, &mut self.counts[first..], &mut self.in_use[first..])
+            add_until_full::<L::Narrow, BITS>(&mut records, bytemuck::cast_slice_mut(&mut self.counts))
         {
             std::hint::cold_path();
-            all = all.or(self.empty(first + full, charges));
+            all = all.or(self.spill(full, is_off, charges));
         }
         all
     }
 
-    /// Turns every count into charge. Likewise for the result.
+    /// Turns into charge what the tick would not read, or would misread. Likewise for the result.
     #[inline(always)]
-    pub fn empty_all<L: Lanes>(&mut self, charges: &mut [Vector]) -> L {
+    pub fn finish<L: Lanes>(&mut self, is_off: bool, charges: &mut [Vector]) -> L {
         let mut all = L::splat(0);
-        for first in (0..self.in_use.len()).step_by(PLANE) {
-            for place in ones(L::Narrow::bits(L::Narrow::load(&self.in_use[first..]).is(1))) {
-                all = all.or(self.empty(first + place, charges));
+        for tally in if is_off { 0 } else { self.first_of(2, 0) }..self.counts.len() {
+            let planes: &[[u8; PLANE]; PAGE / PLANE] = bytemuck::cast_ref(&self.counts[tally]);
+            let mut any = L::Narrow::splat(0);
+            planes.iter().for_each(|plane| any = any.or(L::Narrow::load(plane)));
+            if L::Narrow::any(!any.is(0)) {
+                all = all.or(self.spill(tally, is_off, charges));
             }
         }
         all
     }
 
     #[inline(always)]
-    fn empty<L: Lanes>(&mut self, place: usize, charges: &mut [Vector]) -> L {
-        let off = place.checked_sub(self.outlets.len());
-        let (&Outlet { first, ref blocks, unit, most }, Tally(planes)) =
-            (&self.outlets[off.unwrap_or(place)], &self.counts[place]);
-        let mut all = L::splat(0);
-        if most < GREATEST_COUNT {
-            let (mut greatest, most) = (L::Narrow::splat(most), L::Narrow::splat(most));
-            planes.iter().for_each(|plane| greatest = greatest.max(L::Narrow::load(plane)));
-            if L::Narrow::any(!greatest.equals(most)) {
-                all = L::splat(-1);
-            }
-        }
-        let charges = charges.split_at_mut(first ^ off.map_or(0, |_| charges.len() / 2)).1;
-        for (block, counts) in
-            charges[blocks.clone()].iter_mut().zip(&planes.as_flattened().as_chunks().0[blocks.clone()])
-        {
-            let sum = L::load(block).add(L::widen_bytes(counts).mul(L::splat(unit)));
+    fn spill<L: Lanes>(&mut self, tally: usize, is_off: bool, charges: &mut [Vector]) -> L {
+        let ((side, page), mut all) = (self.homes[tally], L::splat(0));
+        let first = (side ^ usize::from(is_off)) * (charges.len() / 2) + page * BLOCKS;
+        let counts = self.counts[tally].0.iter().zip(&self.units[tally]);
+        for (block, (counts, units)) in charges[first..][..BLOCKS].iter_mut().zip(counts) {
+            let sum = L::load(block).add(L::widen_bytes(counts).mul(L::load(units)));
             (*block, all) = (sum.store(), all.or(sum));
         }
-        (self.counts[place], self.in_use[place]) = (EMPTY, 0);
+        self.counts[tally] = EMPTY;
         all
     }
 }
@@ -120,26 +147,23 @@ impl Tallies {
 #[inline(always)]
 fn add_until_full<B: Bytes, const BITS: usize>(
     records: &mut std::slice::Iter<Record>,
-    counts: &mut [Tally],
-    in_use: &mut [u8],
+    counts: &mut [u8],
 ) -> Option<usize> {
-    let in_use = &mut in_use[..counts.len()];
+    let last = counts.len().checked_sub(PAGE / BITS)?;
     for [place, bytes @ ..] in records {
-        let (tally, bytes) = (*place as usize / PLANES, B::load(bytemuck::cast_slice(bytes)));
-        let (Tally(planes), mut all) = (&mut counts[tally], B::splat(0));
+        let (place, bytes, mut all) = (*place as usize, B::load(bytemuck::cast_slice(bytes)), B::splat(0));
+        assert!(place <= last, "a record lies within the tallies");
+        let planes = counts[place..][..PAGE / BITS].as_chunks_mut().0;
         if BITS == 1 {
             unrolled!(BIT in [0, 1, 2, 3, 4, 5, 6, 7] {
                 all = all.or(add_to(&mut planes[BIT], B::splat(1).only(bytes.has(1 << BIT))));
             });
         } else {
-            // It is even.
-            let plane = *place as usize & (PLANES - 2);
-            all = add_to(&mut planes[plane], bytes.and(B::splat(0xF)));
-            all = all.or(add_to(&mut planes[plane + 1], bytes.shr(4)));
+            let low = bytes.and(B::splat(0xF));
+            all = add_to(&mut planes[0], low).or(add_to(&mut planes[1], bytes.sub(low).shr(4)));
         }
-        in_use[tally] = 1;
         if B::any(B::splat(0).greater(all)) {
-            return Some(tally);
+            return Some(place / PAGE);
         }
     }
     None

@@ -8,9 +8,24 @@ use super::Fabric;
 use super::flit::{self, Format};
 use super::inbox::Entry;
 use super::mesh::{OnLink, Tiles};
-use super::routers::{EAST, LOCAL, MARGIN, NORTH, Places, SOUTH, Shape, WEST};
-use super::table::Flight;
+use super::routers::{EAST, LOCAL, MARGIN, NORTH, Places, SOUTH, WEST};
 use crate::simd::{Bytes, Kernel, Lanes, ones, unrolled};
+
+/// Repeats a statement for the place of each of a set of [`Tiles`]. An idle one among them does no harm.
+macro_rules! each_tile {
+    ($place:ident in ($set:expr, $pairing:expr) $body:block) => {
+        for bit in ones($set) {
+            let mut $place = bit << $pairing;
+            loop {
+                $body
+                $place += 1;
+                if $place & $pairing as usize == 0 {
+                    break;
+                }
+            }
+        }
+    };
+}
 
 /// What is left of a period.
 pub(super) struct Rest<'a> {
@@ -69,34 +84,38 @@ impl Fabric {
             self.reopen(now);
         }
         let switching = self.mesh.requesting | std::mem::replace(&mut self.mesh.moving, self.mesh.requesting);
-        for place in tiles(switching) {
+        let (waiting, pairing) = (std::mem::take(&mut self.mesh.waiting), self.mesh.pairing);
+        each_tile!(place in (switching | waiting, pairing) {
             let (tile, places) = (&mut self.mesh.tiles[place], Places::new(place * B::LEN, width));
-            tile.ejecting = tile.switch::<B, BYTES>(&mut self.mesh.wires, places, &mut self.stalls);
-        }
+            let ejecting = tile.switch::<B, BYTES>(&mut self.mesh.wires, places, &mut self.stalls);
+            if tile.waiting != 0 {
+                self.inject::<B, BYTES>(place);
+            }
+            if ejecting != 0 {
+                self.eject::<B, BYTES>(place, ejecting, now);
+            }
+        });
 
         // A neighbour is at most 64 routers away.
         let near = |set: Tiles| set | set << 1 | set >> 1;
-        let mut changing = if width > B::LEN { near(near(self.mesh.moving)) } else { near(self.mesh.moving) };
-        changing = changing & self.mesh.all | self.mesh.waiting;
+        let mut changing = near(self.mesh.moving);
+        if width > B::LEN << pairing {
+            changing = near(changing);
+        }
+        changing = changing & self.mesh.all | waiting;
         let entered = self.run_port::<BYTES>(arriving);
         if let Some(router) = entered {
-            changing |= 1 << (router / B::LEN);
-        }
-        for place in tiles(self.mesh.waiting) {
-            self.inject::<B, BYTES>(place);
-        }
-        for place in tiles(self.mesh.moving) {
-            self.eject::<B, BYTES>(place, now);
+            changing |= self.mesh.set_of(router / B::LEN);
         }
         while let Some(link) = self.mesh.links.pop_front_if(|link| link.due == now + 1) {
             self.mesh.tiles[link.tile].landing[link.input] |= link.lanes;
-            changing |= 1 << link.tile;
+            changing |= self.mesh.set_of(link.tile);
         }
 
         self.mesh.requesting = 0;
-        for place in tiles(changing) {
+        each_tile!(place in (changing, pairing) {
             self.advance::<B, BYTES>(place, now);
-        }
+        });
         if let Some(router) = entered {
             self.mesh.wires.moved.0[MARGIN + router - 1] &= !(1 << EAST);
         }
@@ -110,23 +129,13 @@ impl Fabric {
     fn advance<B: Bytes, const BYTES: usize>(&mut self, place: usize, now: Cycle) {
         let (mesh, latency) = (&mut self.mesh, Cycle::from(self.geometry.link_latency));
         let (tile, places) = (&mut mesh.tiles[place], Places::new(place * B::LEN, self.geometry.width.into()));
-        let (wires, later, mut all) =
-            (&mut *mesh.wires, &mut mesh.later[place * mesh.depth..][..mesh.depth], B::splat(0));
-        let shape = Shape {
-            last_place: B::splat((later.len() - 1) as u8),
-            position_bits: mesh.position_bits,
-            has_slow_links: latency > 1,
-        };
+        let (wires, links, mut all) = (&mut *mesh.wires, &mut mesh.links, B::splat(0));
         unrolled!(INPUT in [NORTH, SOUTH, EAST, WEST, LOCAL] {
-            let (requests, lanes) = tile.advance::<B, BYTES, INPUT>((wires, places), later, shape);
-            if lanes != 0 {
-                std::hint::cold_path();
-                mesh.links.push_back(OnLink { due: now + latency, tile: place, input: INPUT, lanes });
-            }
-            all = all.or(requests);
+            let on_link = |lanes| links.push_back(OnLink { due: now + latency, tile: place, input: INPUT, lanes });
+            all = all.or(tile.advance::<B, BYTES, INPUT>((wires, places), on_link));
         });
         if B::any(!all.is(0)) {
-            mesh.requesting |= 1 << place;
+            mesh.requesting |= mesh.set_of(place);
         }
     }
 
@@ -141,11 +150,11 @@ impl Fabric {
     }
 
     #[inline(always)]
-    fn eject<B: Bytes, const BYTES: usize>(&mut self, place: usize, now: Cycle) {
+    fn eject<B: Bytes, const BYTES: usize>(&mut self, place: usize, cores: u64, now: Cycle) {
         let (tile, inboxes) = (&self.mesh.tiles[place], &mut self.inboxes[place * B::LEN..]);
         let (cycle, first_flight, mut crowded) = ((now - self.clock.start) as u32, self.mesh.first_flight as u32, 0);
-        self.mesh.counted.to_cores += u64::from(tile.ejecting.count_ones());
-        for lane in ones(tile.ejecting) {
+        self.mesh.counted.to_cores += u64::from(cores.count_ones());
+        for lane in ones(cores) {
             let flight = first_flight + flit::number(BYTES, |byte| tile.ejected[byte].0[lane]);
             if inboxes[lane].take(Entry { flight, cycle }) {
                 std::hint::cold_path();
@@ -165,47 +174,41 @@ impl Fabric {
         for lane in ones(tile.sending) {
             let (flight, is_last) = self.senders.send(place * B::LEN + lane, &self.table);
             finished |= u64::from(is_last) << lane;
-            let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, flight.to, mesh.position_bits);
+            let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, &flight.route);
             (0..BYTES).for_each(|byte| tile.sent[byte].0[lane] = flit[byte]);
             mesh.flights.push(flight);
         }
         self.senders.busy -= finished.count_ones() as usize;
         tile.waiting &= !finished;
-        if tile.waiting == 0 {
-            mesh.waiting &= !(1 << place);
+        if tile.waiting != 0 {
+            mesh.waiting |= mesh.set_of(place);
         }
     }
 
     /// Gives the router that takes a packet from the port.
     #[inline(always)]
     fn run_port<const BYTES: usize>(&mut self, arriving: &[Spike]) -> Option<usize> {
-        let offer: Option<Flight> = self.inlet.offer(&self.table);
+        let has_offer = !self.inlet.is_empty();
         if !arriving.is_empty() {
-            self.inlet.take(&self.image, arriving);
+            self.inlet.take((&self.image, &self.table), arriving);
         }
-        let (flight, mesh) = (offer?, &mut self.mesh);
-        let router = usize::from(flight.to.entry_row()) * usize::from(self.geometry.width);
+        if !has_offer {
+            return None;
+        }
+        let (flight, mesh) = (self.inlet.offer(&self.table), &mut self.mesh);
+        let router = usize::from(flight.route.to.entry_row()) * usize::from(self.geometry.width);
         if mesh.is_full(router, WEST) {
             self.stalls += 1;
             return None;
         }
         // It borrows the east output of the router before, which is on the east edge and has no use for it.
-        let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, flight.to, mesh.position_bits);
+        let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, &flight.route);
         (0..BYTES).for_each(|byte| mesh.wires.flits[EAST][byte].0[MARGIN + router - 1] = flit[byte]);
         mesh.wires.moved.0[MARGIN + router - 1] |= 1 << EAST;
         mesh.flights.push(flight);
-        self.inlet.left(&flight);
+        self.inlet.left(&flight.route);
         Some(router)
     }
-}
-
-#[inline(always)]
-fn tiles(mut set: Tiles) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let place = (set != 0).then(|| set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        place
-    })
 }
 
 struct Cycles<'a, 'b, const BYTES: usize>(&'a mut Rest<'b>);

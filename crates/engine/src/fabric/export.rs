@@ -6,11 +6,10 @@ use spikewright_chip::pulse::Pulse;
 use spikewright_chip::receiver::Receiver;
 use spikewright_chip::router::{Router, Side};
 use spikewright_chip::sender::Sender;
-use spikewright_chip::{CoreId, Cycle, Polarity};
+use spikewright_chip::{CoreId, Cycle};
 
-use super::Fabric;
 use super::mesh::requests;
-use super::table::last_service;
+use super::{Delivery, Fabric};
 use crate::simd::ones;
 
 impl Fabric {
@@ -18,7 +17,7 @@ impl Fabric {
     pub fn count(&mut self, counters: &mut Counters) {
         self.mesh.empty_counters();
         (counters.port, counters.stalls) = (self.inlet.counters.clone(), self.stalls);
-        counters.latency = self.ledger.histogram();
+        counters.latency = self.latencies.histogram();
         for id in self.geometry.core_ids() {
             let (inbox, (tile, lane)) = (&self.inboxes[id.index()], self.mesh.locate(id.index()));
             counters.cores[id.index()].source = self.senders.counters(id);
@@ -36,20 +35,19 @@ impl Fabric {
         }
     }
 
-    /// A row's pulse, given the last that it had in an irregular period.
-    pub fn pulse(&self, core: CoreId, row: usize, irregular: Pulse) -> Pulse {
-        let (memory, at) = (&self.image.cores[core.index()], self.inboxes[core.index()].at);
-        let (row, routes) = (&memory.rows[row], &self.image.routes);
-        let route = routes.places(row.source).find(|&route| routes.rectangles[route].contains(at));
-        let copy = route.map(|route| self.table.flight(route, Polarity::On, 0).copy_at(at));
-        let last = copy.and_then(|copy| last_service(self.ledger.records()[copy]));
-        let width = Cycle::from(memory.banks[usize::from(row.bank)].pulse_cycles);
-        let regular = last.map(|(cycle, polarity)| Pulse { low_from: cycle + width, polarity });
-        regular.filter(|pulse| pulse.low_from > irregular.low_from).unwrap_or(irregular)
+    /// The rows that a core's packets triggered in the last period, and the pulses that they would have raised.
+    pub fn pulses(&self, core: CoreId) -> impl Iterator<Item = (usize, Pulse)> {
+        let memory = &self.image.cores[core.index()];
+        self.served(core.index()..core.index() + 1).flat_map(move |Delivery { served, copy, polarity }| {
+            self.table.copies.work[copy as usize].rows().map(move |row| {
+                let width = Cycle::from(memory.banks[usize::from(memory.rows[row].bank)].pulse_cycles);
+                (row, Pulse { low_from: served + width, polarity })
+            })
+        })
     }
 
     pub fn port(&self) -> Port {
-        self.inlet.export()
+        self.inlet.export(&self.image, &self.table)
     }
 
     pub fn routers(&self) -> Vec<Router> {
@@ -69,7 +67,7 @@ impl Fabric {
         let inputs = &self.mesh.tiles[tile].inputs;
         for (side, input) in Side::ALL.into_iter().zip(&mut router.inputs) {
             let flights = self.mesh.contents(id.index(), side as usize);
-            input.fifo = flights.map(|flight| self.table.packet(&self.image, &flight)).collect();
+            input.fifo = flights.map(|flight| flight.packet()).collect();
             let open = inputs[side as usize].requests.0[lane];
             if open != 0 {
                 let taken = requests(self.geometry.position(id), side, input.fifo[0].destination) & !open;
@@ -84,14 +82,13 @@ impl Fabric {
     /// A core's sender and receiver as cycle `now` begins.
     pub fn core(&self, id: CoreId, now: Cycle) -> (Sender, Receiver) {
         let (queue, memory) = (self.inboxes[id.index()].waiting(), &self.image.cores[id.index()]);
-        let packets =
-            queue.iter().map(|entry| self.table.packet(&self.image, &self.mesh.flights[entry.flight as usize]));
+        let packets = queue.iter().map(|entry| self.mesh.flights[entry.flight as usize].packet());
         let mut receiver = Receiver { fifo: packets.collect(), progress: 0 };
         if let Some(oldest) = queue.first() {
             let needed = memory.service_cycles(memory.rows_of(receiver.fifo[0].source), &self.geometry);
             let left = self.clock.worked(oldest.cycle + 1) - self.clock.worked((now - self.clock.start) as u32);
             receiver.progress = needed - left;
         }
-        (self.senders.export(id), receiver)
+        (self.senders.export(id, &self.image), receiver)
     }
 }

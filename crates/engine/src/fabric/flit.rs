@@ -4,6 +4,8 @@
 
 use spikewright_chip::{Geometry, Image, Rectangle};
 
+use super::table::Route;
+
 /// The places of a flit's bytes. A format has the first few.
 pub(super) const NUMBER: [usize; 3] = [0, 3, 4];
 /// The first row. In a short format, the bits above it tell how many follow.
@@ -57,16 +59,19 @@ pub(super) fn position_bits(geometry: &Geometry) -> [u32; 2] {
     [geometry.width, geometry.height].map(|side| side.next_power_of_two().ilog2())
 }
 
+/// The rows and the columns of a short flit. They mean nothing if the rectangle doesn't fit one.
+pub(super) fn pack(to: Rectangle, [x_bits, y_bits]: [u32; 2]) -> [u8; 2] {
+    [(to.south - to.north) << y_bits | to.north, (to.east - to.west) << x_bits | to.west]
+}
+
 /// A flit in the format of `bytes` bytes.
 #[inline(always)]
-pub(super) fn encode(bytes: usize, number: usize, to: Rectangle, [x_bits, y_bits]: [u32; 2]) -> [u8; MOST_BYTES] {
+pub(super) fn encode(bytes: usize, number: usize, &Route { to, packed, .. }: &Route) -> [u8; MOST_BYTES] {
     let mut flit = [0; MOST_BYTES];
     for (byte, place) in NUMBER.into_iter().enumerate() {
         flit[place] = (number >> (8 * byte)) as u8;
     }
-    let pair =
-        |first: u8, last: u8, bits: u32| if bytes == MOST_BYTES { first } else { (last - first) << bits | first };
-    (flit[ROWS], flit[COLUMNS]) = (pair(to.north, to.south, y_bits), pair(to.west, to.east, x_bits));
+    [flit[ROWS], flit[COLUMNS]] = if bytes == MOST_BYTES { [to.north, to.west] } else { packed };
     (flit[LAST_ROW], flit[LAST_COLUMN]) = (to.south, to.east);
     flit
 }

@@ -9,7 +9,7 @@ use spikewright_chip::{CoreId, Image, State};
 use super::Fabric;
 use super::inbox::{Clock, Entry, Inbox};
 use super::inlet::Inlet;
-use super::ledger::Ledger;
+use super::latencies::Latencies;
 use super::mesh::{Mesh, OnLink, Placed, requests};
 use super::routers::{MARGIN, opposite};
 use super::senders::Senders;
@@ -19,22 +19,22 @@ use crate::simd::Simd;
 
 impl Fabric {
     pub fn new(image: Arc<Image>, copies: Arc<Copies>, state: &State, simd: Simd) -> Self {
-        let geometry = image.geometry;
+        let (geometry, table) = (image.geometry, Table::new(&image, copies));
         let mut fabric = Self {
             is_idle: state.is_drained(),
             geometry,
-            ledger: Ledger::new(copies.work.len(), state.counters.latency.clone()),
-            table: Table::new(&image, copies),
+            latencies: Latencies::new(state.counters.latency.clone()),
             simd,
             mesh: Mesh::new(&image, simd),
             inlet: Inlet::import(&image, &state.port, &state.counters.port),
-            senders: Senders::import(&image, state),
+            senders: Senders::import((&image, &table), state),
             inboxes: Vec::new(),
             full_cores: BinaryHeap::new(),
             most_flights: 0,
             old_flights: 0,
             clock: Clock { start: state.cycle, tick_cycles: image.tick_cycles },
             stalls: state.counters.stalls,
+            table,
             image,
         };
         let mut packets = Vec::new();
@@ -65,7 +65,7 @@ impl Fabric {
         if let Some(oldest) = theirs.fifo.front() {
             ours.requests.0[lane] =
                 requests(self.geometry.position(id), side, oldest.destination) & !bits(theirs.taken);
-            self.mesh.requesting |= 1 << tile;
+            self.mesh.requesting |= self.mesh.set_of(tile);
         }
         let held = theirs.fifo.iter().chain(theirs.link.iter().map(|(_, packet)| packet)).enumerate();
         packets.extend(held.map(|(slot, packet)| (router, input, slot, self.table.flight_of(&self.image, packet))));
@@ -78,7 +78,7 @@ impl Fabric {
         let (mut progress, mut cycle, mut entries) = (core.receiver.progress, 0, Vec::new());
         for packet in &core.receiver.fifo {
             let flight = self.table.flight_of(&self.image, packet);
-            let needed = self.table.copies.work[flight.copy_at(at)].service_cycles;
+            let needed = self.table.copies.work[flight.route.copy_at(at)].service_cycles;
             cycle = self.clock.finish(cycle, needed - std::mem::take(&mut progress));
             entries.push(Entry { flight: self.mesh.flights.len() as u32, cycle });
             self.mesh.flights.push(flight);

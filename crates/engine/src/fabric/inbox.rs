@@ -6,7 +6,7 @@
 use spikewright_chip::counters::ServiceCounters;
 use spikewright_chip::{Cycle, Position};
 
-use super::ledger::{Ledger, Note, SHORT};
+use super::latencies::{Latencies, SHORT};
 use super::table::{Flight, Table};
 
 /// A copy of a packet that has reached its core.
@@ -45,7 +45,7 @@ pub(super) struct Service<'a> {
     pub clock: Clock,
     pub flights: &'a [Flight],
     pub table: &'a Table,
-    pub ledger: &'a mut Ledger,
+    pub latencies: &'a mut Latencies,
 }
 
 #[repr(align(128))]
@@ -107,38 +107,33 @@ impl Inbox {
     /// Does so up to an entry that is slow, late or finds the FIFO fuller than ever.
     #[inline(always)]
     fn time_usual(&mut self, service: &mut Service) {
-        let mut busy = self.busy_until();
+        let (mut busy, listed) =
+            (Cycle::from(self.busy_until()), service.latencies.room(self.entries.len() - self.timed));
         let (Clock { start, tick_cycles }, flights, at) = (service.clock, service.flights, self.at);
-        let notes = service.ledger.room(self.entries.len() - self.timed);
         let (service_cycles, entries, first) = (&*service.table.service_cycles, &mut self.entries[..], self.timed);
         let (mut sum, mut worst, mut place, high_water) = (0, 0, first, self.high_water as usize);
-        for note in notes {
+        let end = Cycle::from(tick_cycles);
+        for listed in listed {
             let Entry { flight, cycle: came } = entries[place];
-            let flight = &flights[flight as usize];
-            let copy = flight.copy_at(at);
-            let cycles = service_cycles[copy];
-            let served = busy.max(came) + u32::from(cycles);
-            let latency = start + Cycle::from(served) - flight.born();
+            let Flight { stamp, route } = &flights[flight as usize];
+            let cycles = service_cycles[route.copy_at(at)];
+            let served = busy.max(came.into()) + Cycle::from(cycles);
+            let (latency, is_late) = served.overflowing_sub(stamp.born().wrapping_sub(start));
             let is_fullest = entries.get(place.wrapping_sub(high_water)).is_some_and(|older| older.cycle >= came);
-            if cycles == u8::MAX
-                || served >= tick_cycles
-                || latency > Cycle::from(served)
-                || latency >= SHORT as u64
-                || is_fullest
-            {
+            if cycles == u8::MAX || served >= end || is_late || latency >= SHORT as u64 || is_fullest {
                 break;
             }
-            *note = Note { record: flight.record(latency), copy: copy as u32, latency: latency as u32 };
-            (entries[place].cycle, busy, sum, worst) = (served, served, sum + latency, worst.max(latency));
+            *listed = latency as u16;
+            (entries[place].cycle, busy, sum, worst) = (served as u32, served, sum + latency, worst.max(latency));
             place += 1;
         }
         if place > first {
-            service.ledger.keep(place - first);
+            service.latencies.keep(place - first);
             let counters = &mut self.counters;
             counters.delivered += (place - first) as u64;
             counters.latency_sum += sum;
             counters.worst_latency = counters.worst_latency.max(worst);
-            counters.latest_service = counters.latest_service.max(busy.into());
+            counters.latest_service = counters.latest_service.max(busy);
             (self.timed, self.served) = (place, place);
         }
     }
@@ -146,15 +141,13 @@ impl Inbox {
     #[inline(never)]
     fn time_one(&mut self, service: &mut Service) {
         let (Entry { flight, cycle: came }, clock) = (self.entries[self.timed], service.clock);
-        let flight = &service.flights[flight as usize];
-        let copy = flight.copy_at(self.at);
+        let copy = service.flights[flight as usize].route.copy_at(self.at);
         let served = clock.finish(self.busy_until().max(came), service.table.copies.work[copy].service_cycles);
         self.entries[self.timed].cycle = served;
         let older = self.timed.checked_sub(self.high_water as usize);
         self.high_water += u32::from(older.is_some_and(|older| self.entries[older].cycle >= came));
         self.timed += 1;
         if served < clock.tick_cycles {
-            service.ledger.set_record(copy, flight.record(clock.start + Cycle::from(served) - flight.born()));
             self.count_next(service);
         }
     }
@@ -162,9 +155,9 @@ impl Inbox {
     /// Counts the first entry that isn't counted yet.
     fn count_next(&mut self, service: &mut Service) {
         let (Entry { flight, cycle }, Clock { start, tick_cycles }) = (self.entries[self.served], service.clock);
-        let (born, counters) = (service.flights[flight as usize].born(), &mut self.counters);
+        let (born, counters) = (service.flights[flight as usize].stamp.born(), &mut self.counters);
         let latency = start + Cycle::from(cycle) - born;
-        service.ledger.count_latency(latency);
+        service.latencies.count(latency);
         counters.delivered += 1;
         counters.late += u64::from(born < start);
         counters.latency_sum += latency;

@@ -1,67 +1,77 @@
 //! The input port's FIFO, with each event's routes looked up as it comes.
 
-use std::collections::VecDeque;
-
 use spikewright_chip::counters::PortCounters;
 use spikewright_chip::port::Port;
 use spikewright_chip::{Image, Spike};
 
-use super::table::{Flight, Table};
+use super::table::{Flight, Route, Stamp, Table};
+use crate::simd::prefetch_at;
 
 pub(super) struct Inlet {
-    /// Each event, its first route and their number.
-    fifo: VecDeque<(Spike, u32, u32)>,
-    routes_sent: u32,
+    /// Each event, and the next of its routes to leave. The first `gone` have left.
+    events: Vec<(Stamp, usize)>,
+    gone: usize,
     /// All but the camera's.
     pub counters: PortCounters,
 }
 
 impl Inlet {
     pub fn import(image: &Image, port: &Port, counters: &PortCounters) -> Self {
-        let mut inlet = Self { fifo: VecDeque::new(), routes_sent: port.routes_sent, counters: counters.clone() };
-        inlet.take(image, &Vec::from(port.fifo.clone()));
-        Self { counters: counters.clone(), ..inlet }
+        let entry = |event: &Spike| (Stamp::new(event.cycle, event.polarity), image.routes.places(event.source).start);
+        let mut events = Vec::from_iter(port.fifo.iter().map(entry));
+        events.iter_mut().take(1).for_each(|(_, route)| *route += port.routes_sent as usize);
+        Self { events, gone: 0, counters: counters.clone() }
     }
 
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        self.fifo.is_empty()
+        self.gone >= self.events.len()
     }
 
     /// Takes a cycle's events, before that cycle's packet has [`Self::left`].
     #[inline(never)]
-    pub fn take(&mut self, image: &Image, arriving: &[Spike]) {
+    pub fn take(&mut self, (image, table): (&Image, &Table), arriving: &[Spike]) {
+        if 2 * self.gone >= self.events.len() {
+            self.events.drain(..std::mem::take(&mut self.gone));
+        }
         self.counters.source.events += arriving.len() as u64;
-        for &event in arriving {
+        for event in arriving {
             let routes = image.routes.places(event.source);
-            if self.fifo.len() == image.geometry.port_fifo_depth as usize {
+            if self.events.len() - self.gone == image.geometry.port_fifo_depth as usize {
                 self.counters.source.dropped += u64::from(!routes.is_empty());
             } else if !routes.is_empty() {
-                self.fifo.push_back((event, routes.start as u32, routes.len() as u32));
+                [routes.start, routes.end - 1].into_iter().for_each(|route| prefetch_at(&table.routes, route));
+                self.events.push((Stamp::new(event.cycle, event.polarity), routes.start));
             }
         }
-        self.counters.fifo_high_water = self.counters.fifo_high_water.max(self.fifo.len() as u32);
+        self.counters.fifo_high_water = self.counters.fifo_high_water.max((self.events.len() - self.gone) as u32);
     }
 
+    /// The next packet. There must be one.
     #[inline(always)]
-    pub fn offer(&self, table: &Table) -> Option<Flight> {
-        let &(event, first_route, _) = self.fifo.front()?;
-        Some(table.flight((first_route + self.routes_sent) as usize, event.polarity, event.cycle))
+    pub fn offer(&self, table: &Table) -> Flight {
+        let (stamp, route) = self.events[self.gone];
+        Flight { stamp, route: table.routes[route] }
     }
 
     /// Notes that the mesh took the packet on offer.
     #[inline(always)]
-    pub fn left(&mut self, packet: &Flight) {
+    pub fn left(&mut self, route: &Route) {
+        self.events[self.gone].1 += 1;
+        self.gone += usize::from(route.is_last);
         self.counters.source.packets += 1;
-        self.counters.source.copies += packet.to.area() as u64;
-        self.counters.entries[usize::from(packet.to.entry_row())] += 1;
-        self.routes_sent += 1;
-        if self.fifo.pop_front_if(|&mut (.., routes)| routes == self.routes_sent).is_some() {
-            self.routes_sent = 0;
-        }
+        self.counters.source.copies += route.copies() as u64;
+        self.counters.entries[usize::from(route.to.entry_row())] += 1;
     }
 
-    pub fn export(&self) -> Port {
-        Port { fifo: self.fifo.iter().map(|&(event, ..)| event).collect(), routes_sent: self.routes_sent }
+    pub fn export(&self, image: &Image, table: &Table) -> Port {
+        let (waiting, source) = (&self.events[self.gone..], |route: usize| table.routes[route].source);
+        let event = |&(stamp, route): &(Stamp, _)| Spike {
+            cycle: stamp.born(),
+            source: source(route),
+            polarity: stamp.polarity(),
+        };
+        let routes_sent = waiting.first().map_or(0, |&(_, route)| route - image.routes.places(source(route)).start);
+        Port { fifo: waiting.iter().map(event).collect(), routes_sent: routes_sent as u32 }
     }
 }

@@ -6,13 +6,13 @@ use spikewright_chip::router::{Side, leaves_by};
 use spikewright_chip::{Cycle, Image, Position, Rectangle};
 
 use super::flit::{self, Format};
-use super::routers::{Input, MARGIN, PRESENT, Rank, Slot, Tile, Wire, Wires};
+use super::routers::{Input, MARGIN, PRESENT, Plane, Rank, Shape, Slot, Tile, Wire, Wires};
 use super::table::Flight;
 use crate::plan::Moves;
 use crate::simd::Simd;
 
-/// A bit for each tile.
-pub(super) type Tiles = u128;
+/// A set of tiles. A bit stands for one, or for two in a mesh of more than 64.
+pub(super) type Tiles = u64;
 
 /// A packet, after its router, input and slot.
 pub(super) type Placed = (usize, usize, usize, Flight);
@@ -32,8 +32,8 @@ pub(super) struct Mesh {
     /// Routers in a tile.
     pub lanes: usize,
     pub wires: Box<Wires>,
-    /// By tile, `depth` ranks: all but the FIFOs' first, and one to spare.
-    pub later: Vec<Rank>,
+    /// 1 if a bit of [`Tiles`] stands for two.
+    pub pairing: u32,
     pub depth: usize,
     /// Oldest first. Empty if links take one cycle.
     pub links: VecDeque<OnLink>,
@@ -47,7 +47,6 @@ pub(super) struct Mesh {
     pub flights: Vec<Flight>,
     pub first_flight: usize,
     pub format: Format,
-    pub position_bits: [u32; 2],
     /// By router and input, the packets that have come, less those that the tile still counts.
     pub pushes: Vec<[u64; 5]>,
     /// The cycles that the tiles can go on counting them.
@@ -61,19 +60,31 @@ impl Mesh {
     pub fn new(image: &Image, simd: Simd) -> Self {
         let geometry = &image.geometry;
         let lanes = if simd == Simd::Avx512 && geometry.cores() > 32 { 64 } else { 32 };
-        let mut tiles = vec![Tile::default(); geometry.cores().div_ceil(lanes)];
+        let (depth, position_bits) = (geometry.router_fifo_depth as usize, flit::position_bits(geometry));
+        let shape = Shape {
+            last_place: Plane([(depth - 1) as u8; _]),
+            position_bits,
+            position_masks: position_bits.map(|bits| Plane([!(u8::MAX << bits); _])),
+            has_slow_links: geometry.link_latency > 1,
+        };
+        let pairing = u32::from(geometry.cores() > lanes * Tiles::BITS as usize);
+        let (tile, bits) = (
+            Tile { later: vec![Rank::default(); depth], shape, ..Tile::default() },
+            geometry.cores().div_ceil(lanes << pairing),
+        );
+        let mut tiles = vec![tile; bits << pairing];
         for id in geometry.core_ids() {
             let (tile, lane, at) = (&mut tiles[id.index() / lanes], id.index() % lanes, geometry.position(id));
-            (tile.x.0[lane], tile.y.0[lane]) = (at.x, at.y);
+            (tile.position[0].0[lane], tile.position[1].0[lane]) = (at.x, at.y);
             for (side, &to) in Side::ALL.into_iter().zip(image.routes.rectangles.iter().take(1).cycle()) {
                 tile.inputs[side as usize].bare.0[lane] = requests(at, side, to);
             }
         }
-        let (depth, wire, format) = (geometry.router_fifo_depth as usize, Wire([0; _]), Format::least(image));
+        let (wire, format) = (Wire([0; _]), Format::least(image));
         Self {
             wires: Box::new(Wires { moved: wire, flits: [[wire; _]; _], full: [wire; _] }),
-            later: vec![Rank::default(); tiles.len() * depth],
-            all: Tiles::MAX >> (Tiles::BITS as usize - tiles.len()),
+            pairing,
+            all: Tiles::MAX >> (Tiles::BITS as usize - bits),
             depth,
             lanes,
             tiles,
@@ -84,12 +95,17 @@ impl Mesh {
             flights: Vec::new(),
             first_flight: 0,
             format,
-            position_bits: flit::position_bits(geometry),
             pushes: vec![[0; 5]; geometry.cores()],
             countable_cycles: u8::MAX,
             counted: Moves::default(),
             least_format: format,
         }
+    }
+
+    /// The set that has this tile.
+    #[inline(always)]
+    pub fn set_of(&self, tile: usize) -> Tiles {
+        1 << (tile >> self.pairing)
     }
 
     /// A router's tile and lane.
@@ -113,9 +129,8 @@ impl Mesh {
     pub fn contents(&self, router: usize, input: usize) -> impl Iterator<Item = Flight> {
         let (tile, lane) = self.locate(router);
         let slots = [&self.tiles[tile].inputs[input].oldest].into_iter();
-        let slots = slots
-            .chain(self.later[tile * self.depth..].iter().map(move |rank| &rank[input]))
-            .take(self.held(router, input));
+        let slots =
+            slots.chain(self.tiles[tile].later.iter().map(move |rank| &rank[input])).take(self.held(router, input));
         let number = move |slot: &Slot| flit::number(self.format as usize, |place| slot[place].0[lane]);
         slots.map(move |slot| self.flights[self.first_flight + number(slot) as usize])
     }
@@ -127,11 +142,14 @@ impl Mesh {
     }
 
     pub fn packets(&self) -> Vec<Placed> {
-        let mut packets = Vec::new();
-        for router in 0..self.pushes.len() {
-            for input in (0..5).filter(|&input| self.held(router, input) > 0) {
-                let flights = self.contents(router, input).enumerate();
-                packets.extend(flights.map(|(slot, flight)| (router, input, slot, flight)));
+        let mut packets = Vec::with_capacity(64);
+        for (first, tile) in (0..).step_by(self.lanes).zip(&self.tiles) {
+            for (input, (ours, full)) in tile.inputs.iter().zip(&self.wires.full).enumerate() {
+                let lanes = ours.held.0.iter().zip(&full.0[MARGIN + first..][..self.lanes]);
+                for (router, _) in (first..).zip(lanes).filter(|(_, (held, full))| *held | *full != 0) {
+                    let flights = self.contents(router, input).enumerate();
+                    packets.extend(flights.map(|(slot, flight)| (router, input, slot, flight)));
+                }
             }
         }
         packets
@@ -144,9 +162,9 @@ impl Mesh {
             let (tile, lane) = self.locate(router);
             let planes = match slot.checked_sub(1) {
                 None => &mut self.tiles[tile].inputs[input].oldest,
-                Some(later) => &mut self.later[tile * self.depth + later][input],
+                Some(later) => &mut self.tiles[tile].later[later][input],
             };
-            let flit = flit::encode(self.format as usize, number, flight.to, self.position_bits);
+            let flit = flit::encode(self.format as usize, number, &flight.route);
             planes.iter_mut().zip(flit).take(self.format as usize).for_each(|(plane, byte)| plane.0[lane] = byte);
             self.flights.push(flight);
         }

@@ -9,7 +9,7 @@ mod flit;
 mod import;
 mod inbox;
 mod inlet;
-mod ledger;
+mod latencies;
 mod mesh;
 mod routers;
 mod senders;
@@ -26,13 +26,13 @@ use spikewright_chip::{CoreId, Cycle, Geometry, Image, Polarity, Spike};
 use self::cycle::Rest;
 use self::inbox::{Clock, Inbox, Service};
 use self::inlet::Inlet;
-use self::ledger::Ledger;
-use self::mesh::Mesh;
+use self::latencies::Latencies;
+use self::mesh::{Mesh, Tiles};
 use self::routers::LOCAL;
 use self::senders::Senders;
 use self::table::Table;
 use crate::plan::Hope;
-use crate::simd::Simd;
+use crate::simd::{Simd, prefetch_at};
 
 /// How often a hopeful period's progress is looked at.
 const HOPS_BETWEEN_LOOKS: Cycle = 4;
@@ -54,7 +54,7 @@ pub(crate) struct Fabric {
     image: Arc<Image>,
     geometry: Geometry,
     table: Table,
-    ledger: Ledger,
+    latencies: Latencies,
     simd: Simd,
     mesh: Mesh,
     inlet: Inlet,
@@ -89,12 +89,12 @@ impl Fabric {
         hope: Option<Hope>,
         on_sure: impl FnOnce(Hope),
     ) -> bool {
-        self.table.warm_routes(&self.image, events);
+        events.iter().for_each(|event| prefetch_at(&self.image.routes.ends, event.source.index()));
         self.begin_period(cycles.start);
         self.old_flights = self.mesh.flights.len();
         let first_input = self.geometry.input_address(0);
         let (spikes, arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
-        let dropped_at_a_neuron = self.senders.take(&self.image, spikes);
+        let dropped_at_a_neuron = self.senders.take((&self.image, &self.table), spikes);
         let dropped_at_the_port = self.inlet.counters.source.dropped;
 
         let is_whole =
@@ -125,12 +125,11 @@ impl Fabric {
     /// Ends the period by timing every packet that has come. If it leaves none on its way, gives its last serving cycle.
     #[inline(never)]
     pub fn serve_packets(&mut self) -> Option<Cycle> {
-        self.table.warm_copies(&self.mesh.flights[self.old_flights..], self.ledger.records());
+        self.table.warm_copies(&self.mesh.flights[self.old_flights..]);
         let ((inboxes, mut service), mut last_served) = (self.readers(), 0);
         for inbox in inboxes.iter_mut().filter(|inbox| !inbox.entries.is_empty()) {
             last_served = last_served.max(inbox.time(&mut service));
         }
-        service.ledger.post();
         self.is_idle = self.has_delivered() && last_served < self.clock.tick_cycles;
         self.is_idle.then_some(self.clock.start + Cycle::from(last_served))
     }
@@ -145,15 +144,15 @@ impl Fabric {
         self.inboxes[cores].iter().flat_map(move |inbox| {
             inbox.served().iter().map(move |entry| {
                 let (flight, served) = (&self.mesh.flights[entry.flight as usize], entry.cycle.into());
-                let copy = flight.copy_at(inbox.at) as u32;
-                Delivery { served: self.clock.start.saturating_add(served), copy, polarity: flight.polarity() }
+                let copy = flight.route.copy_at(inbox.at) as u32;
+                Delivery { served: self.clock.start.saturating_add(served), copy, polarity: flight.stamp.polarity() }
             })
         })
     }
 
     fn readers(&mut self) -> (&mut [Inbox], Service<'_>) {
-        let Self { inboxes, clock, mesh, table, ledger, .. } = self;
-        (inboxes, Service { clock: *clock, flights: &mesh.flights, table, ledger })
+        let Self { inboxes, clock, mesh, table, latencies, .. } = self;
+        (inboxes, Service { clock: *clock, flights: &mesh.flights, table, latencies })
     }
 
     fn begin_period(&mut self, start: Cycle) {
@@ -196,10 +195,13 @@ impl Fabric {
 
     /// Lets the tick's spikes wait.
     fn admit(&mut self) {
-        self.senders.admit(|core| {
-            let (tile, lane) = self.mesh.locate(core);
-            self.mesh.tiles[tile].waiting |= 1 << lane;
-            self.mesh.waiting |= 1 << tile;
-        });
+        if self.senders.admit() {
+            let lanes = self.mesh.lanes;
+            for (place, tile) in self.mesh.tiles.iter_mut().enumerate() {
+                let word = self.senders.admitted[place * lanes / 64];
+                tile.waiting = word >> (place * lanes % 64) & u64::MAX >> (64 - lanes);
+                self.mesh.waiting |= Tiles::from(tile.waiting != 0) << (place >> self.mesh.pairing);
+            }
+        }
     }
 }

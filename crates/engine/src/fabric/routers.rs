@@ -67,12 +67,14 @@ impl Places {
     }
 }
 
-/// What is the same in all routers.
-#[derive(Clone, Copy)]
-pub(super) struct Shape<B> {
-    /// The FIFOs' depth less one, in every lane.
-    pub last_place: B,
+/// What is the same in all routers, in every lane.
+#[derive(Clone, Default)]
+pub(super) struct Shape {
+    /// The FIFOs' depth less one.
+    pub last_place: Plane,
+    /// For columns and rows: the bits that a position takes in a short flit, and their mask.
     pub position_bits: [u32; 2],
+    pub position_masks: [Plane; 2],
     pub has_slow_links: bool,
 }
 
@@ -99,8 +101,11 @@ pub(super) struct Input {
 #[derive(Clone, Default)]
 pub(super) struct Tile {
     pub inputs: [Input; 5],
-    pub x: Plane,
-    pub y: Plane,
+    /// The FIFOs' other slots, and one to spare.
+    pub later: Vec<Rank>,
+    pub shape: Shape,
+    /// Each router's column and row.
+    pub position: [Plane; 2],
     /// The local output's bit, if the core's FIFO is full.
     pub core_full: Plane,
     /// What the cores send on this cycle, and what they get.
@@ -109,8 +114,6 @@ pub(super) struct Tile {
     /// The cores that have a packet to send, and those that send one on this cycle.
     pub waiting: u64,
     pub sending: u64,
-    /// The cores that get one.
-    pub ejecting: u64,
     /// By input, the packets that reach the FIFO on this cycle over a link of more than one.
     pub landing: [u64; 4],
 }
@@ -202,15 +205,14 @@ impl Tile {
         B::bits(moved.has(1 << LOCAL))
     }
 
-    /// Moves one input's FIFOs on. `later` are their other slots, and one to spare.
-    /// Gives the requests afterwards, and the routers in which a packet has entered a slow link.
+    /// Moves one input's FIFOs on, and gives the requests afterwards.
+    /// `on_link` hears of the routers in which a packet has entered a slow link.
     #[inline(always)]
     pub fn advance<B: Bytes, const BYTES: usize, const INPUT: usize>(
         &mut self,
         (wires, Places(at)): (&mut Wires, Places),
-        later: &mut [Rank],
-        Shape { last_place, position_bits, has_slow_links }: Shape<B>,
-    ) -> (B, u64) {
+        on_link: impl FnOnce(u64),
+    ) -> B {
         let (input, zero, one, feeder) = (&mut self.inputs[INPUT], B::splat(0), B::splat(1), opposite(INPUT));
         let requests = B::load(&input.requests.0);
         let pops = requests.is(PRESENT);
@@ -218,77 +220,87 @@ impl Tile {
             LOCAL => B::mask(std::mem::take(&mut self.sending)),
             _ => B::load(&wires.moved.0[at[INPUT]..]).has(1 << feeder),
         };
-        let (changes, is_slow) = (pops | pushes, INPUT != LOCAL && has_slow_links);
+        let (changes, is_slow) = (pops | pushes, INPUT != LOCAL && self.shape.has_slow_links);
         if !B::any(changes) && !is_slow {
-            return (requests, 0);
+            return requests;
         }
+        let Some((mut rank, behind)) = self.later.split_first_mut() else { unreachable!("a tile has a spare slot") };
 
         let found = B::load(&input.held.0);
         let kept = B::select(pops, found.sub(one), found);
         B::select(pushes, kept.add(one), kept).store(&mut input.held.0);
         B::load(&input.pushes.0).add(one.only(pushes)).store(&mut input.pushes.0);
         B::load(&input.most_found.0).max(found.only(pushes)).store(&mut input.most_found.0);
-        let (full, fills) = (&mut wires.full[INPUT].0[at[LOCAL]..], pushes & found.equals(last_place));
+        let (full, fills) =
+            (&mut wires.full[INPUT].0[at[LOCAL]..], pushes & found.equals(B::load(&self.shape.last_place.0)));
         B::select(fills, B::splat(1 << feeder), B::load(full)).only(!pops).store(full);
 
         let (mut coming, mut oldest, mut next) = ([zero; MOST_BYTES], [zero; MOST_BYTES], [zero; MOST_BYTES]);
         let lands_first = pushes & kept.is(0);
         each_byte!(BYTE in (BYTES, INPUT) {
             coming[BYTE] = B::load(if INPUT == LOCAL { &self.sent[BYTE].0 } else { &wires.flits[feeder % 4][BYTE].0[at[INPUT]..] });
-            next[BYTE] = B::load(&later[0][INPUT][BYTE].0);
+            next[BYTE] = B::load(&rank[INPUT][BYTE].0);
             oldest[BYTE] = B::select(lands_first, coming[BYTE], B::select(pops, next[BYTE], B::load(&input.oldest[BYTE].0)));
             oldest[BYTE].store(&mut input.oldest[BYTE].0);
         });
 
-        let (mut is_there, mut entered) = (pushes | !kept.is(0), 0);
+        let mut is_there = pushes | !kept.is(0);
         if is_slow {
             std::hint::cold_path();
-            let (on_link, lands) = (B::load(&input.on_link.0), B::mask(std::mem::take(&mut self.landing[INPUT % 4])));
-            on_link.add(one.only(pushes)).sub(one.only(lands)).store(&mut input.on_link.0);
-            (is_there, entered) = (lands | !kept.equals(on_link), B::bits(pushes));
+            let (flying, lands) = (B::load(&input.on_link.0), B::mask(std::mem::take(&mut self.landing[INPUT % 4])));
+            flying.add(one.only(pushes)).sub(one.only(lands)).store(&mut input.on_link.0);
+            is_there = lands | !kept.equals(flying);
+            if B::any(pushes) {
+                on_link(B::bits(pushes));
+            }
         }
         let fresh = match BYTES == Format::Bare as usize {
             true => B::load(&input.bare.0),
-            false => route::<B, BYTES, INPUT>([B::load(&self.x.0), B::load(&self.y.0)], &oldest, position_bits),
+            false => route::<B, BYTES, INPUT>(&self.position, &oldest, &self.shape),
         };
         let requests = B::select(requests.and(B::splat(OUTPUTS)).is(0), fresh.only(is_there), requests);
         requests.store(&mut input.requests.0);
 
         // The last slot that changes in each FIFO. For one that doesn't change it is the first, which is done.
-        let (reach, mut slot, mut done) = (kept.only(changes), zero, 0);
-        while done + 1 < later.len() && B::any(!reach.max(slot).equals(slot)) {
+        let (reach, mut slot) = (kept.only(changes), zero);
+        for following in behind {
+            if !B::any(!reach.max(slot).equals(slot)) {
+                break;
+            }
             slot = slot.add(one);
             let lands_here = pushes & kept.equals(slot);
             each_byte!(BYTE in (BYTES, INPUT) {
-                let own = std::mem::replace(&mut next[BYTE], B::load(&later[done + 1][INPUT][BYTE].0));
-                B::select(lands_here, coming[BYTE], B::select(pops, next[BYTE], own)).store(&mut later[done][INPUT][BYTE].0);
+                let own = std::mem::replace(&mut next[BYTE], B::load(&following[INPUT][BYTE].0));
+                B::select(lands_here, coming[BYTE], B::select(pops, next[BYTE], own)).store(&mut rank[INPUT][BYTE].0);
             });
-            done += 1;
+            rank = following;
         }
-        (requests, entered)
+        requests
     }
 }
 
-/// How far `at` is past the first of a rectangle's rows or columns, and how far short of the last.
+/// How far `at` is past the first of a rectangle's columns or rows, and how far short of the last.
 #[inline(always)]
-fn distances<B: Bytes, const BYTES: usize>(at: B, [first, last]: [B; 2], bits: u32) -> (B, B) {
+fn distances<B: Bytes, const BYTES: usize>(at: &Plane, [first, last]: [B; 2], shape: &Shape, axis: usize) -> (B, B) {
+    let at = B::load(&at.0);
     if BYTES == MOST_BYTES {
         return (at.sub(first), last.sub(at));
     }
-    let past_first = at.sub(first.without(B::splat(u8::MAX << bits)));
-    (past_first, first.shr(bits).sub(past_first))
+    let position = first.and(B::load(&shape.position_masks[axis].0));
+    let past_first = at.sub(position);
+    (past_first, first.sub(position).shr(shape.position_bits[axis]).sub(past_first))
 }
 
 /// The requests of a packet in `INPUT`: `leaves_by`, less the tests that its way here has passed.
 #[inline(always)]
 fn route<B: Bytes, const BYTES: usize, const INPUT: usize>(
-    [x, y]: [B; 2],
+    [x, y]: &[Plane; 2],
     flit: &[B; MOST_BYTES],
-    [x_bits, y_bits]: [u32; 2],
+    shape: &Shape,
 ) -> B {
     let (zero, below_zero) = (B::splat(0), B::splat(u8::MAX));
-    let (to_north, to_south) = distances::<B, BYTES>(y, [flit[ROWS], flit[LAST_ROW]], y_bits);
-    let (to_west, to_east) = distances::<B, BYTES>(x, [flit[COLUMNS], flit[LAST_COLUMN]], x_bits);
+    let (to_north, to_south) = distances::<B, BYTES>(y, [flit[ROWS], flit[LAST_ROW]], shape, 1);
+    let (to_west, to_east) = distances::<B, BYTES>(x, [flit[COLUMNS], flit[LAST_COLUMN]], shape, 0);
     let lengths = [to_north, to_east, to_south, to_west];
     let in_row = match INPUT {
         NORTH => to_north,

@@ -19,7 +19,7 @@ pub(crate) trait Bytes: Copy {
     /// The bits that `other` doesn't have.
     fn without(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
-    /// Shifts in up to seven zeros.
+    /// Shifts up to seven bits out, which must be zeros.
     fn shr(self, bits: u32) -> Self;
     fn equals(self, other: Self) -> Self::Mask;
     /// A signed comparison.
@@ -180,8 +180,8 @@ mod tests {
             check(a.add(b), u8::wrapping_add);
             check(a.sub(b), u8::wrapping_sub);
             check(a.max(b), Ord::max);
-            check(a.shr(0).add(b.shr(7)), |a, b| a.wrapping_add(b / 128));
-            check(a.and(b).or(b.shr(4).without(a)), |a, b| a & b | b >> 4 & !a);
+            check(a.shr(0).add(b.and(B::splat(0x80)).shr(7)), |a, b| a.wrapping_add(b / 128));
+            check(a.and(b).or(b.and(B::splat(0xF0)).shr(4).without(a)), |a, b| a & b | b >> 4 & !a);
             check(B::select(a.greater(b), a, b), |a, b| (a as i8).max(b as i8) as u8);
             check(a.only(!a.equals(b) & b.has(4) | a.is(255)), |a, b| a * u8::from(a != b && b & 4 != 0 || a == 255));
             let odd = (0..B::LEN).map(|lane| u64::from(self.0[lane] & 1) << lane).sum();

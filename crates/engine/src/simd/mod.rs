@@ -131,22 +131,24 @@ pub(crate) trait Lanes: Copy {
     }
 }
 
-/// Hints that `value` will be read soon.
+/// Hints that the value at `place` will be read soon. There need not be one.
 #[inline(always)]
-pub(crate) fn prefetch<T>(value: &T) {
+pub(crate) fn prefetch_at<T>(values: &[T], place: usize) {
     #[cfg(target_arch = "x86_64")]
-    x86::prefetch(value);
+    x86::prefetch(values.as_ptr().wrapping_add(place));
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = value;
+    let _ = (values, place);
 }
 
-/// The same for every cache line of `values`, in steps of four: a loop of fewer steps is better predicted.
+/// The same for every cache line of `values` and up to three more, in steps of four: a loop of fewer steps is better predicted.
 #[inline(always)]
-pub(crate) fn prefetch_all<T>(values: &[T]) {
-    #[cfg(target_arch = "x86_64")]
-    x86::prefetch_all(values);
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = values;
+pub(crate) fn prefetch_all<T: bytemuck::Pod>(values: &[T]) {
+    let bytes: &[u8] = bytemuck::cast_slice(values);
+    let (mut place, end) = (0, bytes.len() + bytes.as_ptr().addr() % 64);
+    while place < end {
+        (0..4).for_each(|line| prefetch_at(bytes, place + 64 * line));
+        place += 4 * 64;
+    }
 }
 
 /// The places of the set bits, lowest first.

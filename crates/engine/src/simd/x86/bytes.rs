@@ -33,7 +33,7 @@ impl Bytes for Bytes64 {
         fn or(self, other: Self) -> Self { Self(_mm512_or_si512(self.0, other.0)) }
         fn without(self, other: Self) -> Self { Self(_mm512_andnot_si512(other.0, self.0)) }
         fn max(self, other: Self) -> Self { Self(_mm512_max_epu8(self.0, other.0)) }
-        fn shr(self, bits: u32) -> Self { Self(_mm512_srl_epi16(self.0, count(bits))).and(Self::splat(u8::MAX >> bits)) }
+        fn shr(self, bits: u32) -> Self { Self(_mm512_srl_epi16(self.0, count(bits))) }
         fn equals(self, other: Self) -> Self::Mask { _mm512_cmpeq_epi8_mask(self.0, other.0) }
         fn greater(self, other: Self) -> Self::Mask { _mm512_cmpgt_epi8_mask(self.0, other.0) }
         fn has(self, flag: u8) -> Self::Mask { _mm512_test_epi8_mask(self.0, Self::splat(flag).0) }
@@ -68,7 +68,7 @@ impl Bytes for Bytes32 {
         fn or(self, other: Self) -> Self { Self(_mm256_or_si256(self.0, other.0)) }
         fn without(self, other: Self) -> Self { Self(_mm256_andnot_si256(other.0, self.0)) }
         fn max(self, other: Self) -> Self { Self(_mm256_max_epu8(self.0, other.0)) }
-        fn shr(self, bits: u32) -> Self { Self(_mm256_srl_epi16(self.0, count(bits))).and(Self::splat(u8::MAX >> bits)) }
+        fn shr(self, bits: u32) -> Self { Self(_mm256_srl_epi16(self.0, count(bits))) }
         fn equals(self, other: Self) -> Self { Self(_mm256_cmpeq_epi8(self.0, other.0)) }
         fn greater(self, other: Self) -> Self { Self(_mm256_cmpgt_epi8(self.0, other.0)) }
         fn select(mask: Self, then: Self, otherwise: Self) -> Self { Self(_mm256_blendv_epi8(otherwise.0, then.0, mask.0)) }

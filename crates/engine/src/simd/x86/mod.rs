@@ -47,23 +47,9 @@ pub(super) fn run<K: Kernel>(set: Simd, kernel: K, subject: &mut K::Subject) -> 
 }
 
 #[inline(always)]
-pub(super) fn prefetch<T>(value: &T) {
-    // SAFETY: every x86-64 has SSE, and a prefetch changes nothing that a program can see.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
-}
-
-#[inline(always)]
-pub(super) fn prefetch_all<T>(values: &[T]) {
-    let start = values.as_ptr().cast::<i8>();
-    let last = start.wrapping_add(size_of_val(values).saturating_sub(1));
-    let mut next = start.map_addr(|address| address & !63);
-    while next <= last {
-        for _ in 0..4 {
-            // SAFETY: as above. A prefetch may have any address.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(next.min(last)) };
-            next = next.wrapping_add(64);
-        }
-    }
+pub(super) fn prefetch<T>(value: *const T) {
+    // SAFETY: every x86-64 has SSE. A prefetch may have any address, and changes nothing that a program can see.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(value.cast()) }
 }
 
 /// Defines inlined methods whose bodies call intrinsics.

@@ -142,7 +142,7 @@ impl Watch {
         let ProbeTarget::Synapse { core, row, synapse, .. } = self.target else { return };
         let (memory, now) = (&program.image.cores[core.index()], engine.synapse(core, row, synapse));
         let bank = &memory.banks[usize::from(memory.rows[row].bank)];
-        let (was_low_from, low_from) = (self.low_from, now.pulse.low_from);
+        let (was_low_from, low_from) = (self.low_from, now.pulse.low_from.max(self.low_from));
         let trigger = (low_from != was_low_from).then(|| low_from - Cycle::from(bank.pulse_cycles));
         if let Some(rise) = trigger.filter(|&trigger| trigger >= was_low_from) {
             if was_low_from > end - self.tick_cycles {
