@@ -7,10 +7,10 @@ use spikewright_chip::PixelEvent;
 use spikewright_chip::camera::{Camera, CameraRegisters};
 use spikewright_chip::counters::PortCounters;
 
-use crate::simd::{Kernel, LANES, Lanes, Simd, Vector, ones};
+use crate::simd::{Bytes, Kernel, LANES, Lanes, Simd, Vector, list_ones, word_of};
 
-/// Bytes that are summed at once, and the most rows whose spikes a byte can hold.
-const RUN: usize = 32;
+/// The most bytes that are summed at once, and the most rows whose spikes a byte can hold.
+const RUN: usize = 64;
 const MOST_ROWS: usize = u8::MAX as usize / 8;
 
 /// A column of bins: the bytes that it covers whole, and the bits that it has of up to two more.
@@ -39,6 +39,9 @@ pub(crate) struct Binner {
     bytewise: Option<usize>,
     /// Spikes summed down the bytes of rows: by bin if `bytewise`, and otherwise by byte. A run of padding follows.
     sums: Vec<u8>,
+    /// A bit for each bin that is below the divider, in whole words, and room to list the others.
+    below: Vec<u16>,
+    full: Vec<u32>,
 }
 
 impl Binner {
@@ -59,6 +62,8 @@ impl Binner {
             bytewise: bytewise.then_some(columns[0].bytes.start),
             columns,
             sums: vec![0; registers.bins().max(registers.stride()) + RUN],
+            below: vec![u16::MAX; 4 * registers.bins().div_ceil(64)],
+            full: vec![0; registers.bins().next_multiple_of(64)],
         }
     }
 
@@ -72,39 +77,52 @@ impl Binner {
         self.state.take_pixel(&self.registers, pixel, counters)
     }
 
-    /// Adds a frame's pixel spikes to the bins. Gives their number, cropped ones included.
+    /// Adds a frame's pixel spikes to the bins, and marks those that are still below the divider.
+    /// Gives the number of spikes, cropped ones included.
     #[inline(always)]
-    fn count(&mut self, frame: &[u8]) -> u32 {
+    fn count<L: Lanes>(&mut self, frame: &[u8]) -> u32 {
         let Some(first) = self.bytewise else {
-            self.count_by_column(frame);
+            self.count_by_column::<L::Wide>(frame);
+            self.sums.fill(0);
+            self.add_sums::<L>();
             return spikes_in(frame);
         };
-        let (binned, stride) = (self.count_bytewise(frame, first), self.registers.stride());
-        let rows: usize = bands(&self.registers).map(|rows| rows.len()).sum();
-        if self.columns.len() == stride && rows * stride == frame.len() { binned } else { spikes_in(frame) }
+        let (stride, columns) = (self.registers.stride(), self.columns.len());
+        for (band, rows) in bands(&self.registers).enumerate() {
+            sum_rows::<L::Wide>((frame, stride), rows, first..first + columns, &mut self.sums[band * columns..]);
+        }
+        let (binned, rows) = (self.add_sums::<L>(), bands(&self.registers).map(|rows| rows.len()).sum::<usize>());
+        if columns == stride && rows * stride == frame.len() { binned } else { spikes_in(frame) }
     }
 
-    /// Gives the spikes that fell into a bin.
+    /// Adds a sum to each bin, and marks those that are still below the divider. Gives the sums' total.
     #[inline(always)]
-    fn count_bytewise(&mut self, frame: &[u8], first: usize) -> u32 {
-        let Self { state: Camera { counts }, registers, columns, sums, .. } = self;
-        let (stride, mut total) = (registers.stride(), 0_u32);
-        for (band, rows) in bands(registers).enumerate() {
-            sum_rows((frame, stride), rows, first..first + columns.len(), &mut sums[band * columns.len()..]);
+    fn add_sums<L: Lanes>(&mut self) -> u32 {
+        let divider = self.registers.divider;
+        let (blocks, rest) = self.state.counts[..self.registers.bins()].as_chunks_mut::<LANES>();
+        let (whole, mut totals) = (blocks.len(), L::splat(0));
+        for ((counts, sums), below) in blocks.iter_mut().zip(self.sums.as_chunks().0).zip(&mut self.below) {
+            let after = L::load(&Vector(cast(*counts))).add(L::widen_bytes(sums));
+            // The divider has 31 bits and a frame adds fewer, so the difference has the right sign.
+            (*counts, *below) = (cast(after.store().0), after.sub(L::splat(divider as i32)).signs());
+            totals = totals.add(L::widen_bytes(sums));
         }
-        for (count, &sum) in counts.iter_mut().zip(&sums[..registers.bins()]) {
-            (*count, total) = (count.wrapping_add(sum.into()), total.wrapping_add(sum.into()));
+        let (mut total, mut full) = (totals.store().0.iter().sum::<i32>() as u32, 0);
+        for (lane, (count, &sum)) in rest.iter_mut().zip(&self.sums[whole * LANES..]).enumerate() {
+            (*count, total) = (*count + u32::from(sum), total + u32::from(sum));
+            full |= u16::from(*count >= divider) << lane;
         }
+        self.below.get_mut(whole).into_iter().for_each(|below| *below = !full);
         total
     }
 
     #[inline(always)]
-    fn count_by_column(&mut self, frame: &[u8]) {
+    fn count_by_column<B: Bytes>(&mut self, frame: &[u8]) {
         let Self { state: Camera { counts }, registers, columns, sums, .. } = self;
         let stride = registers.stride();
         for (band, counts) in bands(registers).zip(counts.chunks_mut(columns.len())) {
             for rows in band.clone().step_by(MOST_ROWS).map(|row| row..band.end.min(row + MOST_ROWS)) {
-                sum_rows((frame, stride), rows.clone(), 0..stride, sums);
+                sum_rows::<B>((frame, stride), rows.clone(), 0..stride, sums);
                 for (count, column) in counts.iter_mut().zip(&*columns) {
                     *count += column.spikes((frame, stride), rows.clone(), sums);
                 }
@@ -128,15 +146,17 @@ fn bands(registers: &CameraRegisters) -> impl Iterator<Item = Range<usize>> {
 
 /// Puts the spikes of each of `bytes`, summed over `rows`, into `sums`. It spoils up to a run after them.
 #[inline(always)]
-fn sum_rows((frame, stride): (&[u8], usize), rows: Range<usize>, bytes: Range<usize>, sums: &mut [u8]) {
-    for (byte, sums) in bytes.step_by(RUN).zip(sums.as_chunks_mut::<RUN>().0) {
-        let mut running = [0_u8; RUN];
+fn sum_rows<B: Bytes>((frame, stride): (&[u8], usize), rows: Range<usize>, bytes: Range<usize>, sums: &mut [u8]) {
+    let mut byte = bytes.start;
+    while byte < bytes.end {
+        let mut running = B::splat(0);
         for row in rows.clone() {
             let rest = &frame[row * stride + byte..];
-            let run = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
-            running = std::array::from_fn(|lane| running[lane].wrapping_add(run[lane].count_ones() as u8));
+            running =
+                running.add(if rest.len() >= B::LEN { B::load(rest) } else { B::load(&padded(rest)) }.count_ones());
         }
-        *sums = running;
+        running.store(&mut sums[byte - bytes.start..]);
+        byte += B::LEN;
     }
 }
 
@@ -159,22 +179,14 @@ impl<F: FnMut(u32)> Kernel for Take<'_, F> {
     #[inline(always)]
     fn run<L: Lanes>(self, binner: &mut Binner) {
         let Self { frame, counters, mut emit } = self;
-        counters.pixel_spikes += u64::from(binner.count(frame));
-
-        let divider = binner.registers.divider;
-        for (first, counts) in (0..).step_by(4 * LANES).zip(binner.state.counts.chunks_mut(4 * LANES)) {
-            // The divider has 31 bits and a frame adds fewer, so the difference has the right sign.
-            let (blocks, mut below) = (counts.as_chunks::<LANES>().0, !(u64::MAX >> (4 * LANES - counts.len())));
-            for (block, &counts) in blocks.iter().enumerate() {
-                let signs = L::load(&Vector(cast(counts))).sub(L::splat(divider as i32)).signs();
-                below |= u64::from(signs) << (block * LANES);
-            }
-            for place in ones(!below) {
-                while counts[place] >= divider {
-                    counts[place] -= divider;
-                    counters.camera_events += 1;
-                    emit(first + place as u32);
-                }
+        counters.pixel_spikes += u64::from(binner.count::<L>(frame));
+        let (divider, words) = (binner.registers.divider, binner.below.as_chunks().0.iter());
+        for &bin in list_ones(words.map(|&blocks| !word_of(blocks)), &mut binner.full) {
+            let count = &mut binner.state.counts[bin as usize];
+            while *count >= divider {
+                *count -= divider;
+                counters.camera_events += 1;
+                emit(bin);
             }
         }
     }

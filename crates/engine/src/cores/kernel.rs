@@ -13,6 +13,7 @@ use spikewright_chip::{Mode, noise};
 
 use super::blocks::{Blocks, Incoming};
 use super::parameters::{Drive, Parameters};
+use super::tallies::LAYERS;
 use crate::simd::{Lanes, Vector, unrolled};
 
 /// `Q`.
@@ -33,34 +34,73 @@ pub(super) struct Kind {
     pub waits: bool,
 }
 
-/// What a tick reads of [`Incoming`]. To read more than is in use costs time, but does no harm.
+/// What a loop reads and computes. To do more than the blocks need costs time, but does no harm.
 #[derive(Clone, Copy)]
-struct Inflow {
+struct Needs {
+    mode: Mode,
+    /// As in [`Incoming`].
     is_used: [bool; 2],
     layers: [usize; 2],
     has_charges: bool,
+    has_decay: bool,
+    may_wait: bool,
+    has_gain: bool,
+    has_own_drive: bool,
+    is_noisy: bool,
 }
 
-/// Those that have a loop of their own, the quickest first.
-const PLAIN_INFLOWS: [Inflow; 6] = [
-    Inflow { is_used: [true, false], layers: [0, 0], has_charges: true },
-    Inflow { is_used: [true, false], layers: [1, 0], has_charges: false },
-    Inflow { is_used: [true; 2], layers: [0, 0], has_charges: true },
-    Inflow { is_used: [true; 2], layers: [1, 1], has_charges: false },
-    Inflow { is_used: [true; 2], layers: [2, 1], has_charges: false },
-    Inflow { is_used: [true; 2], layers: [2, 2], has_charges: false },
+/// The needs that have a loop of their own, which tests for nothing. The quickest come first.
+const USUAL: [Needs; 8] = [
+    Needs { is_used: [true, false], ..Needs::PLAIN },
+    Needs { is_used: [true, false], ..Needs::tallied([1, 0]) },
+    Needs::PLAIN,
+    Needs::tallied([1, 1]),
+    Needs::tallied([2, 1]),
+    Needs::tallied([2, 2]),
+    Needs::LEAKY,
+    Needs { mode: Mode::Conductance, ..Needs::LEAKY },
 ];
 
-impl Inflow {
-    #[inline(always)]
-    fn of(incoming: &Incoming) -> Self {
-        Self { is_used: incoming.is_used, layers: incoming.tallies.layers(), has_charges: incoming.has_charges }
+impl Needs {
+    const PLAIN: Self = Self {
+        mode: Mode::Current,
+        is_used: [true; 2],
+        layers: [0; 2],
+        has_charges: true,
+        has_decay: false,
+        may_wait: false,
+        has_gain: false,
+        has_own_drive: false,
+        is_noisy: false,
+    };
+    const LEAKY: Self = Self { has_decay: true, may_wait: true, ..Self::PLAIN };
+
+    const fn tallied(layers: [usize; 2]) -> Self {
+        Self { layers, has_charges: false, ..Self::PLAIN }
     }
 
     #[inline(always)]
-    fn covers(self, other: Self) -> bool {
-        let covers = |side: usize| self.is_used[side] >= other.is_used[side] && self.layers[side] >= other.layers[side];
-        covers(0) && covers(1) && self.has_charges >= other.has_charges
+    fn of(mode: Mode, incoming: &Incoming, (kind, with): (Kind, &Parameters)) -> Self {
+        Self {
+            mode,
+            is_used: incoming.is_used,
+            layers: incoming.tallies.layers(),
+            has_charges: incoming.has_charges,
+            has_decay: with.has_decay,
+            may_wait: kind.waits,
+            has_gain: with.has_gain,
+            has_own_drive: kind.has_own_drive,
+            is_noisy: kind.drive.noisy,
+        }
+    }
+
+    /// A bit for each thing that is needed, the mode among them.
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        let Self { is_used, layers, has_charges, has_decay, may_wait, has_gain, has_own_drive, is_noisy, .. } = self;
+        let flags = [is_used[0], is_used[1], has_charges, has_decay, may_wait, has_gain, has_own_drive, is_noisy];
+        let bits = flags.into_iter().fold(1 << self.mode as u8, |bits, flag| bits << 1 | u32::from(flag));
+        layers.into_iter().fold(bits, |bits, layers| bits << LAYERS | !(u32::MAX << layers))
     }
 }
 
@@ -77,12 +117,6 @@ fn sample<L: Lanes>(word: L) -> L {
     pairs.add(pairs.shl(16)).shr(16).sub(L::splat(noise::CENTRE))
 }
 
-/// Whether a run has a gain, a decay, drives of its own, noise and refractory neurons.
-#[inline(always)]
-fn options((kind, with): (Kind, &Parameters)) -> [bool; 5] {
-    [with.has_gain, with.has_decay, kind.has_own_drive, kind.drive.noisy, kind.waits]
-}
-
 /// Ticks the blocks of `run` up to one that is out of range, which it gives.
 #[inline(always)]
 pub(super) fn tick<L: Lanes>(
@@ -91,37 +125,30 @@ pub(super) fn tick<L: Lanes>(
     kind: (Kind, &Parameters),
     rails: Rails,
 ) -> Option<usize> {
-    const CURRENT: u8 = Mode::Current as u8;
-    const ANY: usize = usize::MAX;
-    let (Kind { drive, .. }, with) = kind;
-    let Some(mode) = with.mode.filter(|_| drive.in_range) else { return run.min() };
-    if mode == Mode::Current && !options(kind).contains(&true) {
-        let inflow = Inflow::of(&blocks.incoming);
-        unrolled!(PLAIN in [0, 1, 2, 3, 4, 5] {
-            if PLAIN_INFLOWS[PLAIN].covers(inflow) {
-                return tick_in::<L, CURRENT, PLAIN>(blocks, run, kind, rails);
-            }
-        });
-    }
+    let Some(mode) = kind.1.mode.filter(|_| kind.0.drive.in_range) else { return run.min() };
+    let needs = Needs::of(mode, &blocks.incoming, kind);
+    unrolled!(PLACE in [0, 1, 2, 3, 4, 5, 6, 7] {
+        if needs.bits() & !USUAL[PLACE].bits() == 0 {
+            return tick_with::<L>(USUAL[PLACE], blocks, run, kind.1, rails);
+        }
+    });
     match mode {
-        Mode::Current => tick_in::<L, CURRENT, ANY>(blocks, run, kind, rails),
-        Mode::Conductance => tick_in::<L, { Mode::Conductance as u8 }, ANY>(blocks, run, kind, rails),
-        Mode::Binary => tick_in::<L, { Mode::Binary as u8 }, ANY>(blocks, run, kind, rails),
+        Mode::Current => tick_with::<L>(Needs { mode: Mode::Current, ..needs }, blocks, run, kind.1, rails),
+        Mode::Conductance => tick_with::<L>(Needs { mode: Mode::Conductance, ..needs }, blocks, run, kind.1, rails),
+        Mode::Binary => tick_with::<L>(Needs { mode: Mode::Binary, ..needs }, blocks, run, kind.1, rails),
     }
 }
 
-/// `PLAIN` is a place in [`PLAIN_INFLOWS`] if the blocks use no option, so that the loop tests for nothing.
+/// Each call becomes a loop of its own, without the tests for what is constant in `needs`.
 #[inline(always)]
-fn tick_in<L: Lanes, const MODE: u8, const PLAIN: usize>(
+fn tick_with<L: Lanes>(
+    needs: Needs,
     blocks: &mut Blocks,
     Range { start, end }: Range<usize>,
-    (kind, with): (Kind, &Parameters),
+    with: &Parameters,
     rails: Rails,
 ) -> Option<usize> {
-    let plain = const { if PLAIN < PLAIN_INFLOWS.len() { Some(PLAIN_INFLOWS[PLAIN]) } else { None } };
-    let Inflow { is_used, layers, has_charges } = plain.unwrap_or(Inflow::of(&blocks.incoming));
-    let [has_gain, has_decay, has_own_drive, is_noisy, may_wait] =
-        if plain.is_none() { options((kind, with)) } else { [false; _] };
+    let Needs { mode, is_used, layers, has_charges, has_decay, may_wait, has_gain, has_own_drive, is_noisy } = needs;
     let (count, per_side) = (end - start, blocks.incoming.per_side());
     let layer = |side, layer| blocks.incoming.tallies.layer(side, layer, (start, count));
     let tallies = [[layer(0, 0), layer(0, 1)], [layer(1, 0), layer(1, 1)]];
@@ -142,7 +169,7 @@ fn tick_in<L: Lanes, const MODE: u8, const PLAIN: usize>(
         (L::load(&with.reset), L::load(&with.subtracts), L::load(&with.refractory_ticks));
     let (leak_reversal, leak_rate) = (L::load(&with.leak_reversal), L::load(&with.leak_rate));
     let (mut drive, mut amplitude) = (L::load(drives.first()?), L::load(amplitudes.first()?));
-    let is_conductance = MODE == Mode::Conductance as u8;
+    let is_conductance = mode == Mode::Conductance;
     let fullest = L::splat(q.wrapping_mul(3) - 1);
     let too_much_output = L::splat(if is_conductance { -1 << (bits - 1) } else { -q });
 
@@ -195,7 +222,7 @@ fn tick_in<L: Lanes, const MODE: u8, const PLAIN: usize>(
             drive = L::load(&drives[block]);
         }
 
-        if MODE == Mode::Binary as u8 {
+        if mode == Mode::Binary {
             let (v, word, before) = (sum.max(barrier), next_word(L::load(&noises[block])), L::load(&actives[block]));
             let skips = word.xor(L::splat(i32::MIN)).greater(L::load(&with.update_chance));
             let active = skips.select(before, v.add(drive).greater(below_threshold));

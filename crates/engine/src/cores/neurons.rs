@@ -9,7 +9,7 @@ use spikewright_chip::{Address, CoreId, Cycle, Geometry, Mode, NeuronRegisters, 
 use super::blocks::Blocks;
 use super::kernel::{self, Kind};
 use super::parameters::{Drive, Parameters};
-use crate::simd::{LANES, Lanes, ones};
+use crate::simd::{LANES, Lanes, list_ones, word_of};
 
 /// What a block needs beside its state.
 #[derive(Clone, Copy)]
@@ -37,6 +37,8 @@ pub(super) struct Neurons {
     runs: Vec<(Range<usize>, Kind)>,
     /// A bit for each slot that has a neuron.
     in_use: Vec<u64>,
+    /// Room for the slots that fire on a tick.
+    fired: Vec<u32>,
     has_binary: bool,
     rails: Rails,
 }
@@ -53,6 +55,7 @@ impl Neurons {
             parameters: Vec::new(),
             runs: Vec::new(),
             in_use: vec![0; count.div_ceil(4)],
+            fired: vec![0; 64 * count.div_ceil(4)],
             has_binary: false,
             rails: geometry.rails(),
         };
@@ -156,15 +159,16 @@ impl Neurons {
         self.blocks.incoming.tallies.clear();
         self.blocks.incoming.has_charges = false;
         // The events are unpacked afterwards, so that their mispredicted branches don't stall the lanes.
-        for (word, fired) in self.blocks.fired.as_chunks::<4>().0.iter().enumerate() {
-            let bits = fired.iter().rev().fold(0, |bits, &lanes| bits << LANES | u64::from(lanes));
-            for slot in ones(bits & self.in_use[word]).map(|bit| word * 4 * LANES + bit) {
-                let (block, lane) = (slot / LANES, slot % LANES);
-                let is_off = self.has_binary
-                    && self.registers[slot].mode == Mode::Binary
-                    && self.blocks.active[block].0[lane] == 0;
-                let polarity = if is_off { Polarity::Off } else { Polarity::On };
-                spikes.push(Spike { cycle: now, source: Address(self.addresses[block].0 + lane as u32), polarity });
+        let words = self.blocks.fired.as_chunks().0.iter().zip(&self.in_use);
+        let slots = list_ones(words.map(|(&blocks, in_use)| word_of(blocks) & in_use), &mut self.fired);
+        let (first, addresses) = (spikes.len(), &self.addresses[..]);
+        let source = |slot: u32| Address(addresses[slot as usize / LANES].0 + slot % LANES as u32);
+        spikes.extend(slots.iter().map(|&slot| Spike { cycle: now, source: source(slot), polarity: Polarity::On }));
+        if self.has_binary {
+            for (slot, spike) in slots.iter().map(|&slot| slot as usize).zip(&mut spikes[first..]) {
+                if self.registers[slot].mode == Mode::Binary && self.blocks.active[slot / LANES].0[slot % LANES] == 0 {
+                    spike.polarity = Polarity::Off;
+                }
             }
         }
     }

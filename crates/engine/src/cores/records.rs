@@ -1,13 +1,13 @@
 //! Lays each source's synapses out for [`super::sums`], whichever cores they are in.
 //!
 //! A source has masks, for long rows of one weight, and one list of equal records for the rest. So an
-//! event reads memory in one sweep, and its loops don't depend on the length of any row.
+//! event reads memory in at most two sweeps, and its loops don't depend on the length of any row.
 
 use spikewright_chip::{CoreImage, Polarity, Row, dac};
 
 use super::blocks::Incoming;
 use super::outlets::{Outlet, Outlets};
-use super::tallies::{GREATEST_UNIT, PAGE, PLANE, Record, Tallies};
+use super::tallies::{BUNDLE, Bundle, GREATEST_UNIT, PAGE, PLANE, Record, Tallies};
 use crate::simd::LANES;
 
 /// The fewest synapses that are worth a mask, and the shortest mean row of a core that has any.
@@ -19,14 +19,16 @@ const COST_OF_OCTETS: usize = 4;
 
 /// The first of two blocks of [`Incoming`], a charge per level, and a byte for each of their levels.
 pub(super) type Octets = [u32; 2 + PLANE / 4];
-/// A lane of [`Incoming`], and a charge.
+/// A lane of [`Incoming`], and a charge. One of `2^31` stands for any that is too large for the sums.
 pub(super) type Single = [u32; 2];
 
-/// A source's words begin with one that has its list's form in the lowest two bits, and above them its number of masks.
 /// Masks and nibbles are [`Record`]s.
-pub(super) const NIBBLES: u32 = 0;
-pub(super) const OCTETS: u32 = 1;
-pub(super) const SINGLES: u32 = 2;
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Form {
+    Nibbles,
+    Octets,
+    Singles,
+}
 
 /// Synapses of one outlet, onto two neighbouring planes.
 struct Patch {
@@ -35,11 +37,31 @@ struct Patch {
     levels: [u16; 2 * PLANE],
 }
 
-/// All sources' words.
-pub(super) struct Records {
-    /// Where each source's begin, and where the last one's end.
+/// All sources' records of one form.
+#[derive(Default)]
+pub(super) struct Lists<R> {
+    /// Where each source's begin, and where the last one's end. Empty if there are none.
     pub starts: Vec<usize>,
-    pub words: Vec<u32>,
+    pub records: Vec<R>,
+}
+
+impl<R> Lists<R> {
+    /// Ends the list of the last of `sources`.
+    fn end(&mut self, sources: usize) {
+        if !self.records.is_empty() {
+            self.starts.resize(sources, 0);
+            self.starts.push(self.records.len());
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Records {
+    pub masks: Lists<Record>,
+    /// Their places fit 32 bits.
+    pub nibbles: Lists<Bundle>,
+    pub octets: Lists<Octets>,
+    pub singles: Lists<Single>,
     /// The sides that events of polarity `On` reach.
     pub sides: [bool; 2],
 }
@@ -47,18 +69,20 @@ pub(super) struct Records {
 pub(super) struct Builder {
     records: Records,
     outlets: Outlets,
+    /// How many sources have ended.
+    sources: usize,
     /// The blocks of [`Incoming`] on each side.
     per_side: usize,
     /// The current source's.
     masks: Vec<(Outlet, [u8; PAGE])>,
     patches: Vec<Patch>,
+    nibbles: Vec<Record>,
 }
 
 impl Builder {
     pub fn new(incoming: &Incoming) -> Self {
-        let (outlets, masks, patches) = Default::default();
-        let records = Records { starts: vec![0], words: Vec::new(), sides: [false; 2] };
-        Self { records, outlets, per_side: incoming.per_side(), masks, patches }
+        let (records, outlets, masks, patches, nibbles) = Default::default();
+        Self { records, outlets, sources: 0, per_side: incoming.per_side(), masks, patches, nibbles }
     }
 
     /// `first_slot` is the core's first in its group.
@@ -107,20 +131,30 @@ impl Builder {
         self.masks.push(mask);
     }
 
-    /// Appends the words of the source whose rows have been added, if it has any.
+    /// Appends the records of the source whose rows have been added.
     pub fn end_source(&mut self) {
-        if !self.masks.is_empty() || !self.patches.is_empty() {
-            let (form, words) = (self.quickest_form(), &mut self.records.words);
-            words.push((self.masks.len() as u32) << 2 | form);
-            words.extend(self.masks.drain(..).flat_map(|(outlet, levels)| self.outlets.record(outlet, 0, &levels)));
-            for patch in self.patches.drain(..) {
-                patch.write(form, words, &mut self.outlets, self.per_side);
-            }
+        let form = self.quickest_form();
+        for patch in self.patches.drain(..) {
+            patch.write(form, (&mut self.records, &mut self.nibbles), &mut self.outlets, self.per_side);
         }
-        self.records.starts.push(self.records.words.len());
+        let Records { masks, nibbles, octets, singles, .. } = &mut self.records;
+        masks.records.extend(self.masks.drain(..).map(|(outlet, levels)| self.outlets.record(outlet, 0, &levels)));
+        nibbles.records.extend(self.nibbles.chunks(BUNDLE).map(|some| {
+            // The spare records add nothing, at a place that exists.
+            let mut bundle: Bundle = [[0; _]; _];
+            bundle.iter_mut().for_each(|[place, ..]| *place = some[0][0]);
+            bundle[..some.len()].copy_from_slice(some);
+            bundle
+        }));
+        self.nibbles.clear();
+        self.sources += 1;
+        masks.end(self.sources);
+        nibbles.end(self.sources);
+        octets.end(self.sources);
+        singles.end(self.sources);
     }
 
-    fn quickest_form(&self) -> u32 {
+    fn quickest_form(&self) -> Form {
         let (mut nibbles, mut octets, mut singles) = (Some(0), Some(0), 0);
         for patch @ Patch { levels, outlet: Outlet { unit, .. }, .. } in &self.patches {
             let records = levels.chunks(PLANE).flat_map(digits).count();
@@ -130,19 +164,16 @@ impl Builder {
             octets = octets.filter(|_| fits).map(|cost| cost + COST_OF_OCTETS * records);
             singles += levels.iter().filter(|&&level| level > 0).count();
         }
-        let costs = [(nibbles, NIBBLES), (octets, OCTETS), (Some(singles), SINGLES)];
-        costs.into_iter().filter(|(cost, _)| cost.is_some()).min().map_or(SINGLES, |(_, form)| form)
+        nibbles = nibbles.filter(|cost| self.records.nibbles.records.len() + cost <= u32::MAX as usize);
+        let costs = [(nibbles, Form::Nibbles), (octets, Form::Octets), (Some(singles), Form::Singles)];
+        costs.into_iter().filter(|(cost, _)| cost.is_some()).min().map_or(Form::Singles, |(_, form)| form)
     }
 
     /// Opens the tallies that the records need.
     pub fn finish(self, tallies: &mut Tallies) -> Records {
         let (mut records, place) = (self.records, self.outlets.open(tallies));
-        for span in records.starts.windows(2) {
-            if let [head, words @ ..] = &mut records.words[span[0]..span[1]] {
-                let count = if *head & 3 == NIBBLES { usize::MAX } else { *head as usize >> 2 };
-                let tallied: &mut [Record] = words.as_chunks_mut().0;
-                tallied.iter_mut().take(count).for_each(|[first, ..]| *first = place(*first));
-            }
+        for [first, ..] in records.masks.records.iter_mut().chain(records.nibbles.records.as_flattened_mut()) {
+            *first = place(*first);
         }
         records
     }
@@ -164,25 +195,34 @@ impl Patch {
         (0..self.highest()).step_by(0xF)
     }
 
-    fn write(&self, form: u32, words: &mut Vec<u32>, outlets: &mut Outlets, per_side: usize) {
+    fn write(
+        &self,
+        form: Form,
+        (to, nibbles): (&mut Records, &mut Vec<Record>),
+        outlets: &mut Outlets,
+        per_side: usize,
+    ) {
         let Outlet { side, page, unit } = self.outlet;
         let block = side * per_side + (page * PAGE + self.plane * PLANE) / LANES;
         match form {
-            NIBBLES => words.extend(self.slices().flat_map(|below| {
+            Form::Nibbles => nibbles.extend(self.slices().map(|below| {
                 let levels = self.levels.map(|level| level.saturating_sub(below).min(0xF) as u8);
                 outlets.record(self.outlet, self.plane, &levels)
             })),
-            OCTETS => {
+            Form::Octets => {
                 for (block, levels) in (block..).step_by(2).zip(self.levels.as_chunks::<PLANE>().0) {
                     for shift in digits(levels) {
-                        words.extend([block as u32, (unit << shift) as u32]);
-                        words.extend(bytemuck::cast::<_, [u32; PLANE / 4]>(levels.map(|level| (level >> shift) as u8)));
+                        let mut record: Octets = [0; _];
+                        (record[0], record[1]) = (block as u32, (unit << shift) as u32);
+                        bytemuck::cast_slice_mut(&mut record[2..])
+                            .copy_from_slice(&levels.map(|level| (level >> shift) as u8));
+                        to.octets.records.push(record);
                     }
                 }
             }
-            _ => {
+            Form::Singles => {
                 for (lane, &level) in (block * LANES..).zip(&self.levels).filter(|(_, level)| **level > 0) {
-                    words.extend([lane as u32, (u64::from(level) * unit).try_into().unwrap_or(u32::MAX)]);
+                    to.singles.records.push([lane as u32, (u64::from(level) * unit).min(1 << 31) as u32]);
                 }
             }
         }

@@ -4,30 +4,133 @@
 
 use std::ops::Range;
 
-use bytemuck::cast_ref;
+use bytemuck::{Pod, cast_ref, cast_slice_mut};
 use spikewright_chip::{Address, Image, Polarity, Spike};
 
 use super::Slots;
 use super::blocks::Incoming;
-use super::records::{Builder, NIBBLES, OCTETS, Octets, Records, Single};
-use super::tallies::Record;
+use super::records::{Builder, Lists, Octets, Records, Single};
+use super::tallies::{Bundle, Record};
 use crate::copies::{Copies, Work};
 use crate::huge::Huge;
-use crate::simd::{LANES, Lanes, prefetch_all, prefetch_at};
+use crate::simd::{LANES, Lanes, Vector, prefetch_all, prefetch_at};
 
-/// About how many words ahead the records are fetched.
-const LOOK_AHEAD: usize = 768;
+/// About how many bytes ahead the records are fetched.
+const LOOK_AHEAD: usize = 3072;
 
-pub(super) struct Sums {
-    /// Where each source's words begin, and where the last one's end.
+/// All sources' records of one form.
+struct Table<R> {
+    /// Where each source's begin, and where the last one's end. Empty if there are none.
     starts: Vec<usize>,
-    words: Huge<u32>,
-    /// The sides that events of polarity `On` reach.
-    sides: [bool; 2],
+    records: Huge<R>,
     /// How many events [`LOOK_AHEAD`] comes to.
     ahead: usize,
-    /// The words of each event that is being added.
+    /// The records of each event that is being added.
     spans: Vec<Range<usize>>,
+}
+
+impl<R: Pod> From<Lists<R>> for Table<R> {
+    fn from(Lists { starts, records }: Lists<R>) -> Self {
+        let sources = starts.windows(2).filter(|span| span[0] < span[1]).count();
+        let ahead = (LOOK_AHEAD * sources).div_ceil(size_of_val(&records[..]).max(1));
+        Self { starts, records: records.into(), ahead, spans: Vec::new() }
+    }
+}
+
+impl<R: Pod> Table<R> {
+    /// Finds the spans of the events of one polarity. False if there are none.
+    #[inline(always)]
+    fn find(&mut self, events: &[Spike], polarity: Polarity) -> bool {
+        if self.starts.is_empty() {
+            return false;
+        }
+        self.spans.resize(events.len(), 0..0);
+        let (starts, spans, mut count) = (&self.starts[..], &mut self.spans[..], 0);
+        for event in events {
+            let span = starts[event.source.index()]..starts[event.source.index() + 1];
+            let is_wanted = !span.is_empty() & (event.polarity == polarity);
+            (spans[count], count) = (span, count + usize::from(is_wanted));
+        }
+        self.spans.truncate(count);
+        count > 0
+    }
+
+    /// The records of each span, with later ones on their way to the cache.
+    #[inline(always)]
+    fn lists(&self) -> impl Iterator<Item = &[R]> {
+        let (records, (first, later)) = (&*self.records, self.spans.split_at(self.ahead.min(self.spans.len())));
+        first.iter().for_each(|span| prefetch_all(&records[span.clone()]));
+        let mut later = later.iter();
+        self.spans.iter().map(move |span| {
+            later.next().into_iter().for_each(|span| prefetch_all(&records[span.clone()]));
+            &records[span.clone()]
+        })
+    }
+}
+
+impl Table<Bundle> {
+    /// The bundles of all events of one polarity in one sequence, so that no branch depends on a short list's length.
+    #[inline(always)]
+    fn flat<'a, L: Lanes>(
+        &'a self,
+        (events, polarity): (&[Spike], Polarity),
+        places: &'a mut Vec<u32>,
+    ) -> impl Iterator<Item = &'a Bundle> {
+        const AHEAD: usize = LOOK_AHEAD / size_of::<Bundle>();
+        let count = loop {
+            match list_places::<L>(&self.starts, (events, polarity), places) {
+                Some(count) if count + AHEAD <= places.len() => break count,
+                _ => places.resize(2 * places.len() + AHEAD, 0),
+            }
+        };
+        let bundles = &*self.records;
+        let fetch = |place: u32| {
+            let words = bundles.as_flattened().as_flattened();
+            (0..size_of::<Bundle>() / 4)
+                .step_by(16)
+                .for_each(|word| prefetch_at(words, place as usize * (size_of::<Bundle>() / 4) + word));
+        };
+        places[..AHEAD.min(count)].iter().copied().for_each(fetch);
+        places[..count].iter().zip(&places[AHEAD..]).map(move |(&place, &later)| {
+            fetch(later);
+            &bundles[place as usize]
+        })
+    }
+}
+
+/// Lists the places of the events' records, and gives their number. `None` if there is no room.
+#[inline(always)]
+fn list_places<L: Lanes>(
+    starts: &[usize],
+    (events, polarity): (&[Spike], Polarity),
+    room: &mut [u32],
+) -> Option<usize> {
+    let (lanes, mut count) = (L::load(&Vector(std::array::from_fn(|lane| lane as i32))), 0);
+    for event in events.iter().filter(|event| event.polarity == polarity) {
+        let (start, end) = (starts[event.source.index()], starts[event.source.index() + 1]);
+        let mut first = start;
+        loop {
+            let step = lanes.add(L::splat(first as i32)).store();
+            *room.get_mut(count + first - start..)?.first_chunk_mut()? = bytemuck::cast::<_, [u32; LANES]>(step);
+            first += LANES;
+            if first >= end {
+                break;
+            }
+        }
+        count += end - start;
+    }
+    Some(count)
+}
+
+pub(super) struct Sums {
+    masks: Table<Record>,
+    nibbles: Table<Bundle>,
+    octets: Table<Octets>,
+    singles: Table<Single>,
+    /// The sides that events of polarity `On` reach.
+    sides: [bool; 2],
+    /// Room for [`Table::flat`].
+    places: Vec<u32>,
 }
 
 impl Sums {
@@ -46,32 +149,19 @@ impl Sums {
             }
             builder.end_source();
         }
-        let Records { starts, words, sides } = builder.finish(&mut incoming.tallies);
-        let sources = starts.windows(2).filter(|span| span[0] < span[1]).count();
-        let ahead = (LOOK_AHEAD * sources).div_ceil(words.len().max(1));
-        Self { starts, words: words.into(), sides, ahead, spans: Vec::new() }
+        let Records { masks, nibbles, octets, singles, sides } = builder.finish(&mut incoming.tallies);
+        let (masks, nibbles, octets, singles) = (masks.into(), nibbles.into(), octets.into(), singles.into());
+        Self { masks, nibbles, octets, singles, sides, places: Vec::new() }
     }
 
     /// Adds a whole pulse of every row of `events` to `incoming`, which is zero.
     /// False if a sum grew too large, which leaves `incoming` wrong.
     #[inline(always)]
     pub fn add<L: Lanes>(&mut self, events: &[Spike], incoming: &mut Incoming) -> bool {
-        let mut any_off = false;
-        for event in events {
-            prefetch_at(&self.starts, event.source.index());
-            any_off |= event.polarity == Polarity::Off;
-        }
+        let any_off = events.iter().fold(false, |any, event| any | (event.polarity == Polarity::Off));
         // The tallies keep what the last round leaves in them, and take it for `On`.
         for &polarity in &[Polarity::Off, Polarity::On][usize::from(!any_off)..] {
-            self.spans.resize(events.len(), 0..0);
-            let (starts, spans, mut count) = (&self.starts[..], &mut self.spans[..], 0);
-            for event in events {
-                let span = starts[event.source.index()]..starts[event.source.index() + 1];
-                let is_wanted = !span.is_empty() & (event.polarity == polarity);
-                (spans[count], count) = (span, count + usize::from(is_wanted));
-            }
-            self.spans.truncate(count);
-            if !self.add_spans::<L>(polarity == Polarity::Off, incoming) {
+            if !self.add_round::<L>(events, polarity, incoming) {
                 return false;
             }
         }
@@ -80,46 +170,62 @@ impl Sums {
     }
 
     #[inline(always)]
-    fn add_spans<L: Lanes>(&self, is_off: bool, incoming: &mut Incoming) -> bool {
-        let (words, flip) = (&*self.words, if is_off { incoming.per_side() } else { 0 });
-        let (charges, tallies) = (&mut incoming.charges[..], &mut incoming.tallies);
-        tallies.is_empty &= self.spans.is_empty();
-        // Every sum that is written. No term of a vector has 32 bits, so a sign bit shows before one can wrap.
+    fn add_round<L: Lanes>(&mut self, events: &[Spike], polarity: Polarity, incoming: &mut Incoming) -> bool {
+        let is_off = polarity == Polarity::Off;
+        let flip = if is_off { incoming.per_side() } else { 0 };
+        let Incoming { charges, tallies, has_charges, .. } = incoming;
+        // Every sum that is written. No term is above `2^31`, so a sign bit shows before one can wrap.
         let (mut all, mut all_singles) = (L::splat(0), 0);
-        let (first, later) = self.spans.split_at(self.ahead.min(self.spans.len()));
-        first.iter().for_each(|span| prefetch_all(&words[span.clone()]));
-        let (mut later, mut forms) = (later.iter(), NIBBLES);
-        for span in &self.spans {
-            if let Some(span) = later.next() {
-                prefetch_all(&words[span.clone()]);
+        if self.masks.find(events, polarity) {
+            tallies.is_empty = false;
+            for list in self.masks.lists() {
+                all = all.or(tallies.add::<L, 1, _>(list.iter().map(std::array::from_ref), is_off, charges));
             }
-            let [head, words @ ..] = &words[span.clone()] else { continue };
-            let (masks, list) = words.split_at((head >> 2) as usize * size_of::<Record>() / 4);
-            all = all.or(tallies.add::<L, 1>(masks.as_chunks().0, is_off, charges));
-            forms |= head & 3;
-            match head & 3 {
-                NIBBLES => all = all.or(tallies.add::<L, 4>(list.as_chunks().0, is_off, charges)),
-                OCTETS => {
-                    for [block, unit, bytes @ ..] in list.as_chunks().0 as &[Octets] {
-                        let levels: &[[u8; LANES]; 2] = cast_ref(bytes);
-                        for (block, levels) in charges[*block as usize ^ flip..][..2].iter_mut().zip(levels) {
-                            let sum = L::load(block).add(L::widen_bytes(levels).mul(L::splat(*unit as i32)));
-                            (*block, all) = (sum.store(), all.or(sum));
-                        }
-                    }
-                }
-                _ => {
-                    for &[lane, charge] in list.as_chunks().0 as &[Single] {
-                        let place = lane as usize ^ (flip * LANES);
-                        let lane = &mut charges[place / LANES].0[place % LANES];
-                        *lane = (*lane as u32).saturating_add(charge) as i32;
-                        all_singles |= *lane;
-                    }
-                }
+        }
+        if !self.nibbles.starts.is_empty() {
+            tallies.is_empty = false;
+            all = all.or(tallies.add::<L, 4, _>(
+                self.nibbles.flat::<L>((events, polarity), &mut self.places),
+                is_off,
+                charges,
+            ));
+        }
+        if self.octets.find(events, polarity) {
+            for list in self.octets.lists() {
+                all = all.or(add_octets(list, flip, charges));
+            }
+        }
+        if self.singles.find(events, polarity) {
+            for list in self.singles.lists() {
+                all_singles |= add_singles(list, flip * LANES, cast_slice_mut(charges));
             }
         }
         all = all.or(tallies.finish(is_off, charges));
-        incoming.has_charges |= forms != NIBBLES || !all.is_zero();
-        all.signs() == 0 && all_singles >= 0
+        *has_charges |= all_singles != 0 || !all.is_zero();
+        all.signs() == 0 && all_singles >> 31 == 0
     }
+}
+
+/// Gives the bits of all sums. `flip` leads from a place to that on the other side, or is zero.
+#[inline(always)]
+fn add_octets<L: Lanes>(list: &[Octets], flip: usize, charges: &mut [Vector]) -> L {
+    let mut all = L::splat(0);
+    for [block, unit, bytes @ ..] in list {
+        let levels: &[[u8; LANES]; 2] = cast_ref(bytes);
+        for (block, levels) in charges[*block as usize ^ flip..][..2].iter_mut().zip(levels) {
+            let sum = L::load(block).add(L::widen_bytes(levels).mul(L::splat(*unit as i32)));
+            (*block, all) = (sum.store(), all.or(sum));
+        }
+    }
+    all
+}
+
+/// Likewise. It needs no vectors, and on its own it keeps its values in registers.
+#[inline(never)]
+fn add_singles(list: &[Single], flip: usize, charges: &mut [u32]) -> u32 {
+    list.iter().fold(0, |all, &[lane, charge]| {
+        let sum = &mut charges[lane as usize ^ flip];
+        *sum = sum.wrapping_add(charge);
+        all | *sum
+    })
 }

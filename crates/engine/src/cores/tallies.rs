@@ -13,10 +13,14 @@ pub(super) const PLANE: usize = 32;
 pub(super) const BLOCKS: usize = PAGE / LANES;
 pub(super) const LAYERS: usize = 2;
 /// The most charge that a count of one may stand for: that of the greatest count then fits 31 bits.
-pub(super) const GREATEST_UNIT: u64 = i32::MAX as u64 / (127 + 15);
+pub(super) const GREATEST_UNIT: u64 = i32::MAX as u64 / (127 + 15 * BUNDLE as u64);
 
 /// A plane's first byte among the tallies, and a byte for each of its lanes, whose bits belong to it and the next planes.
 pub(super) type Record = [u32; 1 + PLANE / 4];
+
+/// Records of nibbles, which are added together.
+pub(super) type Bundle = [Record; BUNDLE];
+pub(super) const BUNDLE: usize = 2;
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
@@ -103,13 +107,20 @@ impl Tallies {
     ///
     /// The tallies must hold only events of one polarity.
     #[inline(always)]
-    pub fn add<L: Lanes, const BITS: usize>(&mut self, records: &[Record], is_off: bool, charges: &mut [Vector]) -> L {
-        let (mut records, mut all) = (records.iter(), L::splat(0));
+    pub fn add<'a, L: Lanes, const BITS: usize, const N: usize>(
+        &mut self,
+        mut records: impl Iterator<Item = &'a [Record; N]>,
+        is_off: bool,
+        charges: &mut [Vector],
+    ) -> L {
+        let mut all = L::splat(0);
         while let Some(full) =
-            add_until_full::<L::Narrow, BITS>(&mut records, bytemuck::cast_slice_mut(&mut self.counts))
+            add_until_full::<L::Narrow, BITS, N>(&mut records, bytemuck::cast_slice_mut(&mut self.counts))
         {
             std::hint::cold_path();
-            all = all.or(self.spill(full, is_off, charges));
+            for [place, ..] in full {
+                all = all.or(self.spill(*place as usize / PAGE, is_off, charges));
+            }
         }
         all
     }
@@ -143,27 +154,30 @@ impl Tallies {
     }
 }
 
-/// Gives the tally that has to be emptied before the other records are added.
+/// Gives the records whose tallies have to be emptied before the others are added.
 #[inline(always)]
-fn add_until_full<B: Bytes, const BITS: usize>(
-    records: &mut std::slice::Iter<Record>,
+fn add_until_full<'a, B: Bytes, const BITS: usize, const N: usize>(
+    records: &mut impl Iterator<Item = &'a [Record; N]>,
     counts: &mut [u8],
-) -> Option<usize> {
+) -> Option<&'a [Record; N]> {
     let last = counts.len().checked_sub(PAGE / BITS)?;
-    for [place, bytes @ ..] in records {
-        let (place, bytes, mut all) = (*place as usize, B::load(bytemuck::cast_slice(bytes)), B::splat(0));
-        assert!(place <= last, "a record lies within the tallies");
-        let planes = counts[place..][..PAGE / BITS].as_chunks_mut().0;
-        if BITS == 1 {
-            unrolled!(BIT in [0, 1, 2, 3, 4, 5, 6, 7] {
-                all = all.or(add_to(&mut planes[BIT], B::splat(1).only(bytes.has(1 << BIT))));
-            });
-        } else {
-            let low = bytes.and(B::splat(0xF));
-            all = add_to(&mut planes[0], low).or(add_to(&mut planes[1], bytes.sub(low).shr(4)));
+    for records in records {
+        let mut all = B::splat(0);
+        for [place, bytes @ ..] in records {
+            let (place, bytes) = (*place as usize, B::load(bytemuck::cast_slice(bytes)));
+            assert!(place <= last, "a record lies within the tallies");
+            let planes = counts[place..][..PAGE / BITS].as_chunks_mut().0;
+            if BITS == 1 {
+                unrolled!(BIT in [0, 1, 2, 3, 4, 5, 6, 7] {
+                    all = all.or(add_to(&mut planes[BIT], B::splat(1).only(bytes.has(1 << BIT))));
+                });
+            } else {
+                let low = bytes.and(B::splat(0xF));
+                all = all.or(add_to(&mut planes[0], low)).or(add_to(&mut planes[1], bytes.sub(low).shr(4)));
+            }
         }
         if B::any(B::splat(0).greater(all)) {
-            return Some(place / PAGE);
+            return Some(records);
         }
     }
     None

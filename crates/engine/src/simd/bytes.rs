@@ -21,6 +21,7 @@ pub(crate) trait Bytes: Copy {
     fn max(self, other: Self) -> Self;
     /// Shifts up to seven bits out, which must be zeros.
     fn shr(self, bits: u32) -> Self;
+    fn count_ones(self) -> Self;
     fn equals(self, other: Self) -> Self::Mask;
     /// A signed comparison.
     fn greater(self, other: Self) -> Self::Mask;
@@ -138,6 +139,11 @@ impl Bytes for Plain {
     }
 
     #[inline(always)]
+    fn count_ones(self) -> Self {
+        self.zip(self, |a, _| a.count_ones() as u8)
+    }
+
+    #[inline(always)]
     fn select(mask: Self, then: Self, otherwise: Self) -> Self {
         then.and(mask).or(otherwise.without(mask))
     }
@@ -180,6 +186,7 @@ mod tests {
             check(a.add(b), u8::wrapping_add);
             check(a.sub(b), u8::wrapping_sub);
             check(a.max(b), Ord::max);
+            check(a.count_ones(), |a, _| a.count_ones() as u8);
             check(a.shr(0).add(b.and(B::splat(0x80)).shr(7)), |a, b| a.wrapping_add(b / 128));
             check(a.and(b).or(b.and(B::splat(0xF0)).shr(4).without(a)), |a, b| a & b | b >> 4 & !a);
             check(B::select(a.greater(b), a, b), |a, b| (a as i8).max(b as i8) as u8);

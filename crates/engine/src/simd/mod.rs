@@ -31,7 +31,7 @@ pub(crate) use unrolled;
 pub(crate) const LANES: usize = 16;
 
 /// Sixteen values in memory, on one cache line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 pub(crate) struct Vector(pub [i32; LANES]);
 
@@ -159,6 +159,32 @@ pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
         bits &= bits.wrapping_sub(1);
         place
     })
+}
+
+/// The same for a sequence of words, with few branches. `room` must have a place for each of their bits.
+#[inline(always)]
+pub(crate) fn list_ones(words: impl Iterator<Item = u64>, room: &mut [u32]) -> &[u32] {
+    let mut count = 0;
+    for (first, mut bits) in (0..).step_by(64).zip(words) {
+        let steps = room[count..][..64].as_chunks_mut::<4>().0;
+        count += bits.count_ones() as usize;
+        // Four at a time, there or not, so that the loop seldom goes round again.
+        for step in steps {
+            for place in step {
+                (*place, bits) = (first + bits.trailing_zeros(), bits & bits.wrapping_sub(1));
+            }
+            if bits == 0 {
+                break;
+            }
+        }
+    }
+    &room[..count]
+}
+
+/// The [`Lanes::signs`] of four blocks, the first lowest.
+#[inline(always)]
+pub(crate) fn word_of(blocks: [u16; 4]) -> u64 {
+    blocks.into_iter().rev().fold(0, |bits, lanes| bits << LANES | u64::from(lanes))
 }
 
 #[cfg(test)]

@@ -6,6 +6,15 @@ use std::mem::transmute;
 use super::count;
 use crate::simd::bytes::{Bytes, own_mask};
 
+/// The set bits of each number below 16.
+const ONES: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
+
+/// The lower and the upper four bits of each byte.
+#[inline(always)]
+fn nibbles<B: Bytes>(bytes: B) -> (B, B) {
+    (bytes.and(B::splat(0xF)), bytes.and(B::splat(0xF0)).shr(4))
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Bytes64(__m512i);
 
@@ -37,6 +46,11 @@ impl Bytes for Bytes64 {
         fn equals(self, other: Self) -> Self::Mask { _mm512_cmpeq_epi8_mask(self.0, other.0) }
         fn greater(self, other: Self) -> Self::Mask { _mm512_cmpgt_epi8_mask(self.0, other.0) }
         fn has(self, flag: u8) -> Self::Mask { _mm512_test_epi8_mask(self.0, Self::splat(flag).0) }
+
+        fn count_ones(self) -> Self {
+            let (table, (low, high)) = (transmute::<[[u8; 16]; 4], __m512i>([ONES; _]), nibbles(self));
+            Self(_mm512_shuffle_epi8(table, low.0)).add(Self(_mm512_shuffle_epi8(table, high.0)))
+        }
 
         fn select(mask: Self::Mask, then: Self, otherwise: Self) -> Self {
             Self(_mm512_mask_blend_epi8(mask, otherwise.0, then.0))
@@ -73,6 +87,11 @@ impl Bytes for Bytes32 {
         fn greater(self, other: Self) -> Self { Self(_mm256_cmpgt_epi8(self.0, other.0)) }
         fn select(mask: Self, then: Self, otherwise: Self) -> Self { Self(_mm256_blendv_epi8(otherwise.0, then.0, mask.0)) }
         fn bits(mask: Self) -> u64 { (_mm256_movemask_epi8(mask.0) as u32).into() }
+
+        fn count_ones(self) -> Self {
+            let (table, (low, high)) = (transmute::<[[u8; 16]; 2], __m256i>([ONES; _]), nibbles(self));
+            Self(_mm256_shuffle_epi8(table, low.0)).add(Self(_mm256_shuffle_epi8(table, high.0)))
+        }
 
         fn mask(bits: u64) -> Self {
             const EACH: i64 = 0x0101_0101_0101_0101;

@@ -90,6 +90,7 @@ impl Lanes for Avx512 {
         fn shl(self, bits: u32) -> Self { Self(_mm512_sll_epi32(self.0, count(bits))) }
         fn shr(self, bits: u32) -> Self { Self(_mm512_srl_epi32(self.0, count(bits))) }
         fn greater(self, other: Self) -> Self { Self(_mm512_movm_epi32(_mm512_cmpgt_epi32_mask(self.0, other.0))) }
+        fn select(self, then: Self, otherwise: Self) -> Self { Self(_mm512_mask_blend_epi32(self.signs(), otherwise.0, then.0)) }
         fn is_zero(self) -> bool { _mm512_test_epi32_mask(self.0, self.0) == 0 }
         fn signs(self) -> u16 { _mm512_movepi32_mask(self.0) }
 
