@@ -1,6 +1,7 @@
 //! The cycles of a period, compiled for each format of flit and each width of tile.
 
 use std::cmp::Reverse;
+use std::slice::from_ref;
 
 use spikewright_chip::{Cycle, Spike};
 
@@ -8,8 +9,8 @@ use super::Fabric;
 use super::flit::{self, Format};
 use super::inbox::Entry;
 use super::mesh::{OnLink, Tiles};
-use super::routers::{EAST, LOCAL, MARGIN, NORTH, Places, SOUTH, WEST};
-use crate::simd::{Bytes, Kernel, Lanes, ones, unrolled};
+use super::routers::{EAST, LOCAL, MARGIN, Places, WEST};
+use crate::simd::{Bytes, Kernel, Lanes, ones};
 
 /// Repeats a statement for the place of each of a set of [`Tiles`]. An idle one among them does no harm.
 macro_rules! each_tile {
@@ -39,14 +40,18 @@ impl Fabric {
     /// Runs the cycles of `rest`.
     pub(super) fn run_cycles(&mut self, rest: &mut Rest) {
         while rest.now < rest.end {
-            if self.mesh.flights.len() + self.senders.busy + 1 > self.mesh.first_flight + self.mesh.format.numbers() {
-                self.mesh.renumber(self.senders.busy + 1);
+            if !self.mesh.has_numbers_for(self.senders.busy + 1) {
+                self.mesh.free_numbers(self.senders.busy + 1);
             }
+            let (simd, is_small) = (self.simd, flit::is_small(&self.geometry));
             match self.mesh.format {
-                Format::Bare => self.simd.run(Cycles::<{ Format::Bare as usize }>(rest), self),
-                Format::Short => self.simd.run(Cycles::<{ Format::Short as usize }>(rest), self),
-                Format::Crowded => self.simd.run(Cycles::<{ Format::Crowded as usize }>(rest), self),
-                Format::Full => self.simd.run(Cycles::<{ Format::Full as usize }>(rest), self),
+                Format::Bare if is_small => simd.run(Cycles::<{ Format::Bare as usize }, true>(rest), self),
+                Format::Short if is_small => simd.run(Cycles::<{ Format::Short as usize }, true>(rest), self),
+                Format::Crowded if is_small => simd.run(Cycles::<{ Format::Crowded as usize }, true>(rest), self),
+                Format::Bare => simd.run(Cycles::<{ Format::Bare as usize }, false>(rest), self),
+                Format::Short => simd.run(Cycles::<{ Format::Short as usize }, false>(rest), self),
+                Format::Crowded => simd.run(Cycles::<{ Format::Crowded as usize }, false>(rest), self),
+                Format::Full => simd.run(Cycles::<{ Format::Full as usize }, false>(rest), self),
             }
         }
     }
@@ -59,13 +64,24 @@ impl Fabric {
 
     /// Runs cycles until the period ends, or the next might run out of numbers.
     #[inline(always)]
-    fn cycles<B: Bytes, const BYTES: usize>(&mut self, rest: &mut Rest) {
+    fn cycles<B: Bytes, const BYTES: usize, const SMALL: bool>(&mut self, rest: &mut Rest) {
         let last_flight = self.mesh.first_flight + self.mesh.format.numbers() - 1;
         let Rest { mut now, end, mut arrivals } = *rest;
         while now < end && self.mesh.flights.len() + self.senders.busy <= last_flight {
             let arriving;
             (arriving, arrivals) = arrivals.split_at(arrivals.iter().take_while(|event| event.cycle == now).count());
-            self.cycle::<B, BYTES>(now, arriving);
+            if self.full_cores.peek().is_some_and(|&Reverse((room_from, _))| room_from <= now) {
+                self.reopen(now);
+            }
+            if SMALL {
+                self.small_cycle::<B, BYTES>(now, arriving)
+            } else {
+                self.cycle::<B, BYTES>(now, arriving)
+            }
+            self.mesh.countable_cycles -= 1;
+            if self.mesh.countable_cycles == 0 {
+                self.mesh.empty_counters();
+            }
             now = if self.is_busy() {
                 now + 1
             } else {
@@ -80,17 +96,10 @@ impl Fabric {
     #[inline(always)]
     fn cycle<B: Bytes, const BYTES: usize>(&mut self, now: Cycle, arriving: &[Spike]) {
         let width = usize::from(self.geometry.width);
-        if self.full_cores.peek().is_some_and(|&Reverse((room_from, _))| room_from <= now) {
-            self.reopen(now);
-        }
         let switching = self.mesh.requesting | std::mem::replace(&mut self.mesh.moving, self.mesh.requesting);
         let (waiting, pairing) = (std::mem::take(&mut self.mesh.waiting), self.mesh.pairing);
         each_tile!(place in (switching | waiting, pairing) {
-            let (tile, places) = (&mut self.mesh.tiles[place], Places::new(place * B::LEN, width));
-            let ejecting = tile.switch::<B, BYTES>(&mut self.mesh.wires, places, &mut self.stalls);
-            if tile.waiting != 0 {
-                self.inject::<B, BYTES>(place);
-            }
+            let ejecting = self.switch::<B, BYTES>(place);
             if ejecting != 0 {
                 self.eject::<B, BYTES>(place, ejecting, now);
             }
@@ -114,27 +123,47 @@ impl Fabric {
 
         self.mesh.requesting = 0;
         each_tile!(place in (changing, pairing) {
-            self.advance::<B, BYTES>(place, now);
+            self.advance::<B, BYTES, false>(place, now);
         });
-        if let Some(router) = entered {
-            self.mesh.wires.moved.0[MARGIN + router - 1] &= !(1 << EAST);
+        self.clear_port(entered);
+    }
+
+    /// The same on a small mesh, which has one or two tiles and steps them all.
+    #[inline(always)]
+    fn small_cycle<B: Bytes, const BYTES: usize>(&mut self, now: Cycle, arriving: &[Spike]) {
+        let (has_two, mut ejecting) = (B::LEN < 64 && self.mesh.tiles.len() > 1, [0; 2]);
+        let tiles = 0..1 + usize::from(has_two);
+        for place in tiles.clone() {
+            ejecting[place] = self.switch::<B, BYTES>(place);
         }
-        self.mesh.countable_cycles -= 1;
-        if self.mesh.countable_cycles == 0 {
-            self.mesh.empty_counters();
+        let entered = self.run_port::<BYTES>(arriving);
+        (self.mesh.requesting, self.mesh.moving) = (0, self.mesh.all);
+        for place in tiles.clone() {
+            self.advance::<B, BYTES, true>(place, now);
+        }
+        self.clear_port(entered);
+        // This comes last, so that its mispredicted end overlaps the routers' work.
+        for place in tiles {
+            self.eject::<B, BYTES>(place, ejecting[place], now);
         }
     }
 
+    /// Runs a tile's outputs and senders. Gives the cores that get a packet.
     #[inline(always)]
-    fn advance<B: Bytes, const BYTES: usize>(&mut self, place: usize, now: Cycle) {
-        let (mesh, latency) = (&mut self.mesh, Cycle::from(self.geometry.link_latency));
-        let (tile, places) = (&mut mesh.tiles[place], Places::new(place * B::LEN, self.geometry.width.into()));
-        let (wires, links, mut all) = (&mut *mesh.wires, &mut mesh.links, B::splat(0));
-        unrolled!(INPUT in [NORTH, SOUTH, EAST, WEST, LOCAL] {
-            let on_link = |lanes| links.push_back(OnLink { due: now + latency, tile: place, input: INPUT, lanes });
-            all = all.or(tile.advance::<B, BYTES, INPUT>((wires, places), on_link));
-        });
-        if B::any(!all.is(0)) {
+    fn switch<B: Bytes, const BYTES: usize>(&mut self, place: usize) -> u64 {
+        if self.mesh.tiles[place].waiting != 0 {
+            self.inject::<B, BYTES>(place);
+        }
+        let places = Places::new(place * B::LEN, self.geometry.width.into());
+        self.mesh.tiles[place].switch::<B, BYTES>(&mut self.mesh.wires, places, &mut self.stalls)
+    }
+
+    #[inline(always)]
+    fn advance<B: Bytes, const BYTES: usize, const SMALL: bool>(&mut self, place: usize, now: Cycle) {
+        let (mesh, due) = (&mut self.mesh, now + Cycle::from(self.geometry.link_latency));
+        let places = Places::new(place * B::LEN, self.geometry.width.into());
+        let on_link = |input, lanes| mesh.links.push_back(OnLink { due, tile: place, input, lanes });
+        if mesh.tiles[place].advance::<B, BYTES, SMALL>((&mut mesh.wires, places), on_link) {
             mesh.requesting |= mesh.set_of(place);
         }
     }
@@ -152,11 +181,11 @@ impl Fabric {
     #[inline(always)]
     fn eject<B: Bytes, const BYTES: usize>(&mut self, place: usize, cores: u64, now: Cycle) {
         let (tile, inboxes) = (&self.mesh.tiles[place], &mut self.inboxes[place * B::LEN..]);
-        let (cycle, first_flight, mut crowded) = ((now - self.clock.start) as u32, self.mesh.first_flight as u32, 0);
+        let (cycle, first_flight, mut crowded) = ((now - self.clock.start) as u32, self.mesh.first_flight, 0);
         self.mesh.counted.to_cores += u64::from(cores.count_ones());
         for lane in ones(cores) {
-            let flight = first_flight + flit::number(BYTES, |byte| tile.ejected[byte].0[lane]);
-            if inboxes[lane].take(Entry { flight, cycle }) {
+            let flight = flit::flight(BYTES, first_flight, |byte| tile.ejected[byte].0[lane]) as u32;
+            if inboxes[lane].take(Entry { flight, came: cycle, served: 0 }) {
                 std::hint::cold_path();
                 crowded |= 1 << lane;
             }
@@ -172,11 +201,11 @@ impl Fabric {
         self.stalls += u64::from((tile.waiting & !tile.sending).count_ones());
         let mut finished = 0_u64;
         for lane in ones(tile.sending) {
-            let (flight, is_last) = self.senders.send(place * B::LEN + lane, &self.table);
+            let (flight, is_last) = self.senders.send(place * B::LEN + lane);
             finished |= u64::from(is_last) << lane;
-            let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, &flight.route);
+            let flit = flit::encode(BYTES, mesh.flights.len(), &flight.route);
             (0..BYTES).for_each(|byte| tile.sent[byte].0[lane] = flit[byte]);
-            mesh.flights.push(flight);
+            mesh.flights.extend_from_slice(from_ref(flight));
         }
         self.senders.busy -= finished.count_ones() as usize;
         tile.waiting &= !finished;
@@ -195,33 +224,41 @@ impl Fabric {
         if !has_offer {
             return None;
         }
-        let (flight, mesh) = (self.inlet.offer(&self.table), &mut self.mesh);
+        let (flight, mesh) = (self.inlet.offer(), &mut self.mesh);
         let router = usize::from(flight.route.to.entry_row()) * usize::from(self.geometry.width);
         if mesh.is_full(router, WEST) {
             self.stalls += 1;
             return None;
         }
         // It borrows the east output of the router before, which is on the east edge and has no use for it.
-        let flit = flit::encode(BYTES, mesh.flights.len() - mesh.first_flight, &flight.route);
+        let flit = flit::encode(BYTES, mesh.flights.len(), &flight.route);
         (0..BYTES).for_each(|byte| mesh.wires.flits[EAST][byte].0[MARGIN + router - 1] = flit[byte]);
         mesh.wires.moved.0[MARGIN + router - 1] |= 1 << EAST;
-        mesh.flights.push(flight);
-        self.inlet.left(&flight.route);
+        mesh.flights.extend_from_slice(from_ref(flight));
+        self.inlet.left();
         Some(router)
+    }
+
+    /// Gives back the output that the port has borrowed.
+    #[inline(always)]
+    fn clear_port(&mut self, entered: Option<usize>) {
+        if let Some(router) = entered {
+            self.mesh.wires.moved.0[MARGIN + router - 1] &= !(1 << EAST);
+        }
     }
 }
 
-struct Cycles<'a, 'b, const BYTES: usize>(&'a mut Rest<'b>);
+struct Cycles<'a, 'b, const BYTES: usize, const SMALL: bool>(&'a mut Rest<'b>);
 
-impl<const BYTES: usize> Kernel for Cycles<'_, '_, BYTES> {
+impl<const BYTES: usize, const SMALL: bool> Kernel for Cycles<'_, '_, BYTES, SMALL> {
     type Subject = Fabric;
 
     #[inline(always)]
     fn run<L: Lanes>(self, fabric: &mut Fabric) {
         if L::Wide::LEN > L::Narrow::LEN && fabric.mesh.lanes == L::Wide::LEN {
-            fabric.cycles::<L::Wide, BYTES>(self.0);
+            fabric.cycles::<L::Wide, BYTES, SMALL>(self.0);
         } else {
-            fabric.cycles::<L::Narrow, BYTES>(self.0);
+            fabric.cycles::<L::Narrow, BYTES, SMALL>(self.0);
         }
     }
 }

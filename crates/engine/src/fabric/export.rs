@@ -16,7 +16,10 @@ impl Fabric {
     /// Fills in the counters of the routers, the port, the senders and the cores' FIFOs and readers.
     pub fn count(&mut self, counters: &mut Counters) {
         self.mesh.empty_counters();
-        (counters.port, counters.stalls) = (self.inlet.counters.clone(), self.stalls);
+        (counters.port.source, counters.port.fifo_high_water) = (self.inlet.counters, self.inlet.high_water);
+        let west_edge = self.mesh.pushes.iter().step_by(self.geometry.width.into());
+        counters.port.entries = west_edge.map(|pushes| pushes[Side::West as usize]).collect();
+        counters.stalls = self.stalls;
         counters.latency = self.latencies.histogram();
         for id in self.geometry.core_ids() {
             let (inbox, (tile, lane)) = (&self.inboxes[id.index()], self.mesh.locate(id.index()));
@@ -47,7 +50,7 @@ impl Fabric {
     }
 
     pub fn port(&self) -> Port {
-        self.inlet.export(&self.image, &self.table)
+        self.inlet.export(&self.image)
     }
 
     pub fn routers(&self) -> Vec<Router> {
@@ -86,7 +89,7 @@ impl Fabric {
         let mut receiver = Receiver { fifo: packets.collect(), progress: 0 };
         if let Some(oldest) = queue.first() {
             let needed = memory.service_cycles(memory.rows_of(receiver.fifo[0].source), &self.geometry);
-            let left = self.clock.worked(oldest.cycle + 1) - self.clock.worked((now - self.clock.start) as u32);
+            let left = self.clock.worked(oldest.served + 1) - self.clock.worked((now - self.clock.start) as u32);
             receiver.progress = needed - left;
         }
         (self.senders.export(id, &self.image), receiver)

@@ -8,7 +8,7 @@ use super::table::Route;
 
 /// The places of a flit's bytes. A format has the first few.
 pub(super) const NUMBER: [usize; 3] = [0, 3, 4];
-/// The first row. In a short format, the bits above it tell how many follow.
+/// The first row. In a short format, the bits above it tell how many follow. On a small mesh it is a bit for each row.
 pub(super) const ROWS: usize = 1;
 pub(super) const COLUMNS: usize = 2;
 pub(super) const LAST_ROW: usize = 5;
@@ -59,25 +59,37 @@ pub(super) fn position_bits(geometry: &Geometry) -> [u32; 2] {
     [geometry.width, geometry.height].map(|side| side.next_power_of_two().ilog2())
 }
 
+/// Whether a byte has a bit for each column and row, and links take one cycle.
+pub(super) fn is_small(geometry: &Geometry) -> bool {
+    geometry.width.max(geometry.height) <= 8 && geometry.link_latency == 1
+}
+
 /// The rows and the columns of a short flit. They mean nothing if the rectangle doesn't fit one.
-pub(super) fn pack(to: Rectangle, [x_bits, y_bits]: [u32; 2]) -> [u8; 2] {
-    [(to.south - to.north) << y_bits | to.north, (to.east - to.west) << x_bits | to.west]
+pub(super) fn pack(to: Rectangle, geometry: &Geometry) -> [u8; 2] {
+    let [x_bits, y_bits] = position_bits(geometry);
+    [(to.north, to.south, y_bits), (to.west, to.east, x_bits)].map(|(first, last, bits)| match is_small(geometry) {
+        true => u8::MAX << first & u8::MAX >> (7 - last),
+        false => (last - first) << bits | first,
+    })
 }
 
 /// A flit in the format of `bytes` bytes.
 #[inline(always)]
-pub(super) fn encode(bytes: usize, number: usize, &Route { to, packed, .. }: &Route) -> [u8; MOST_BYTES] {
+pub(super) fn encode(bytes: usize, flight: usize, Route { to, packed, .. }: &Route) -> [u8; MOST_BYTES] {
     let mut flit = [0; MOST_BYTES];
     for (byte, place) in NUMBER.into_iter().enumerate() {
-        flit[place] = (number >> (8 * byte)) as u8;
+        flit[place] = (flight >> (8 * byte)) as u8;
     }
-    [flit[ROWS], flit[COLUMNS]] = if bytes == MOST_BYTES { [to.north, to.west] } else { packed };
+    [flit[ROWS], flit[COLUMNS]] = if bytes == MOST_BYTES { [to.north, to.west] } else { *packed };
     (flit[LAST_ROW], flit[LAST_COLUMN]) = (to.south, to.east);
     flit
 }
 
-/// The number of a flit of `bytes` bytes, which `byte` reads.
+/// The flight of a flit of `bytes` bytes, which `byte` reads. The flit has the lowest bits of its place, which is `first` or later.
 #[inline(always)]
-pub(super) fn number(bytes: usize, byte: impl Fn(usize) -> u8) -> u32 {
-    NUMBER.into_iter().rev().fold(0, |number, place| number << 8 | if place < bytes { byte(place).into() } else { 0 })
+pub(super) fn flight(bytes: usize, first: usize, byte: impl Fn(usize) -> u8) -> usize {
+    let places = NUMBER.into_iter().filter(|&place| place < bytes);
+    let (number, mask) =
+        places.rev().fold((0, 0), |(number, mask), place| (number << 8 | usize::from(byte(place)), mask << 8 | 0xFF));
+    first + (usize::wrapping_sub(number, first) & mask)
 }

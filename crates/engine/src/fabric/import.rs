@@ -26,7 +26,7 @@ impl Fabric {
             latencies: Latencies::new(state.counters.latency.clone()),
             simd,
             mesh: Mesh::new(&image, simd),
-            inlet: Inlet::import(&image, &state.port, &state.counters.port),
+            inlet: Inlet::import((&image, &table), state),
             senders: Senders::import((&image, &table), state),
             inboxes: Vec::new(),
             full_cores: BinaryHeap::new(),
@@ -53,8 +53,10 @@ impl Fabric {
         let (theirs, counters) = (&state.routers[router].inputs[input], &state.counters.routers);
         let high_water = counters[router].fifo_high_water[input];
         let transfers = self.neighbour(id, side).map(|upstream| counters[upstream.index()].transfers[opposite(input)]);
-        // Of an input with no router before it, only the high-water mark is read: that needs no more than one.
-        self.mesh.pushes[router][input] = transfers.unwrap_or(u64::from(high_water > 0));
+        let entries =
+            (side == Side::West).then(|| state.counters.port.entries[usize::from(self.geometry.position(id).y)]);
+        // Of any other input, only the high-water mark is read: that needs no more than one.
+        self.mesh.pushes[router][input] = transfers.or(entries).unwrap_or(u64::from(high_water > 0));
         self.mesh.wires.full[input].0[MARGIN + router] = u8::from(theirs.is_full(&self.geometry)) << opposite(input);
 
         let ours = &mut self.mesh.tiles[tile].inputs[input];
@@ -80,7 +82,7 @@ impl Fabric {
             let flight = self.table.flight_of(&self.image, packet);
             let needed = self.table.copies.work[flight.route.copy_at(at)].service_cycles;
             cycle = self.clock.finish(cycle, needed - std::mem::take(&mut progress));
-            entries.push(Entry { flight: self.mesh.flights.len() as u32, cycle });
+            entries.push(Entry { flight: self.mesh.flights.len() as u32, came: 0, served: cycle });
             self.mesh.flights.push(flight);
         }
         let depth = self.geometry.core_fifo_depth as usize;

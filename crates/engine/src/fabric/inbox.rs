@@ -6,7 +6,7 @@
 use spikewright_chip::counters::ServiceCounters;
 use spikewright_chip::{Cycle, Position};
 
-use super::latencies::{Latencies, SHORT};
+use super::latencies::Latencies;
 use super::table::{Flight, Table};
 
 /// A copy of a packet that has reached its core.
@@ -14,9 +14,10 @@ use super::table::{Flight, Table};
 pub(super) struct Entry {
     /// Its place among the mesh's flights.
     pub flight: u32,
-    /// From the period's start, the cycle on which it came. Once it is timed, that on which its service ends.
+    /// From the period's start, the cycle on which it came and, once it is timed, that on which its service ends.
     /// A period and a full FIFO's service together are shorter than `2^31` cycles.
-    pub cycle: u32,
+    pub came: u32,
+    pub served: u32,
 }
 
 /// The reader's sense of time, from a tick on: it works on every cycle but the ticks.
@@ -81,80 +82,83 @@ impl Inbox {
     pub fn full_until(&mut self, now: u32) -> Option<u32> {
         let gone = self.limit - self.depth;
         let waiting = &self.entries[gone..];
-        let waiting = &waiting[waiting.iter().take_while(|entry| entry.cycle <= now).count()..];
+        let waiting = &waiting[waiting.iter().take_while(|entry| entry.served <= now).count()..];
         self.limit = self.entries.len() - waiting.len() + self.depth;
-        (waiting.len() >= self.depth).then(|| waiting[0].cycle + 1)
+        (waiting.len() >= self.depth).then(|| waiting[0].served + 1)
     }
 
     /// The last timed serving cycle.
     #[inline(always)]
     fn busy_until(&self) -> u32 {
-        self.timed.checked_sub(1).map_or(0, |last| self.entries[last].cycle)
+        self.timed.checked_sub(1).map_or(0, |last| self.entries[last].served)
     }
 
     /// Times the new entries, and counts those that the period serves. Gives the last serving cycle.
     #[inline(always)]
     pub fn time(&mut self, service: &mut Service) -> u32 {
-        loop {
-            self.time_usual(service);
-            if self.timed == self.entries.len() {
-                return self.busy_until();
-            }
-            self.time_one(service);
+        let first = self.timed;
+        if first == self.entries.len() {
+            return self.busy_until();
         }
+        if !self.time_usual(service) {
+            self.time_one_by_one(service);
+        }
+        for place in first.max(self.high_water as usize)..self.entries.len() {
+            if self.entries[place - self.high_water as usize].served >= self.entries[place].came {
+                std::hint::cold_path();
+                self.high_water += 1;
+            }
+        }
+        self.busy_until()
     }
 
-    /// Does so up to an entry that is slow, late or finds the FIFO fuller than ever.
+    /// Does so with no test on the way. False, and nothing is counted, if an entry was slow or late.
     #[inline(always)]
-    fn time_usual(&mut self, service: &mut Service) {
-        let (mut busy, listed) =
-            (Cycle::from(self.busy_until()), service.latencies.room(self.entries.len() - self.timed));
+    fn time_usual(&mut self, service: &mut Service) -> bool {
+        let (mut busy, new) = (Cycle::from(self.busy_until()), &mut self.entries[self.timed..]);
         let (Clock { start, tick_cycles }, flights, at) = (service.clock, service.flights, self.at);
-        let (service_cycles, entries, first) = (&*service.table.service_cycles, &mut self.entries[..], self.timed);
-        let (mut sum, mut worst, mut place, high_water) = (0, 0, first, self.high_water as usize);
-        let end = Cycle::from(tick_cycles);
-        for listed in listed {
-            let Entry { flight, cycle: came } = entries[place];
-            let Flight { stamp, route } = &flights[flight as usize];
-            let cycles = service_cycles[route.copy_at(at)];
-            let served = busy.max(came.into()) + Cycle::from(cycles);
-            let (latency, is_late) = served.overflowing_sub(stamp.born().wrapping_sub(start));
-            let is_fullest = entries.get(place.wrapping_sub(high_water)).is_some_and(|older| older.cycle >= came);
-            if cycles == u8::MAX || served >= end || is_late || latency >= SHORT as u64 || is_fullest {
-                break;
-            }
-            *listed = latency as u16;
-            (entries[place].cycle, busy, sum, worst) = (served as u32, served, sum + latency, worst.max(latency));
-            place += 1;
+        let (service_cycles, count) = (&*service.table.service_cycles, new.len());
+        let (mut sum, mut worst, mut births) = (0, 0, 0);
+        for (entry, listed) in new.iter_mut().zip(service.latencies.room(count)) {
+            let Flight { stamp, route } = &flights[entry.flight as usize];
+            let born = stamp.born().wrapping_sub(start);
+            let came = Cycle::from(entry.came);
+            busy = std::hint::select_unpredictable(busy > came, busy, came)
+                + Cycle::from(service_cycles[route.copy_at(at)]);
+            let latency = busy.wrapping_sub(born);
+            (entry.served, *listed) = (busy as u32, latency as u16);
+            (sum, worst, births) = (latency.wrapping_add(sum), latency.max(worst), births | born);
         }
-        if place > first {
-            service.latencies.keep(place - first);
-            let counters = &mut self.counters;
-            counters.delivered += (place - first) as u64;
-            counters.latency_sum += sum;
-            counters.worst_latency = counters.worst_latency.max(worst);
-            counters.latest_service = counters.latest_service.max(busy);
-            (self.timed, self.served) = (place, place);
+        if busy >= Cycle::from(tick_cycles) || worst >= service.table.usual_latencies || (births as i64) < 0 {
+            return false;
         }
+        service.latencies.keep(count);
+        let counters = &mut self.counters;
+        counters.delivered += count as u64;
+        counters.latency_sum += sum;
+        counters.worst_latency = counters.worst_latency.max(worst);
+        counters.latest_service = counters.latest_service.max(busy);
+        (self.timed, self.served) = (self.entries.len(), self.served + count);
+        true
     }
 
     #[inline(never)]
-    fn time_one(&mut self, service: &mut Service) {
-        let (Entry { flight, cycle: came }, clock) = (self.entries[self.timed], service.clock);
-        let copy = service.flights[flight as usize].route.copy_at(self.at);
-        let served = clock.finish(self.busy_until().max(came), service.table.copies.work[copy].service_cycles);
-        self.entries[self.timed].cycle = served;
-        let older = self.timed.checked_sub(self.high_water as usize);
-        self.high_water += u32::from(older.is_some_and(|older| self.entries[older].cycle >= came));
-        self.timed += 1;
-        if served < clock.tick_cycles {
-            self.count_next(service);
+    fn time_one_by_one(&mut self, service: &mut Service) {
+        while let Some(&Entry { flight, came, .. }) = self.entries.get(self.timed) {
+            let copy = service.flights[flight as usize].route.copy_at(self.at);
+            let cycles = service.table.copies.work[copy].service_cycles;
+            self.entries[self.timed].served = service.clock.finish(self.busy_until().max(came), cycles);
+            self.timed += 1;
+            if self.busy_until() < service.clock.tick_cycles {
+                self.count_next(service);
+            }
         }
     }
 
     /// Counts the first entry that isn't counted yet.
     fn count_next(&mut self, service: &mut Service) {
-        let (Entry { flight, cycle }, Clock { start, tick_cycles }) = (self.entries[self.served], service.clock);
+        let (Entry { flight, served: cycle, .. }, Clock { start, tick_cycles }) =
+            (self.entries[self.served], service.clock);
         let (born, counters) = (service.flights[flight as usize].stamp.born(), &mut self.counters);
         let latency = start + Cycle::from(cycle) - born;
         service.latencies.count(latency);
@@ -173,14 +177,14 @@ impl Inbox {
             self.entries.clear();
         } else {
             self.entries.drain(..self.served);
-            self.entries.iter_mut().for_each(|entry| entry.cycle -= elapsed);
+            self.entries.iter_mut().for_each(|entry| entry.served -= elapsed);
         }
         (self.timed, self.served, self.limit) = (self.entries.len(), 0, self.depth);
     }
 
     /// Counts the packets of earlier periods that this one serves.
     pub fn count_waiting(&mut self, service: &mut Service) {
-        while self.entries.get(self.served).is_some_and(|entry| entry.cycle < service.clock.tick_cycles) {
+        while self.entries.get(self.served).is_some_and(|entry| entry.served < service.clock.tick_cycles) {
             self.count_next(service);
         }
     }

@@ -6,13 +6,17 @@ use spikewright_chip::router::{Side, leaves_by};
 use spikewright_chip::{Cycle, Image, Position, Rectangle};
 
 use super::flit::{self, Format};
-use super::routers::{Input, MARGIN, PRESENT, Plane, Rank, Shape, Slot, Tile, Wire, Wires};
+use super::routers::{Input, MARGIN, PRESENT, Plane, Rank, Slot, Tile, Wire, Wires};
+use super::routing::Bearings;
 use super::table::Flight;
 use crate::plan::Moves;
 use crate::simd::Simd;
 
 /// A set of tiles. A bit stands for one, or for two in a mesh of more than 64.
 pub(super) type Tiles = u64;
+
+/// Numbers are freed for at least this many more flights than are needed at once.
+const SPARE_NUMBERS: usize = 16;
 
 /// A packet, after its router, input and slot.
 pub(super) type Placed = (usize, usize, usize, Flight);
@@ -43,7 +47,7 @@ pub(super) struct Mesh {
     pub moving: Tiles,
     /// The tiles with a core that has a packet to send.
     pub waiting: Tiles,
-    /// Every packet that a FIFO refers to, and some that have gone. Flits count from `first_flight`.
+    /// Every packet that a FIFO refers to, and some that have gone. Those in the mesh are `first_flight` or later.
     pub flights: Vec<Flight>,
     pub first_flight: usize,
     pub format: Format,
@@ -60,22 +64,20 @@ impl Mesh {
     pub fn new(image: &Image, simd: Simd) -> Self {
         let geometry = &image.geometry;
         let lanes = if simd == Simd::Avx512 && geometry.cores() > 32 { 64 } else { 32 };
-        let (depth, position_bits) = (geometry.router_fifo_depth as usize, flit::position_bits(geometry));
-        let shape = Shape {
+        let (depth, pairing) =
+            (geometry.router_fifo_depth as usize, u32::from(geometry.cores() > lanes * Tiles::BITS as usize));
+        let tile = Tile {
+            later: vec![Rank::default(); depth],
             last_place: Plane([(depth - 1) as u8; _]),
-            position_bits,
-            position_masks: position_bits.map(|bits| Plane([!(u8::MAX << bits); _])),
             has_slow_links: geometry.link_latency > 1,
+            bearings: Bearings::new(geometry),
+            ..Tile::default()
         };
-        let pairing = u32::from(geometry.cores() > lanes * Tiles::BITS as usize);
-        let (tile, bits) = (
-            Tile { later: vec![Rank::default(); depth], shape, ..Tile::default() },
-            geometry.cores().div_ceil(lanes << pairing),
-        );
+        let bits = geometry.cores().div_ceil(lanes << pairing);
         let mut tiles = vec![tile; bits << pairing];
         for id in geometry.core_ids() {
             let (tile, lane, at) = (&mut tiles[id.index() / lanes], id.index() % lanes, geometry.position(id));
-            (tile.position[0].0[lane], tile.position[1].0[lane]) = (at.x, at.y);
+            tile.bearings.set(lane, at);
             for (side, &to) in Side::ALL.into_iter().zip(image.routes.rectangles.iter().take(1).cycle()) {
                 tile.inputs[side as usize].bare.0[lane] = requests(at, side, to);
             }
@@ -131,14 +133,43 @@ impl Mesh {
         let slots = [&self.tiles[tile].inputs[input].oldest].into_iter();
         let slots =
             slots.chain(self.tiles[tile].later.iter().map(move |rank| &rank[input])).take(self.held(router, input));
-        let number = move |slot: &Slot| flit::number(self.format as usize, |place| slot[place].0[lane]);
-        slots.map(move |slot| self.flights[self.first_flight + number(slot) as usize])
+        slots.map(move |slot| {
+            self.flights[flit::flight(self.format as usize, self.first_flight, |byte| slot[byte].0[lane])]
+        })
     }
 
-    /// Numbers the packets in the mesh afresh, in a format that has numbers for as many again and `more`.
-    /// Their old flights stay, for the cores' FIFOs.
-    pub fn renumber(&mut self, more: usize) {
-        self.fill(&self.packets(), more);
+    /// Whether the flits have numbers for `more` flights.
+    #[inline(always)]
+    pub fn has_numbers_for(&self, more: usize) -> bool {
+        self.flights.len() + more <= self.first_flight + self.format.numbers()
+    }
+
+    /// Frees numbers for `more` flights. If old packets hold them, all are numbered afresh, in a format that has numbers for as
+    /// many again. Their old flights stay, for the cores' FIFOs.
+    pub fn free_numbers(&mut self, more: usize) {
+        if self.format.numbers() == 256 && self.depth < 256 {
+            self.first_flight += self.least_number().map_or(self.flights.len() - self.first_flight, usize::from);
+        }
+        if !self.has_numbers_for(more + SPARE_NUMBERS) {
+            self.fill(&self.packets(), more);
+        }
+    }
+
+    /// How far the oldest flight in the mesh is after the first. Numbers and counts must fit a byte.
+    fn least_number(&self) -> Option<u8> {
+        let (first, mut least, mut any) = (self.first_flight as u8, [u8::MAX; 64], false);
+        for tile in &self.tiles {
+            for (side, input) in tile.inputs.iter().enumerate() {
+                let slots = [&input.oldest].into_iter().chain(tile.later.iter().map(|rank| &rank[side]));
+                for (place, slot) in (0..input.held.0.into_iter().fold(0, u8::max)).zip(slots) {
+                    for ((least, number), held) in least.iter_mut().zip(&slot[flit::NUMBER[0]].0).zip(&input.held.0) {
+                        *least = (*least).min(number.wrapping_sub(first) | u8::from(place >= *held).wrapping_neg());
+                    }
+                    any = true;
+                }
+            }
+        }
+        any.then(|| least.into_iter().fold(u8::MAX, u8::min))
     }
 
     pub fn packets(&self) -> Vec<Placed> {
@@ -155,16 +186,16 @@ impl Mesh {
         packets
     }
 
-    /// Does what [`Self::renumber`] does, given the packets.
+    /// Numbers the mesh's `packets` afresh, in a format that has numbers for as many again and `more`.
     pub fn fill(&mut self, packets: &[Placed], more: usize) {
         (self.format, self.first_flight) = (self.least_format.with(2 * packets.len() + more), self.flights.len());
-        for (number, &(router, input, slot, flight)) in packets.iter().enumerate() {
+        for &(router, input, slot, flight) in packets {
             let (tile, lane) = self.locate(router);
             let planes = match slot.checked_sub(1) {
                 None => &mut self.tiles[tile].inputs[input].oldest,
                 Some(later) => &mut self.tiles[tile].later[later][input],
             };
-            let flit = flit::encode(self.format as usize, number, &flight.route);
+            let flit = flit::encode(self.format as usize, self.flights.len(), &flight.route);
             planes.iter_mut().zip(flit).take(self.format as usize).for_each(|(plane, byte)| plane.0[lane] = byte);
             self.flights.push(flight);
         }

@@ -11,7 +11,9 @@ mod inbox;
 mod inlet;
 mod latencies;
 mod mesh;
+mod queues;
 mod routers;
+mod routing;
 mod senders;
 mod table;
 
@@ -95,10 +97,9 @@ impl Fabric {
         let first_input = self.geometry.input_address(0);
         let (spikes, arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
         let dropped_at_a_neuron = self.senders.take((&self.image, &self.table), spikes);
-        let dropped_at_the_port = self.inlet.counters.source.dropped;
+        let dropped_at_the_port = self.inlet.counters.dropped;
 
-        let is_whole =
-            |fabric: &Self| !dropped_at_a_neuron && dropped_at_the_port == fabric.inlet.counters.source.dropped;
+        let is_whole = |fabric: &Self| !dropped_at_a_neuron && dropped_at_the_port == fabric.inlet.counters.dropped;
         let before = hope.map(|hope| (hope, self.mesh.moves()));
 
         let mut rest = Rest { now: cycles.start, end: cycles.start + 1, arrivals };
@@ -143,7 +144,7 @@ impl Fabric {
     pub fn served(&self, cores: Range<usize>) -> impl Iterator<Item = Delivery> {
         self.inboxes[cores].iter().flat_map(move |inbox| {
             inbox.served().iter().map(move |entry| {
-                let (flight, served) = (&self.mesh.flights[entry.flight as usize], entry.cycle.into());
+                let (flight, served) = (&self.mesh.flights[entry.flight as usize], entry.served.into());
                 let copy = flight.route.copy_at(inbox.at) as u32;
                 Delivery { served: self.clock.start.saturating_add(served), copy, polarity: flight.stamp.polarity() }
             })
@@ -195,7 +196,7 @@ impl Fabric {
 
     /// Lets the tick's spikes wait.
     fn admit(&mut self) {
-        if self.senders.admit() {
+        if self.senders.admit((&self.image, &self.table)) {
             let lanes = self.mesh.lanes;
             for (place, tile) in self.mesh.tiles.iter_mut().enumerate() {
                 let word = self.senders.admitted[place * lanes / 64];

@@ -46,6 +46,12 @@ pub(crate) trait Bytes: Copy {
         self.and(Self::splat(flag)).is(flag)
     }
 
+    /// The lanes in which the two have a bit in common.
+    #[inline(always)]
+    fn meets(self, other: Self) -> Self::Mask {
+        !self.and(other).is(0)
+    }
+
     /// Zero outside `mask`.
     #[inline(always)]
     fn only(self, mask: Self::Mask) -> Self {
@@ -191,6 +197,7 @@ mod tests {
             check(a.and(b).or(b.and(B::splat(0xF0)).shr(4).without(a)), |a, b| a & b | b >> 4 & !a);
             check(B::select(a.greater(b), a, b), |a, b| (a as i8).max(b as i8) as u8);
             check(a.only(!a.equals(b) & b.has(4) | a.is(255)), |a, b| a * u8::from(a != b && b & 4 != 0 || a == 255));
+            check(a.only(a.meets(b)), |a, b| a * u8::from(a & b != 0));
             let odd = (0..B::LEN).map(|lane| u64::from(self.0[lane] & 1) << lane).sum();
             assert_eq!(B::bits(a.has(1)), odd);
             check(b.only(B::mask(odd)), |a, b| a % 2 * b);

@@ -45,6 +45,7 @@ impl Bytes for Bytes64 {
         fn shr(self, bits: u32) -> Self { Self(_mm512_srl_epi16(self.0, count(bits))) }
         fn equals(self, other: Self) -> Self::Mask { _mm512_cmpeq_epi8_mask(self.0, other.0) }
         fn greater(self, other: Self) -> Self::Mask { _mm512_cmpgt_epi8_mask(self.0, other.0) }
+        fn meets(self, other: Self) -> Self::Mask { _mm512_test_epi8_mask(self.0, other.0) }
         fn has(self, flag: u8) -> Self::Mask { _mm512_test_epi8_mask(self.0, Self::splat(flag).0) }
 
         fn count_ones(self) -> Self {
