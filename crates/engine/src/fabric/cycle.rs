@@ -9,7 +9,8 @@ use super::Fabric;
 use super::flit::{self, Format};
 use super::inbox::Entry;
 use super::mesh::{OnLink, Tiles};
-use super::routers::{EAST, LOCAL, MARGIN, Places, WEST};
+use super::routers::{LOCAL, WEST};
+use super::wires::{Entering, MARGIN};
 use crate::simd::{Bytes, Kernel, Lanes, ones};
 
 /// Repeats a statement for the place of each of a set of [`Tiles`]. An idle one among them does no harm.
@@ -73,10 +74,10 @@ impl Fabric {
             if self.full_cores.peek().is_some_and(|&Reverse((room_from, _))| room_from <= now) {
                 self.reopen(now);
             }
-            if SMALL {
-                self.small_cycle::<B, BYTES>(now, arriving)
+            if SMALL && (B::LEN == 64 || self.mesh.tiles.len() == 1) {
+                self.lone_cycle::<B, BYTES>(now, arriving);
             } else {
-                self.cycle::<B, BYTES>(now, arriving)
+                self.cycle::<B, BYTES, SMALL>(now, arriving);
             }
             self.mesh.countable_cycles -= 1;
             if self.mesh.countable_cycles == 0 {
@@ -94,12 +95,13 @@ impl Fabric {
 
     /// Runs cycle `now`, on which `arriving` reach the port.
     #[inline(always)]
-    fn cycle<B: Bytes, const BYTES: usize>(&mut self, now: Cycle, arriving: &[Spike]) {
+    fn cycle<B: Bytes, const BYTES: usize, const SMALL: bool>(&mut self, now: Cycle, arriving: &[Spike]) {
         let width = usize::from(self.geometry.width);
         let switching = self.mesh.requesting | std::mem::replace(&mut self.mesh.moving, self.mesh.requesting);
         let (waiting, pairing) = (std::mem::take(&mut self.mesh.waiting), self.mesh.pairing);
         each_tile!(place in (switching | waiting, pairing) {
-            let ejecting = self.switch::<B, BYTES>(place);
+            self.inject::<B, BYTES>(place);
+            let ejecting = self.mesh.tiles[place].switch::<B, BYTES>(&mut self.mesh.wires.of_tile(place * B::LEN), &mut self.stalls);
             if ejecting != 0 {
                 self.eject::<B, BYTES>(place, ejecting, now);
             }
@@ -113,8 +115,9 @@ impl Fabric {
         }
         changing = changing & self.mesh.all | waiting;
         let entered = self.run_port::<BYTES>(arriving);
-        if let Some(router) = entered {
-            changing |= self.mesh.set_of(router / B::LEN);
+        if let Some(entered) = entered {
+            self.mesh.wires.enter(entered, BYTES);
+            changing |= self.mesh.set_of(entered.router / B::LEN);
         }
         while let Some(link) = self.mesh.links.pop_front_if(|link| link.due == now + 1) {
             self.mesh.tiles[link.tile].landing[link.input] |= link.lanes;
@@ -123,49 +126,28 @@ impl Fabric {
 
         self.mesh.requesting = 0;
         each_tile!(place in (changing, pairing) {
-            self.advance::<B, BYTES, false>(place, now);
+            let (mesh, due) = (&mut self.mesh, now + Cycle::from(self.geometry.link_latency));
+            let on_link = |input, lanes| mesh.links.push_back(OnLink { due, tile: place, input, lanes });
+            if mesh.tiles[place].advance::<B, BYTES, SMALL>(&mut mesh.wires.of_tile(place * B::LEN), on_link) {
+                mesh.requesting |= mesh.set_of(place);
+            }
         });
-        self.clear_port(entered);
+        entered.into_iter().for_each(|entered| self.mesh.wires.leave(entered));
     }
 
-    /// The same on a small mesh, which has one or two tiles and steps them all.
+    /// The same on a small mesh of one tile.
     #[inline(always)]
-    fn small_cycle<B: Bytes, const BYTES: usize>(&mut self, now: Cycle, arriving: &[Spike]) {
-        let (has_two, mut ejecting) = (B::LEN < 64 && self.mesh.tiles.len() > 1, [0; 2]);
-        let tiles = 0..1 + usize::from(has_two);
-        for place in tiles.clone() {
-            ejecting[place] = self.switch::<B, BYTES>(place);
-        }
+    fn lone_cycle<B: Bytes, const BYTES: usize>(&mut self, now: Cycle, arriving: &[Spike]) {
+        self.inject::<B, BYTES>(0);
         let entered = self.run_port::<BYTES>(arriving);
-        (self.mesh.requesting, self.mesh.moving) = (0, self.mesh.all);
-        for place in tiles.clone() {
-            self.advance::<B, BYTES, true>(place, now);
+        let (tile, mut wires) = (&mut self.mesh.tiles[0], self.mesh.wires.of_lone_tile());
+        let ejecting = tile.switch::<B, BYTES>(&mut wires, &mut self.stalls);
+        if let Some(entered) = entered {
+            wires.enter(entered, BYTES);
         }
-        self.clear_port(entered);
+        self.mesh.requesting = tile.advance::<B, BYTES, true>(&mut wires, |_, _| ()).into();
         // This comes last, so that its mispredicted end overlaps the routers' work.
-        for place in tiles {
-            self.eject::<B, BYTES>(place, ejecting[place], now);
-        }
-    }
-
-    /// Runs a tile's outputs and senders. Gives the cores that get a packet.
-    #[inline(always)]
-    fn switch<B: Bytes, const BYTES: usize>(&mut self, place: usize) -> u64 {
-        if self.mesh.tiles[place].waiting != 0 {
-            self.inject::<B, BYTES>(place);
-        }
-        let places = Places::new(place * B::LEN, self.geometry.width.into());
-        self.mesh.tiles[place].switch::<B, BYTES>(&mut self.mesh.wires, places, &mut self.stalls)
-    }
-
-    #[inline(always)]
-    fn advance<B: Bytes, const BYTES: usize, const SMALL: bool>(&mut self, place: usize, now: Cycle) {
-        let (mesh, due) = (&mut self.mesh, now + Cycle::from(self.geometry.link_latency));
-        let places = Places::new(place * B::LEN, self.geometry.width.into());
-        let on_link = |input, lanes| mesh.links.push_back(OnLink { due, tile: place, input, lanes });
-        if mesh.tiles[place].advance::<B, BYTES, SMALL>((&mut mesh.wires, places), on_link) {
-            mesh.requesting |= mesh.set_of(place);
-        }
+        self.eject::<B, BYTES>(0, ejecting, now);
     }
 
     /// Lets the cores whose FIFOs have room again take packets.
@@ -197,6 +179,9 @@ impl Fabric {
     fn inject<B: Bytes, const BYTES: usize>(&mut self, place: usize) {
         let mesh = &mut self.mesh;
         let tile = &mut mesh.tiles[place];
+        if tile.waiting == 0 {
+            return;
+        }
         tile.sending = tile.waiting & B::bits(B::load(&mesh.wires.full[LOCAL].0[MARGIN + place * B::LEN..]).is(0));
         self.stalls += u64::from((tile.waiting & !tile.sending).count_ones());
         let mut finished = 0_u64;
@@ -214,9 +199,9 @@ impl Fabric {
         }
     }
 
-    /// Gives the router that takes a packet from the port.
+    /// Gives the packet that the mesh takes from the port.
     #[inline(always)]
-    fn run_port<const BYTES: usize>(&mut self, arriving: &[Spike]) -> Option<usize> {
+    fn run_port<const BYTES: usize>(&mut self, arriving: &[Spike]) -> Option<Entering> {
         let has_offer = !self.inlet.is_empty();
         if !arriving.is_empty() {
             self.inlet.take((&self.image, &self.table), arriving);
@@ -230,21 +215,10 @@ impl Fabric {
             self.stalls += 1;
             return None;
         }
-        // It borrows the east output of the router before, which is on the east edge and has no use for it.
         let flit = flit::encode(BYTES, mesh.flights.len(), &flight.route);
-        (0..BYTES).for_each(|byte| mesh.wires.flits[EAST][byte].0[MARGIN + router - 1] = flit[byte]);
-        mesh.wires.moved.0[MARGIN + router - 1] |= 1 << EAST;
         mesh.flights.extend_from_slice(from_ref(flight));
         self.inlet.left();
-        Some(router)
-    }
-
-    /// Gives back the output that the port has borrowed.
-    #[inline(always)]
-    fn clear_port(&mut self, entered: Option<usize>) {
-        if let Some(router) = entered {
-            self.mesh.wires.moved.0[MARGIN + router - 1] &= !(1 << EAST);
-        }
+        Some(Entering { router, flit })
     }
 }
 

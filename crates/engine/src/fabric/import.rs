@@ -11,9 +11,10 @@ use super::inbox::{Clock, Entry, Inbox};
 use super::inlet::Inlet;
 use super::latencies::Latencies;
 use super::mesh::{Mesh, OnLink, Placed, requests};
-use super::routers::{MARGIN, opposite};
+use super::routers::opposite;
 use super::senders::Senders;
 use super::table::Table;
+use super::wires::MARGIN;
 use crate::copies::Copies;
 use crate::simd::Simd;
 

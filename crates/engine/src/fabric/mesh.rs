@@ -6,9 +6,10 @@ use spikewright_chip::router::{Side, leaves_by};
 use spikewright_chip::{Cycle, Image, Position, Rectangle};
 
 use super::flit::{self, Format};
-use super::routers::{Input, MARGIN, PRESENT, Plane, Rank, Slot, Tile, Wire, Wires};
+use super::routers::{Input, PRESENT, Plane, Rank, Tile};
 use super::routing::Bearings;
 use super::table::Flight;
+use super::wires::{MARGIN, Wires};
 use crate::plan::Moves;
 use crate::simd::Simd;
 
@@ -82,9 +83,9 @@ impl Mesh {
                 tile.inputs[side as usize].bare.0[lane] = requests(at, side, to);
             }
         }
-        let (wire, format) = (Wire([0; _]), Format::least(image));
+        let format = Format::least(image);
         Self {
-            wires: Box::new(Wires { moved: wire, flits: [[wire; _]; _], full: [wire; _] }),
+            wires: Wires::new(geometry.width.into(), lanes),
             pairing,
             all: Tiles::MAX >> (Tiles::BITS as usize - bits),
             depth,

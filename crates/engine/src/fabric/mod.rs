@@ -16,6 +16,7 @@ mod routers;
 mod routing;
 mod senders;
 mod table;
+mod wires;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -2,9 +2,8 @@
 //! requests of its new oldest packet.
 
 use super::flit::{Format, MOST_BYTES};
-use super::routers::{
-    EAST, LOCAL, NORTH, OUTPUTS, PRESENT, Places, SOUTH, Slot, Tile, WEST, Wires, carries, each_byte, opposite,
-};
+use super::routers::{EAST, LOCAL, NORTH, OUTPUTS, PRESENT, SOUTH, Slot, Tile, WEST, carries, each_byte, opposite};
+use super::wires::Wiring;
 use crate::simd::{Bytes, unrolled};
 
 /// What an input's later slots need to know of the cycle.
@@ -20,8 +19,8 @@ struct Shift<B> {
 
 /// One byte of the packet that an input takes, if it takes one.
 #[inline(always)]
-fn coming<B: Bytes, const INPUT: usize>((wires, Places(at)): (&Wires, Places), sent: &Slot, byte: usize) -> B {
-    B::load(if INPUT == LOCAL { &sent[byte].0 } else { &wires.flits[opposite(INPUT) % 4][byte].0[at[INPUT]..] })
+fn coming<B: Bytes, const INPUT: usize>(wires: &impl Wiring<B>, sent: &Slot, byte: usize) -> B {
+    if INPUT == LOCAL { B::load(&sent[byte].0) } else { wires.flit(INPUT, byte) }
 }
 
 impl Tile {
@@ -30,20 +29,20 @@ impl Tile {
     #[inline(always)]
     pub fn advance<B: Bytes, const BYTES: usize, const SMALL: bool>(
         &mut self,
-        (wires, places): (&mut Wires, Places),
+        wires: &mut impl Wiring<B>,
         mut on_link: impl FnMut(usize, u64),
     ) -> bool {
         let mut all = B::splat(0);
         let mut shifts = [Shift { left: all, kept: all, reach: all }; 5];
         unrolled!(INPUT in [NORTH, SOUTH, EAST, WEST, LOCAL] {
             let shift = &mut shifts[INPUT];
-            all = all.or(self.advance_first::<B, BYTES, SMALL, INPUT>((wires, places), shift, &mut on_link));
+            all = all.or(self.advance_first::<B, BYTES, SMALL, INPUT>(wires, shift, &mut on_link));
             // One loop for all links is the less often mispredicted.
             if INPUT == WEST {
-                self.advance_later::<B, BYTES, false>((wires, places), &shifts);
+                self.advance_later::<B, BYTES, false>(wires, &shifts);
             }
         });
-        self.advance_later::<B, BYTES, true>((wires, places), &shifts);
+        self.advance_later::<B, BYTES, true>(wires, &shifts);
         B::any(!all.is(0))
     }
 
@@ -51,7 +50,7 @@ impl Tile {
     #[inline(always)]
     fn advance_first<B: Bytes, const BYTES: usize, const SMALL: bool, const INPUT: usize>(
         &mut self,
-        (wires, places @ Places(at)): (&mut Wires, Places),
+        wires: &mut impl Wiring<B>,
         shift: &mut Shift<B>,
         on_link: &mut impl FnMut(usize, u64),
     ) -> B {
@@ -60,7 +59,7 @@ impl Tile {
         let pops = left.is(PRESENT);
         let pushes = match INPUT {
             LOCAL => B::mask(std::mem::take(&mut self.sending)),
-            _ => B::load(&wires.moved.0[at[INPUT]..]).has(1 << feeder),
+            _ => wires.moved(INPUT).has(1 << feeder),
         };
         let (changes, is_slow) = (pops | pushes, !SMALL && INPUT != LOCAL && self.has_slow_links);
         // On a small mesh the links are too often in use for this test to pay.
@@ -74,13 +73,13 @@ impl Tile {
         kept.add(one.only(pushes)).store(&mut input.held.0);
         B::load(&input.pushes.0).add(one.only(pushes)).store(&mut input.pushes.0);
         B::load(&input.most_found.0).max(found.only(pushes)).store(&mut input.most_found.0);
-        let (full, fills) = (&mut wires.full[INPUT].0[at[LOCAL]..], pushes & found.equals(B::load(&self.last_place.0)));
+        let (full, fills) = (wires.full(INPUT), pushes & found.equals(B::load(&self.last_place.0)));
         B::select(fills, B::splat(1 << feeder), B::load(full)).only(!pops).store(full);
 
         let (mut oldest, next, lands_first) = ([zero; MOST_BYTES], &self.later[0][INPUT], pushes & kept.is(0));
         each_byte!(BYTE in (BYTES, INPUT) {
             let stays = B::select(pops, B::load(&next[BYTE].0), B::load(&input.oldest[BYTE].0));
-            oldest[BYTE] = B::select(lands_first, coming::<B, INPUT>((wires, places), &self.sent, BYTE), stays);
+            oldest[BYTE] = B::select(lands_first, coming::<B, INPUT>(wires, &self.sent, BYTE), stays);
             oldest[BYTE].store(&mut input.oldest[BYTE].0);
         });
 
@@ -107,7 +106,7 @@ impl Tile {
     #[inline(always)]
     fn advance_later<B: Bytes, const BYTES: usize, const IS_LOCAL: bool>(
         &mut self,
-        wires: (&Wires, Places),
+        wires: &impl Wiring<B>,
         shifts: &[Shift<B>; 5],
     ) {
         let [north, east, south, west, local] = shifts;

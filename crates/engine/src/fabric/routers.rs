@@ -6,6 +6,7 @@ use spikewright_chip::router::Side;
 
 use super::flit::{COLUMNS, LAST_COLUMN, LAST_ROW, MOST_BYTES, ROWS};
 use super::routing::Bearings;
+use super::wires::Wiring;
 use crate::simd::{Bytes, unrolled};
 
 pub(super) const NORTH: usize = Side::North as usize;
@@ -34,38 +35,6 @@ pub(super) type Slot = [Plane; MOST_BYTES];
 
 /// One slot of each input.
 pub(super) type Rank = [Slot; 5];
-
-/// A byte for each router of the mesh, from [`MARGIN`] on, so that a neighbour's is a fixed step away.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(super) struct Wire(pub [u8; LAST_PLACE + 64]);
-
-pub(super) const MARGIN: usize = 64;
-/// The last place from which a tile reads a [`Wire`].
-const LAST_PLACE: usize = 64 * 64 + 2 * MARGIN;
-
-/// What routers see of one another.
-pub(super) struct Wires {
-    /// The outputs that move a packet on this cycle.
-    pub moved: Wire,
-    /// By output, the bytes of that packet.
-    pub flits: [[Wire; MOST_BYTES]; 4],
-    /// By input: if it is full, the bit of the output that feeds it.
-    pub full: [Wire; 5],
-}
-
-/// Where a tile lies on the wires, and by side where its routers' neighbours do.
-#[derive(Clone, Copy)]
-pub(super) struct Places(pub [usize; 5]);
-
-impl Places {
-    #[inline(always)]
-    pub fn new(first_router: usize, width: usize) -> Self {
-        // The limits change nothing, but spare each use of a wire its bounds check.
-        let (own, width) = (MARGIN + first_router.min(64 * 64), width.min(MARGIN));
-        Self([own - width, own + 1, own + width, own - 1, own])
-    }
-}
 
 /// One input of each router. Its counts are modulo 256, and `full` tells 256 from none.
 #[derive(Clone, Default)]
@@ -108,6 +77,7 @@ pub(super) struct Tile {
     pub landing: [u64; 4],
 }
 
+#[inline(always)]
 pub(super) const fn opposite(side: usize) -> usize {
     Side::ALL[side].opposite() as usize
 }
@@ -135,12 +105,7 @@ pub(super) use each_byte;
 impl Tile {
     /// Arbitrates every output, round robin, and puts the winners on the wires. Gives the cores that get a packet.
     #[inline(always)]
-    pub fn switch<B: Bytes, const BYTES: usize>(
-        &mut self,
-        wires: &mut Wires,
-        Places(at): Places,
-        stalls: &mut u64,
-    ) -> u64 {
+    pub fn switch<B: Bytes, const BYTES: usize>(&mut self, wires: &mut impl Wiring<B>, stalls: &mut u64) -> u64 {
         let zero = B::splat(0);
         let (mut requests, mut ahead, mut wanted, mut wanted_ahead) = ([zero; 5], [zero; 5], zero, zero);
         let mut blocked = B::load(&self.core_full.0);
@@ -152,11 +117,11 @@ impl Tile {
                 wanted_ahead = wanted_ahead.or(requests[SIDE].and(ahead[SIDE]));
             }
             if SIDE != LOCAL {
-                blocked = blocked.or(B::load(&wires.full[opposite(SIDE)].0[at[SIDE]..]));
+                blocked = blocked.or(wires.blocked(SIDE));
             }
         });
         let (moved, stalled) = (wanted.and(B::splat(OUTPUTS)).without(blocked), wanted.and(blocked));
-        moved.store(&mut wires.moved.0[at[LOCAL]..]);
+        wires.drive_moved(moved);
 
         let (mut grants, mut granted) = ([zero; 5], zero);
         unrolled!(INPUT in [NORTH, EAST, SOUTH, WEST, LOCAL] {
@@ -180,7 +145,7 @@ impl Tile {
             });
             unrolled!(OUTPUT in [NORTH, EAST, SOUTH, WEST] {
                 if carries(BYTES, OUTPUT, BYTE) {
-                    outputs[OUTPUT].store(&mut wires.flits[OUTPUT][BYTE].0[at[LOCAL]..]);
+                    wires.drive_flit(OUTPUT, BYTE, outputs[OUTPUT]);
                 }
             });
             if !matches!(BYTE, ROWS | COLUMNS | LAST_ROW | LAST_COLUMN) {

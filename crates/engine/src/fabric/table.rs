@@ -125,7 +125,8 @@ impl Table {
             for (flight, route) in
                 queue[place + done..][..STEP].iter_mut().zip(&self.routes[routes.start + done..][..STEP])
             {
-                (flight.stamp, flight.route) = (stamp, *route);
+                flight.route = *route;
+                flight.stamp = stamp;
             }
             done += STEP;
         }

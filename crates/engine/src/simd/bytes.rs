@@ -22,6 +22,8 @@ pub(crate) trait Bytes: Copy {
     /// Shifts up to seven bits out, which must be zeros.
     fn shr(self, bits: u32) -> Self;
     fn count_ones(self) -> Self;
+    /// For each lane, the one that `from` names, which is below `LEN`.
+    fn permute(self, from: Self) -> Self;
     fn equals(self, other: Self) -> Self::Mask;
     /// A signed comparison.
     fn greater(self, other: Self) -> Self::Mask;
@@ -150,6 +152,11 @@ impl Bytes for Plain {
     }
 
     #[inline(always)]
+    fn permute(self, from: Self) -> Self {
+        Self(from.0.map(|lane| self.0[usize::from(lane) % Self::LEN]))
+    }
+
+    #[inline(always)]
     fn select(mask: Self, then: Self, otherwise: Self) -> Self {
         then.and(mask).or(otherwise.without(mask))
     }
@@ -198,6 +205,9 @@ mod tests {
             check(B::select(a.greater(b), a, b), |a, b| (a as i8).max(b as i8) as u8);
             check(a.only(!a.equals(b) & b.has(4) | a.is(255)), |a, b| a * u8::from(a != b && b & 4 != 0 || a == 255));
             check(a.only(a.meets(b)), |a, b| a * u8::from(a & b != 0));
+            let mut permuted = vec![0; B::LEN];
+            a.permute(b.and(B::splat(B::LEN as u8 - 1))).store(&mut permuted);
+            assert!(permuted.iter().zip(self.1).all(|(&byte, from)| byte == self.0[usize::from(from) % B::LEN]));
             let odd = (0..B::LEN).map(|lane| u64::from(self.0[lane] & 1) << lane).sum();
             assert_eq!(B::bits(a.has(1)), odd);
             check(b.only(B::mask(odd)), |a, b| a % 2 * b);

@@ -42,7 +42,7 @@ pub enum Simd {
     Portable,
     /// x86-64 with AVX2 and BMI2.
     Avx2,
-    /// x86-64 with AVX-512 F, BW, DQ and VL.
+    /// x86-64 with AVX-512 F, BW, DQ, VL and VBMI.
     Avx512,
 }
 

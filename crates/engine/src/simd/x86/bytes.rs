@@ -45,6 +45,7 @@ impl Bytes for Bytes64 {
         fn shr(self, bits: u32) -> Self { Self(_mm512_srl_epi16(self.0, count(bits))) }
         fn equals(self, other: Self) -> Self::Mask { _mm512_cmpeq_epi8_mask(self.0, other.0) }
         fn greater(self, other: Self) -> Self::Mask { _mm512_cmpgt_epi8_mask(self.0, other.0) }
+        fn permute(self, from: Self) -> Self { Self(_mm512_permutexvar_epi8(from.0, self.0)) }
         fn meets(self, other: Self) -> Self::Mask { _mm512_test_epi8_mask(self.0, other.0) }
         fn has(self, flag: u8) -> Self::Mask { _mm512_test_epi8_mask(self.0, Self::splat(flag).0) }
 
@@ -92,6 +93,11 @@ impl Bytes for Bytes32 {
         fn count_ones(self) -> Self {
             let (table, (low, high)) = (transmute::<[[u8; 16]; 2], __m256i>([ONES; _]), nibbles(self));
             Self(_mm256_shuffle_epi8(table, low.0)).add(Self(_mm256_shuffle_epi8(table, high.0)))
+        }
+
+        fn permute(self, from: Self) -> Self {
+            let (low, high) = (_mm256_permute2x128_si256::<0x00>(self.0, self.0), _mm256_permute2x128_si256::<0x11>(self.0, self.0));
+            Self::select(from.has(16), Self(_mm256_shuffle_epi8(high, from.0)), Self(_mm256_shuffle_epi8(low, from.0)))
         }
 
         fn mask(bits: u64) -> Self {

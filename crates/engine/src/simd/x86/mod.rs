@@ -23,6 +23,7 @@ pub(super) fn has_avx512() -> bool {
         && has!("avx512bw")
         && has!("avx512dq")
         && has!("avx512vl")
+        && has!("avx512vbmi")
 }
 
 /// Runs `kernel` on `set`, or gives it back if that is not one of this host's x86 sets.
@@ -32,7 +33,7 @@ pub(super) fn run<K: Kernel>(set: Simd, kernel: K, subject: &mut K::Subject) -> 
     fn avx2<K: Kernel>(kernel: K, subject: &mut K::Subject) {
         kernel.run::<Avx2>(subject);
     }
-    #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
+    #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,bmi1,bmi2,lzcnt,popcnt")]
     fn avx512<K: Kernel>(kernel: K, subject: &mut K::Subject) {
         kernel.run::<Avx512>(subject);
     }
