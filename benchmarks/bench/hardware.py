@@ -12,9 +12,9 @@ def _fields() -> dict[str, str]:
 
 
 def vector_sets() -> list[str]:
-    """The processor's vector instructions, the widest first."""
+    """The vector instructions that the engine can use here, the widest first."""
     flags = _fields().get("flags", "").split()
-    return [name for flag, name in [("avx512f", "AVX-512"), ("avx2", "AVX2")] if flag in flags]
+    return [name for flag, name in [("avx512vbmi", "AVX-512"), ("avx2", "AVX2")] if flag in flags]
 
 
 def processor() -> str:

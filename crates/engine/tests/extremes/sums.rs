@@ -1,0 +1,74 @@
+//! Sums of many events, of large charges, and of more weight steps than the tick reads.
+
+use spikewright_chip::{Bank, Image};
+
+use crate::{barrage, chip, wired};
+
+#[test]
+fn hundreds_of_events_add_up_in_every_form_of_record_until_the_dpis_saturate() {
+    let masks = |input, neuron| i32::from((input + neuron) % 11 > 0) * 5;
+    let nibbles = |input, neuron| ((input + 3 * neuron) % 16) as i32;
+    let slices = |input, neuron| if neuron == 70 { 40 } else { nibbles(input, neuron) };
+    let multiples = |input, neuron| nibbles(input, neuron) % 4 * 16;
+    let octets = |input, neuron| i32::from(neuron / 32 % 2 == 0) * ((input + neuron) % 64) as i32;
+    let singles = |input, neuron| i32::from(neuron % 64 == input % 2) * (1 + neuron % 60) as i32;
+    let forms: [&dyn Fn(u32, u32) -> i32; 6] = [&masks, &nibbles, &slices, &multiples, &octets, &singles];
+    for (form, weight) in forms.into_iter().enumerate() {
+        for (unit, sign, offs) in
+            [(99, 1, false), (99, -1, false), (99, 1, true), (1 << 22, 1, false), (1 << 25, 1, false)]
+        {
+            let image = Image { inputs: 400, ..chip(1, 1, 300, 1500) };
+            let image = wired(image, unit, |input, neuron| sign * weight(input, neuron));
+            let context = format!("form {form}, unit {unit}");
+            let (state, periods) = barrage(image, offs, &context);
+            assert_eq!(periods.proven + periods.confirmed, 4, "{context}");
+            assert_eq!(state.counters.cores[0].saturations.dpi > 0, unit > 99, "{context}");
+        }
+    }
+}
+
+#[test]
+fn a_charge_of_exactly_two_to_the_32_saturates_and_does_not_wrap_to_nothing() {
+    let image = wired(Image { inputs: 128, ..chip(1, 1, 32, 1500) }, 1 << 25, |_, _| 1);
+    assert!(barrage(image, false, "wrap").0.counters.cores[0].saturations.dpi > 0);
+}
+
+#[test]
+fn a_full_tally_does_not_wrap_whatever_its_unit() {
+    // The counts go 120, 150 in steps of two nibbles, so these units straddle each limit that 31 or 32 bits could set.
+    for count in [127, 142, 150, 157, 158] {
+        for unit in [i32::MAX as u32, u32::MAX].map(|most| most / count).into_iter().flat_map(|unit| [unit, unit + 1]) {
+            let image = wired(Image { inputs: 10, ..chip(1, 1, 64, 1500) }, unit, |_, neuron| 29 + neuron as i32 % 2);
+            assert!(barrage(image, false, &format!("unit {unit}")).0.counters.cores[0].saturations.dpi > 0);
+        }
+    }
+}
+
+#[test]
+fn single_synapses_saturate_with_charges_of_31_bits_and_more() {
+    for weight in [31, 32, 63] {
+        let image = wired(Image { inputs: 2, ..chip(1, 1, 64, 1500) }, 1 << 27, |input, neuron| {
+            i32::from(neuron == 5) * if input == 0 { 1 } else { weight }
+        });
+        assert!(barrage(image, false, &format!("weight {weight}")).0.counters.cores[0].saturations.dpi > 0);
+    }
+}
+
+#[test]
+fn banks_of_many_steps_add_up_whether_they_share_neurons_or_only_blocks() {
+    for (shares_neurons, is_masked) in [(true, true), (true, false), (false, true), (false, false)] {
+        let weight = |input: u32, neuron: u32| {
+            i32::from(shares_neurons || neuron % 5 == input % 5)
+                * if is_masked { 3 } else { 1 + (input + neuron) as i32 % 7 }
+        };
+        let mut image = wired(Image { inputs: 40, ..chip(1, 1, 300, 1500) }, 99, weight);
+        let core = &mut image.cores[0];
+        core.banks = (1..=5).map(|step| Bank { reference: (97_u32 * step + 2).into(), ..core.banks[0] }).collect();
+        core.rows.iter_mut().zip((0..5).cycle()).for_each(|(row, bank)| row.bank = bank);
+        for offs in [false, true] {
+            let (state, periods) = barrage(image.clone(), offs, &format!("{shares_neurons}, {is_masked}"));
+            assert_eq!(periods.proven + periods.confirmed, 4);
+            assert!(state.cores[0].neurons.iter().all(|neuron| neuron.dpis[0].stored > 0));
+        }
+    }
+}
