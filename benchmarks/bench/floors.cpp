@@ -1,7 +1,7 @@
 // Times the memory traffic of a part of the engine, with none of its arithmetic.
 //
-//   floors sweep BYTES            reads and writes a table from end to end
-//   floors read|write BYTES RUN   reads or writes runs of RUN bytes, at random places in a table
+//   floors sweep BYTES      reads and writes a table from end to end
+//   floors read BYTES RUN   reads runs of RUN bytes, at random places in a table
 //
 // It prints the nanoseconds for each byte, in the fastest of some rounds.
 
@@ -15,8 +15,8 @@
 
 int main(int count, char** arguments) {
     const std::string way = count > 1 ? arguments[1] : "";
-    if (!(way == "sweep" && count == 3) && !((way == "read" || way == "write") && count == 4)) {
-        std::fputs("usage: floors sweep BYTES | floors read|write BYTES RUN\n", stderr);
+    if (!(way == "sweep" && count == 3) && !(way == "read" && count == 4)) {
+        std::fputs("usage: floors sweep BYTES | floors read BYTES RUN\n", stderr);
         return 2;
     }
     const auto words = [&](int place) { return std::max<size_t>(1, std::stod(arguments[place]) / 8 + 0.5); };
@@ -33,10 +33,8 @@ int main(int count, char** arguments) {
             uint64_t* place = &table[start];
             if (way[0] == 's') {
                 for (size_t word = 0; word < run; word++) place[word] += 1;
-            } else if (way[0] == 'r') {
-                for (size_t word = 0; word < run; word++) sum += place[word];
             } else {
-                for (size_t word = 0; word < run; word++) place[word] = start;
+                for (size_t word = 0; word < run; word++) sum += place[word];
             }
             // The compiler must not merge the runs, or drop them.
             asm volatile("" : "+r"(sum) : "r"(place) : "memory");

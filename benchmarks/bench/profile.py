@@ -20,8 +20,8 @@ ENGINE = "crates/engine/src/"
 NEURONS, SYNAPSES, FABRIC, REST = "neurons", "synapses", "fabric", "the rest"
 # By the start of a path in the engine. The first that matches counts.
 PARTS = {"fabric/": FABRIC, "cores/kernel": NEURONS, "cores/sums": SYNAPSES, "cores/tallies": SYNAPSES, "": REST}
-# A membrane and two DPIs, a small weight, and the cycle of a row's last pulse.
-NEURON_BYTES, SYNAPSE_BYTES, COPY_BYTES = 12, 0.5, 8
+# A membrane and two DPIs, a small weight, and the cycles that a packet's service takes.
+NEURON_BYTES, SYNAPSE_BYTES, COPY_BYTES = 12, 0.5, 1
 
 
 def part_of(frames: Sequence[str]) -> str:
@@ -75,7 +75,7 @@ def of(workloads: Sequence[Workload]) -> Iterator[Result]:
         work = {
             NEURONS: ("update", neurons * run["ticks"], floor_ns("sweep", NEURON_BYTES, neurons)),
             SYNAPSES: ("event", events, floor_ns("read", SYNAPSE_BYTES, synapses, events / spikes)),
-            FABRIC: ("delivery", copies, floor_ns("write", COPY_BYTES, sources * copies / spikes, copies / spikes)),
+            FABRIC: ("delivery", copies, floor_ns("read", COPY_BYTES, sources * copies / spikes, copies / spikes)),
         }
         for part, share in shares(_sampled_parts(program, data)).items():
             shown = f"{share:.0%}"
