@@ -133,13 +133,13 @@ impl<B: Bytes> Lone<'_, B> {
         values.permute(B::load(&self.wires.neighbours[side].0))
     }
 
-    /// It follows the outputs.
+    /// The port's packet. It comes after the outputs have been driven.
     #[inline(always)]
     pub fn enter(&mut self, Entering { router, flit }: Entering, bytes: usize) {
         let lane = B::mask(1 << router);
         self.moved[WEST] = B::select(lane, B::splat(1 << EAST), self.moved[WEST]);
-        for byte in 0..bytes {
-            self.flits[WEST][byte] = B::select(lane, B::splat(flit[byte]), self.flits[WEST][byte]);
+        for (wire, byte) in self.flits[WEST].iter_mut().zip(flit).take(bytes) {
+            *wire = B::select(lane, B::splat(byte), *wire);
         }
     }
 }
