@@ -120,9 +120,10 @@ def mismatch(ours: Spikewright, rounds: int) -> Iterator[Result]:
     def is_another_chip(base: Sample, changed: Sample) -> bool:
         return base.digest != changed.digest and events_grow(1, 0.25)(base, changed)
 
-    pairs = _with_change(ours, BALANCED, replace(BALANCED, options=("--chip-seed", "1")), "mismatched", rounds)
-    yield _events(BALANCED, "mismatched over nominal", pairs)
-    yield cost(BALANCED, "time, mismatched over nominal", pairs, is_another_chip, MOST_COST_OF_MISMATCH)
+    for workload in (BALANCED, COBA):
+        pairs = _with_change(ours, workload, replace(workload, options=("--chip-seed", "1")), "mismatched", rounds)
+        yield _events(workload, "mismatched over nominal", pairs)
+        yield cost(workload, "time, mismatched over nominal", pairs, is_another_chip, MOST_COST_OF_MISMATCH)
 
 
 def learning(ours: Spikewright, rounds: int) -> Iterator[Result]:

@@ -3,6 +3,7 @@
 use spikewright_chip::neuron::Neuron;
 use spikewright_chip::noise::NoiseSource;
 
+use super::parameters::Trims;
 use super::tallies::{BLOCKS, Tallies};
 use crate::simd::{LANES, Vector};
 
@@ -55,6 +56,7 @@ pub(super) struct Blocks {
     pub drive: Vec<Vector>,
     pub amplitude: Vec<Vector>,
     pub noise: Vec<Vector>,
+    pub trims: Vec<Trims>,
     /// A mask of the binary neurons that are on.
     pub active: Vec<Vector>,
     /// A bit for each neuron that has just fired, in whole words.
@@ -74,6 +76,7 @@ impl Blocks {
             drive: zeros(),
             amplitude: zeros(),
             noise: zeros(),
+            trims: vec![Trims::default(); count],
             active: zeros(),
             fired: vec![0; count.next_multiple_of(4)],
         }

@@ -2,8 +2,8 @@
 //!
 //! The neuron is defined on exact sums. The lanes are 32 bits wide, so they work only while no sum
 //! can reach a rail. With the rails at `+-2Q`, that holds when each DPI stores less than `3Q` and
-//! takes and gives less than `Q`, the membrane and the reversal potentials lie within `Q/2`, each
-//! conductance is below a half, and the drive and the noise each lie within `Q/8`. Any other block,
+//! takes and gives less than `Q`, the membrane and the reversal potentials lie within `Q/2`, the
+//! conductances add up to less than one, and the drive and the noise each lie within `Q/8`. Any other block,
 //! and one with a nonlinear DPI, goes through `Neuron::tick`.
 
 use std::ops::Range;
@@ -11,97 +11,15 @@ use std::ops::Range;
 use spikewright_chip::neuron::Rails;
 use spikewright_chip::{Mode, noise};
 
-use super::blocks::{Blocks, Incoming};
-use super::parameters::{Drive, Parameters};
-use super::tallies::LAYERS;
+use super::blocks::Blocks;
+use super::needs::{Kind, Needs, USUAL};
+use super::parameters::Parameters;
 use crate::simd::{Lanes, Vector, unrolled};
 
 /// `Q`.
 #[inline(always)]
 pub(super) fn quarter(rails: Rails) -> i32 {
     rails.high / 2 + 1
-}
-
-/// What the blocks of a run have in common. What none of them uses is neither computed nor read.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Kind {
-    /// The place of their parameters.
-    pub parameters: u32,
-    pub drive: Drive,
-    /// Whether each has a drive and a noise amplitude of its own, or all have the first one's.
-    pub has_own_drive: bool,
-    /// Whether a neuron may be refractory.
-    pub waits: bool,
-}
-
-/// What a loop reads and computes. To do more than the blocks need costs time, but does no harm.
-#[derive(Clone, Copy)]
-struct Needs {
-    mode: Mode,
-    /// As in [`Incoming`].
-    is_used: [bool; 2],
-    layers: [usize; 2],
-    has_charges: bool,
-    has_decay: bool,
-    may_wait: bool,
-    has_gain: bool,
-    has_own_drive: bool,
-    is_noisy: bool,
-}
-
-/// The needs that have a loop of their own, which tests for nothing. The quickest come first.
-const USUAL: [Needs; 8] = [
-    Needs { is_used: [true, false], ..Needs::PLAIN },
-    Needs { is_used: [true, false], ..Needs::tallied([1, 0]) },
-    Needs::PLAIN,
-    Needs::tallied([1, 1]),
-    Needs::tallied([2, 1]),
-    Needs::tallied([2, 2]),
-    Needs::LEAKY,
-    Needs { mode: Mode::Conductance, ..Needs::LEAKY },
-];
-
-impl Needs {
-    const PLAIN: Self = Self {
-        mode: Mode::Current,
-        is_used: [true; 2],
-        layers: [0; 2],
-        has_charges: true,
-        has_decay: false,
-        may_wait: false,
-        has_gain: false,
-        has_own_drive: false,
-        is_noisy: false,
-    };
-    const LEAKY: Self = Self { has_decay: true, may_wait: true, ..Self::PLAIN };
-
-    const fn tallied(layers: [usize; 2]) -> Self {
-        Self { layers, has_charges: false, ..Self::PLAIN }
-    }
-
-    #[inline(always)]
-    fn of(mode: Mode, incoming: &Incoming, (kind, with): (Kind, &Parameters)) -> Self {
-        Self {
-            mode,
-            is_used: incoming.is_used,
-            layers: incoming.tallies.layers(),
-            has_charges: incoming.has_charges,
-            has_decay: with.has_decay,
-            may_wait: kind.waits,
-            has_gain: with.has_gain,
-            has_own_drive: kind.has_own_drive,
-            is_noisy: kind.drive.noisy,
-        }
-    }
-
-    /// A bit for each thing that is needed, the mode among them.
-    #[inline(always)]
-    fn bits(self) -> u32 {
-        let Self { is_used, layers, has_charges, has_decay, may_wait, has_gain, has_own_drive, is_noisy, .. } = self;
-        let flags = [is_used[0], is_used[1], has_charges, has_decay, may_wait, has_gain, has_own_drive, is_noisy];
-        let bits = flags.into_iter().fold(1 << self.mode as u8, |bits, flag| bits << 1 | u32::from(flag));
-        layers.into_iter().fold(bits, |bits, layers| bits << LAYERS | !(u32::MAX << layers))
-    }
 }
 
 #[inline(always)]
@@ -127,7 +45,7 @@ pub(super) fn tick<L: Lanes>(
 ) -> Option<usize> {
     let Some(mode) = kind.1.mode.filter(|_| kind.0.drive.in_range) else { return run.min() };
     let needs = Needs::of(mode, &blocks.incoming, kind);
-    unrolled!(PLACE in [0, 1, 2, 3, 4, 5, 6, 7] {
+    unrolled!(PLACE in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9] {
         if needs.bits() & !USUAL[PLACE].bits() == 0 {
             return tick_with::<L>(USUAL[PLACE], blocks, run, kind.1, rails);
         }
@@ -148,7 +66,8 @@ fn tick_with<L: Lanes>(
     with: &Parameters,
     rails: Rails,
 ) -> Option<usize> {
-    let Needs { mode, is_used, layers, has_charges, has_decay, may_wait, has_gain, has_own_drive, is_noisy } = needs;
+    let Needs { mode, is_used, layers, has_charges, has_decay, may_wait, has_gain, has_own_drive, is_noisy, .. } =
+        needs;
     let (count, per_side) = (end - start, blocks.incoming.per_side());
     let layer = |side, layer| blocks.incoming.tallies.layer(side, layer, (start, count));
     let tallies = [[layer(0, 0), layer(0, 1)], [layer(1, 0), layer(1, 1)]];
@@ -159,22 +78,22 @@ fn tick_with<L: Lanes>(
     let (potentials, waits) = (&mut blocks.potential[start..][..count], &mut blocks.refractory_ticks[start..][..count]);
     let (drives, amplitudes) = (&blocks.drive[start..][..count], &blocks.amplitude[start..][..count]);
     let (noises, actives) = (&mut blocks.noise[start..][..count], &mut blocks.active[start..][..count]);
-    let fired = &mut blocks.fired[start..][..count];
+    let (fired, trims) = (&mut blocks.fired[start..][..count], &blocks.trims[start..][..count]);
 
     // The registers are read once, and then stay in the processor's.
     let (q, bits, zero) = (quarter(rails), rails.conductance_bits, L::splat(0));
-    let (keep, reversals) = (pair::<L>(&with.keep), pair::<L>(&with.reversals));
-    let (barrier, below_threshold) = (L::load(&with.barrier), L::load(&with.below_threshold));
-    let (reset, subtracts, refractory) =
-        (L::load(&with.reset), L::load(&with.subtracts), L::load(&with.refractory_ticks));
-    let (leak_reversal, leak_rate) = (L::load(&with.leak_reversal), L::load(&with.leak_rate));
+    let (reversals, leak_reversal) = (pair::<L>(&with.reversals), L::load(&with.leak_reversal));
+    let (barrier, refractory) = (L::load(&with.barrier), L::load(&with.refractory_ticks));
+    let (reset, subtracts) = (L::load(&with.reset), L::load(&with.subtracts));
+    let (first_trims, most_incoming) = (trims.first()?.clone(), L::splat((q - 1) >> with.gain_bits));
     let (mut drive, mut amplitude) = (L::load(drives.first()?), L::load(amplitudes.first()?));
     let is_conductance = mode == Mode::Conductance;
     let fullest = L::splat(q.wrapping_mul(3) - 1);
-    let too_much_output = L::splat(if is_conductance { -1 << (bits - 1) } else { -q });
+    let too_much_output = L::splat(if is_conductance { -1 << bits } else { -q });
 
     for block in 0..count {
-        let v = L::load(&potentials[block]);
+        let (v, trims) = (L::load(&potentials[block]), if needs.has_own_trims { &trims[block] } else { &first_trims });
+        let below_threshold = L::load(&trims.below_threshold);
         // Every term of `reach` must be below `Q` as an unsigned number.
         let (mut reach, mut most_stored) = (v.add(L::splat(q / 2)), fullest);
         let (mut stored, mut outputs) = ([zero; 2], [zero; 2]);
@@ -193,15 +112,16 @@ fn tick_with<L: Lanes>(
                 }
                 (reach, most_stored) = (reach.or(charge), most_stored.max_unsigned(before));
                 if has_gain {
-                    reach = reach.or(charge.greater(L::load(&with.most_incoming[SIDE])));
-                    charge = charge.mul_round(L::load(&with.gain[SIDE]), 16);
+                    reach = reach.or(charge.greater(most_incoming));
+                    charge = charge.mul_round(L::load(&trims.gain[SIDE]), 16);
                 }
                 let filled = before.add(charge);
-                stored[SIDE] = filled.mul_high(keep[SIDE]);
+                stored[SIDE] = filled.mul_high(L::load(&trims.keep[SIDE]));
                 outputs[SIDE] = filled.sub(stored[SIDE]);
             }
         });
-        let excess = reach.and(L::splat(-q)).or(outputs[0].or(outputs[1]).and(too_much_output));
+        let output = outputs[0].or(outputs[1]).or(if is_conductance { outputs[0].add(outputs[1]) } else { zero });
+        let excess = reach.and(L::splat(-q)).or(output.and(too_much_output));
         if !excess.or(most_stored.xor(fullest)).is_zero() {
             return Some(start + block);
         }
@@ -214,7 +134,7 @@ fn tick_with<L: Lanes>(
                     incoming[SIDE][block] = zero.store();
                 }
                 if is_conductance {
-                    sum = sum.add(reversals[SIDE].sub(v).mul_high_round(outputs[SIDE].shl(32 - bits)));
+                    sum = sum.add(reversals[SIDE].sub(v).shl(1).mul_high_round(outputs[SIDE].shl(31 - bits)));
                 }
             }
         });
@@ -233,7 +153,7 @@ fn tick_with<L: Lanes>(
 
         sum = sum.add(drive);
         if has_decay {
-            sum = sum.add(leak_reversal.sub(v).shl(1).mul_high_round(leak_rate));
+            sum = sum.add(leak_reversal.sub(v).shl(1).mul_high_round(L::load(&trims.leak_rate)));
         }
         if is_noisy {
             if has_own_drive {
@@ -245,7 +165,8 @@ fn tick_with<L: Lanes>(
             sum = sum.add(sample(word).shl(22).mul_high_round(amplitude));
         }
         sum = sum.max(barrier);
-        let (fires, after) = (sum.greater(below_threshold), reset.add(sum.and(subtracts)));
+        let fires = sum.greater(below_threshold);
+        let after = reset.sub(below_threshold.and(subtracts)).add(sum.and(subtracts));
         if may_wait {
             let wait = L::load(&waits[block]);
             let held = wait.greater(zero);

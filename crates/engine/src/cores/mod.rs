@@ -2,6 +2,7 @@
 
 mod blocks;
 mod kernel;
+mod needs;
 mod neurons;
 mod outlets;
 mod parameters;

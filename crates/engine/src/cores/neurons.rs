@@ -7,8 +7,9 @@ use spikewright_chip::neuron::{Neuron, Rails};
 use spikewright_chip::{Address, CoreId, Cycle, Geometry, Mode, NeuronRegisters, Polarity, Register, Spike, State};
 
 use super::blocks::Blocks;
-use super::kernel::{self, Kind};
-use super::parameters::{Drive, Parameters};
+use super::kernel;
+use super::needs::Kind;
+use super::parameters::{Drive, Parameters, Trims};
 use crate::simd::{LANES, Lanes, list_ones, word_of};
 
 /// What a block needs beside its state.
@@ -66,6 +67,11 @@ impl Neurons {
                 all.push_block(place as u16, registers, neurons);
             }
         }
+        // A block that is like a neighbour can be in a run with it.
+        for (block, header) in all.headers.iter_mut().enumerate() {
+            let is_like = |other: usize| all.blocks.trims.get(other) == Some(&all.blocks.trims[block]);
+            header.kind.has_own_trims = !is_like(block.wrapping_sub(1)) && !is_like(block + 1);
+        }
         all
     }
 
@@ -76,11 +82,13 @@ impl Neurons {
         let place = known.unwrap_or(self.parameters.len());
         self.parameters.extend(known.is_none().then_some(parameters));
         self.in_use[block / 4] |= ((1 << registers.len()) - 1) << (block % 4 * LANES);
-        let Blocks { drive, amplitude, .. } = &mut self.blocks;
+        let Blocks { drive, amplitude, trims, .. } = &mut self.blocks;
+        trims[block] = Trims::new(registers);
         let kind = Kind {
             parameters: place as u32,
             drive: Drive::load(registers, self.rails, &mut drive[block], &mut amplitude[block]),
             has_own_drive: block > 0 && (drive[block], amplitude[block]) != (drive[block - 1], amplitude[block - 1]),
+            has_own_trims: true,
             waits: registers.iter().zip(neurons).any(|(with, one)| with.refractory_ticks | one.refractory_ticks > 0),
         };
         self.headers.push(Header { kind, core, len: registers.len() as u8, is_sole_user: false });
@@ -104,7 +112,7 @@ impl Neurons {
         }
         for block in slots.start / LANES..slots.end.div_ceil(LANES) {
             let (registers, header) = (&self.registers[self.slots(block)], &mut self.headers[block]);
-            let (before, Blocks { drive, amplitude, .. }) = (header.kind, &mut self.blocks);
+            let (before, Blocks { drive, amplitude, trims, .. }) = (header.kind, &mut self.blocks);
             match register {
                 Register::Potential | Register::Rest => {}
                 Register::Bias | Register::Leak | Register::Noise => {
@@ -117,6 +125,8 @@ impl Neurons {
                         self.parameters.push(Parameters::default());
                     }
                     self.parameters[header.kind.parameters as usize] = Parameters::new(registers, self.rails);
+                    trims[block] = Trims::new(registers);
+                    header.kind.has_own_trims |= register == Register::Threshold;
                     header.kind.waits |= register == Register::Refractory;
                 }
             }
@@ -132,9 +142,14 @@ impl Neurons {
 
     #[cold]
     fn find_runs(&mut self) {
-        for run in self.headers.chunk_by(|a, b| a.kind == b.kind) {
-            let start = self.runs.last().map_or(0, |(blocks, _)| blocks.end);
-            self.runs.push((start..start + run.len(), run[0].kind));
+        let trims = &self.blocks.trims;
+        for (block, &Header { kind, .. }) in self.headers.iter().enumerate() {
+            match self.runs.last_mut() {
+                Some((run, last)) if *last == kind && (kind.has_own_trims || trims[run.start] == trims[block]) => {
+                    run.end += 1
+                }
+                _ => self.runs.push((block..block + 1, kind)),
+            }
         }
     }
 

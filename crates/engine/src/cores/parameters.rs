@@ -37,23 +37,42 @@ impl Drive {
     }
 }
 
-/// The registers that seldom change. Equal blocks share one copy, which then stays in the cache.
+/// The registers in which mismatch makes every neuron differ. Each block has its own.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Parameters {
+pub(super) struct Trims {
     pub keep: [Vector; 2],
+    pub gain: [Vector; 2],
     /// The highest membrane value that doesn't fire.
     pub below_threshold: Vector,
+    pub leak_rate: Vector,
+}
+
+impl Trims {
+    pub fn new(registers: &[NeuronRegisters]) -> Self {
+        let mut all = Self::default();
+        for (lane, one) in lanes(registers) {
+            all.below_threshold.0[lane] = one.threshold.wrapping_sub(1);
+            all.leak_rate.0[lane] = one.leak_rate.to_bits();
+            for (side, dpi) in one.dpis.iter().enumerate() {
+                (all.keep[side].0[lane], all.gain[side].0[lane]) = (dpi.keep.to_bits() as i32, dpi.gain.to_bits());
+            }
+        }
+        all
+    }
+}
+
+/// The other registers that seldom change. Equal blocks share one copy, which then stays in the cache.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Parameters {
     pub barrier: Vector,
-    /// The reset value, less the threshold where `subtracts` is set.
+    /// The reset value, less one where `subtracts` is set.
     pub reset: Vector,
     pub subtracts: Vector,
     pub refractory_ticks: Vector,
-    pub leak_rate: Vector,
     pub leak_reversal: Vector,
     pub reversals: [Vector; 2],
-    pub gain: [Vector; 2],
-    /// The most charge that stays below `Q` after the gain.
-    pub most_incoming: [Vector; 2],
+    /// No gain is above two to this power.
+    pub gain_bits: u32,
     /// With its top bit flipped, for a signed comparison.
     pub update_chance: Vector,
     /// `None` if the lanes can't run these neurons.
@@ -68,20 +87,16 @@ impl Parameters {
         let mut all = Self { mode: Some(registers[0].mode), ..Self::default() };
         for (lane, one) in lanes(registers) {
             let subtracts = one.reset_mode == ResetMode::Subtract;
-            all.below_threshold.0[lane] = one.threshold.wrapping_sub(1);
             all.barrier.0[lane] = one.barrier;
-            all.reset.0[lane] = one.reset.wrapping_sub(if subtracts { one.threshold } else { 0 });
+            all.reset.0[lane] = one.reset.wrapping_sub(subtracts.into());
             all.subtracts.0[lane] = -i32::from(subtracts);
             all.refractory_ticks.0[lane] = one.refractory_ticks as i32;
-            all.leak_rate.0[lane] = one.leak_rate.to_bits();
             all.leak_reversal.0[lane] = one.leak_reversal;
             all.update_chance.0[lane] = one.update_chance.to_bits() as i32 ^ i32::MIN;
             all.has_decay |= one.leak_rate != 0;
             for (side, dpi) in one.dpis.iter().enumerate() {
                 let gain = dpi.gain.to_bits();
-                all.keep[side].0[lane] = dpi.keep.to_bits() as i32;
-                all.gain[side].0[lane] = gain;
-                all.most_incoming[side].0[lane] = ((i64::from(q - 1) << 16) / i64::from(gain.max(UNIT_GAIN))) as i32;
+                all.gain_bits = all.gain_bits.max((gain.max(UNIT_GAIN) as u32).next_power_of_two().ilog2() - 16);
                 all.reversals[side].0[lane] = one.reversals[side];
                 all.has_gain |= gain != UNIT_GAIN;
             }
