@@ -126,7 +126,6 @@ impl Neurons {
                     }
                     self.parameters[header.kind.parameters as usize] = Parameters::new(registers, self.rails);
                     trims[block] = Trims::new(registers);
-                    header.kind.has_own_trims |= register == Register::Threshold;
                     header.kind.waits |= register == Register::Refractory;
                 }
             }

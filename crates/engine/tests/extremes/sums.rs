@@ -1,8 +1,8 @@
-//! Sums of many events, of large charges, and of more weight steps than the tick reads.
+//! Sums of many events, of large charges and conductances, and of more weight steps than the tick reads.
 
-use spikewright_chip::{Bank, Image};
+use spikewright_chip::{Bank, Image, Mode, TickInput};
 
-use crate::{barrage, chip, wired};
+use crate::{agreed, barrage, chip, wired};
 
 #[test]
 fn hundreds_of_events_add_up_in_every_form_of_record_until_the_dpis_saturate() {
@@ -70,5 +70,23 @@ fn banks_of_many_steps_add_up_whether_they_share_neurons_or_only_blocks() {
             assert_eq!(periods.proven + periods.confirmed, 4);
             assert!(state.cores[0].neurons.iter().all(|neuron| neuron.dpis[0].stored > 0));
         }
+    }
+}
+
+#[test]
+fn two_conductances_and_a_leak_that_pull_one_way_can_saturate_the_membrane() {
+    // Each pulls by nearly 2^30 times its share, from -2^29, so the rail is reached if the shares add up to 2.5.
+    for (sixteenths, saturates) in [(7, false), (12, false), (13, true), (15, true)] {
+        let (mut image, far) = (chip(1, 1, 16, 100), (1 << 29) - 1);
+        let core = &mut image.cores[0];
+        for (registers, neuron) in core.registers.iter_mut().zip(&mut core.neurons) {
+            (registers.mode, registers.bias, registers.reversals) = (Mode::Conductance, 0, [far; 2]);
+            (registers.leak_rate, registers.leak_reversal) = ("0.99".parse().unwrap(), far);
+            (registers.barrier, neuron.potential) = (-far, -far);
+            neuron.dpis.iter_mut().for_each(|dpi| dpi.stored = sixteenths << 21);
+        }
+        (0..16).for_each(|_| image.routes.push(&[]));
+        let (state, _) = agreed(image, &[TickInput::default()], &format!("{sixteenths}/16"));
+        assert_eq!(state.counters.cores[0].saturations.membrane > 0, saturates, "{sixteenths}/16");
     }
 }
