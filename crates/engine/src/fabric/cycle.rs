@@ -44,16 +44,23 @@ impl Fabric {
             if !self.mesh.has_numbers_for(self.senders.busy + 1) {
                 self.mesh.free_numbers(self.senders.busy + 1);
             }
-            let (simd, is_small) = (self.simd, flit::is_small(&self.geometry));
+            let is_small = flit::is_small(&self.geometry);
             match self.mesh.format {
-                Format::Bare if is_small => simd.run(Cycles::<{ Format::Bare as usize }, true>(rest), self),
-                Format::Short if is_small => simd.run(Cycles::<{ Format::Short as usize }, true>(rest), self),
-                Format::Crowded if is_small => simd.run(Cycles::<{ Format::Crowded as usize }, true>(rest), self),
-                Format::Bare => simd.run(Cycles::<{ Format::Bare as usize }, false>(rest), self),
-                Format::Short => simd.run(Cycles::<{ Format::Short as usize }, false>(rest), self),
-                Format::Crowded => simd.run(Cycles::<{ Format::Crowded as usize }, false>(rest), self),
-                Format::Full => simd.run(Cycles::<{ Format::Full as usize }, false>(rest), self),
+                Format::Bare if is_small => self.run_as::<{ Format::Bare as usize }, true>(rest),
+                Format::Short if is_small => self.run_as::<{ Format::Short as usize }, true>(rest),
+                Format::Crowded if is_small => self.run_as::<{ Format::Crowded as usize }, true>(rest),
+                Format::Bare => self.run_as::<{ Format::Bare as usize }, false>(rest),
+                Format::Short => self.run_as::<{ Format::Short as usize }, false>(rest),
+                Format::Crowded => self.run_as::<{ Format::Crowded as usize }, false>(rest),
+                Format::Full => self.run_as::<{ Format::Full as usize }, false>(rest),
             }
+        }
+    }
+
+    fn run_as<const BYTES: usize, const SMALL: bool>(&mut self, rest: &mut Rest) {
+        match self.mesh.lanes {
+            64 => self.simd.run(Cycles::<BYTES, SMALL, 64>(rest), self),
+            _ => self.simd.run(Cycles::<BYTES, SMALL, 32>(rest), self),
         }
     }
 
@@ -222,17 +229,19 @@ impl Fabric {
     }
 }
 
-struct Cycles<'a, 'b, const BYTES: usize, const SMALL: bool>(&'a mut Rest<'b>);
+struct Cycles<'a, 'b, const BYTES: usize, const SMALL: bool, const ROUTERS: usize>(&'a mut Rest<'b>);
 
-impl<const BYTES: usize, const SMALL: bool> Kernel for Cycles<'_, '_, BYTES, SMALL> {
+impl<const BYTES: usize, const SMALL: bool, const ROUTERS: usize> Kernel for Cycles<'_, '_, BYTES, SMALL, ROUTERS> {
     type Subject = Fabric;
 
     #[inline(always)]
     fn run<L: Lanes>(self, fabric: &mut Fabric) {
-        if L::Wide::LEN > L::Narrow::LEN && fabric.mesh.lanes == L::Wide::LEN {
+        if const { ROUTERS == L::Narrow::LEN } {
+            fabric.cycles::<L::Narrow, BYTES, SMALL>(self.0);
+        } else if const { ROUTERS == L::Wide::LEN } {
             fabric.cycles::<L::Wide, BYTES, SMALL>(self.0);
         } else {
-            fabric.cycles::<L::Narrow, BYTES, SMALL>(self.0);
+            unreachable!("a tile is no wider than the instruction set");
         }
     }
 }

@@ -64,9 +64,14 @@ impl Simd {
     /// Runs `kernel` on this set, or on the portable one if the host lacks it.
     #[inline]
     pub(crate) fn run<K: Kernel>(self, kernel: K, subject: &mut K::Subject) {
+        // Unoptimised, a kernel's frame is large, so only the one that runs may be on the stack.
+        #[inline(never)]
+        fn portable<K: Kernel>(kernel: K, subject: &mut K::Subject) {
+            kernel.run::<Vector>(subject);
+        }
         #[cfg(target_arch = "x86_64")]
         let Some(kernel) = x86::run(self, kernel, subject) else { return };
-        kernel.run::<Vector>(subject);
+        portable(kernel, subject);
     }
 }
 
