@@ -92,10 +92,25 @@ impl Needs {
     /// A bit for each thing that is needed, the mode among them.
     #[inline(always)]
     pub fn bits(self) -> u32 {
-        let options =
-            [self.has_decay, self.may_wait, self.has_gain, self.has_own_drive, self.has_own_trims, self.is_noisy];
-        let flags = options.into_iter().chain(self.is_used).chain([self.has_charges]);
-        let bits = flags.fold(1 << self.mode as u8, |bits, flag| bits << 1 | u32::from(flag));
-        self.layers.into_iter().fold(bits, |bits, layers| bits << LAYERS | !(u32::MAX << layers))
+        let Self {
+            is_used, has_charges, has_decay, may_wait, has_gain, has_own_drive, has_own_trims, is_noisy, ..
+        } = self;
+        let flags = [
+            is_used[0],
+            is_used[1],
+            has_charges,
+            has_decay,
+            may_wait,
+            has_gain,
+            has_own_drive,
+            has_own_trims,
+            is_noisy,
+        ];
+        let mut bits = 1 << self.mode as u8;
+        for flag in flags {
+            bits = bits << 1 | u32::from(flag);
+        }
+        let [excitatory, inhibitory] = [!(u32::MAX << self.layers[0]), !(u32::MAX << self.layers[1])];
+        (bits << LAYERS | excitatory) << LAYERS | inhibitory
     }
 }

@@ -159,6 +159,11 @@ impl Sums {
     #[inline(always)]
     pub fn add<L: Lanes>(&mut self, events: &[Spike], incoming: &mut Incoming) -> bool {
         let any_off = events.iter().fold(false, |any, event| any | (event.polarity == Polarity::Off));
+        for starts in [&self.masks.starts, &self.nibbles.starts, &self.octets.starts, &self.singles.starts] {
+            if !starts.is_empty() {
+                events.iter().for_each(|event| prefetch_at(starts, event.source.index()));
+            }
+        }
         // The tallies keep what the last round leaves in them, and take it for `On`.
         for &polarity in &[Polarity::Off, Polarity::On][usize::from(!any_off)..] {
             if !self.add_round::<L>(events, polarity, incoming) {
