@@ -172,8 +172,8 @@ fn add_until_full<'a, B: Bytes, const BITS: usize, const N: usize>(
                     all = all.or(add_to(&mut planes[BIT], B::splat(1).only(bytes.has(1 << BIT))));
                 });
             } else {
-                let low = bytes.and(B::splat(0xF));
-                all = all.or(add_to(&mut planes[0], low)).or(add_to(&mut planes[1], bytes.sub(low).shr(4)));
+                let (low, high) = bytes.nibbles();
+                all = all.or(add_to(&mut planes[0], low)).or(add_to(&mut planes[1], high));
             }
         }
         if B::any(B::splat(0).greater(all)) {

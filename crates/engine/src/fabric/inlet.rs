@@ -63,7 +63,7 @@ impl Inlet {
         let route = &self.queue[self.next].route;
         (self.next, self.events) = (self.next + 1, self.events - u32::from(route.is_last));
         self.counters.packets += 1;
-        self.counters.copies += route.copies() as u64;
+        self.counters.copies += route.to.area() as u64;
     }
 
     pub fn export(&self, image: &Image) -> Port {

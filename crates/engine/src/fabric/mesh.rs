@@ -131,9 +131,7 @@ impl Mesh {
     /// Those packets, oldest first.
     pub fn contents(&self, router: usize, input: usize) -> impl Iterator<Item = Flight> {
         let (tile, lane) = self.locate(router);
-        let slots = [&self.tiles[tile].inputs[input].oldest].into_iter();
-        let slots =
-            slots.chain(self.tiles[tile].later.iter().map(move |rank| &rank[input])).take(self.held(router, input));
+        let slots = self.tiles[tile].slots(input).take(self.held(router, input));
         slots.map(move |slot| {
             self.flights[flit::flight(self.format as usize, self.first_flight, |byte| slot[byte].0[lane])]
         })
@@ -161,8 +159,7 @@ impl Mesh {
         let (first, mut least, mut any) = (self.first_flight as u8, [u8::MAX; 64], false);
         for tile in &self.tiles {
             for (side, input) in tile.inputs.iter().enumerate() {
-                let slots = [&input.oldest].into_iter().chain(tile.later.iter().map(|rank| &rank[side]));
-                for (place, slot) in (0..input.held.0.into_iter().fold(0, u8::max)).zip(slots) {
+                for (place, slot) in (0..input.held.0.into_iter().fold(0, u8::max)).zip(tile.slots(side)) {
                     for ((least, number), held) in least.iter_mut().zip(&slot[flit::NUMBER[0]].0).zip(&input.held.0) {
                         *least = (*least).min(number.wrapping_sub(first) | u8::from(place >= *held).wrapping_neg());
                     }

@@ -103,6 +103,11 @@ macro_rules! each_byte {
 pub(super) use each_byte;
 
 impl Tile {
+    /// An input's slots, oldest first.
+    pub fn slots(&self, input: usize) -> impl Iterator<Item = &Slot> {
+        [&self.inputs[input].oldest].into_iter().chain(self.later.iter().map(move |rank| &rank[input]))
+    }
+
     /// Arbitrates every output, round robin, and puts the winners on the wires. Gives the cores that get a packet.
     #[inline(always)]
     pub fn switch<B: Bytes, const BYTES: usize>(&mut self, wires: &mut impl Wiring<B>, stalls: &mut u64) -> u64 {

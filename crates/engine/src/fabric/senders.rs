@@ -139,7 +139,7 @@ impl Senders {
         (outbox.next, outbox.left) = (place + 1, outbox.left - 1);
         outbox.pointer = flight.route.source.0 + u32::from(flight.route.is_last);
         outbox.counters.packets += 1;
-        outbox.counters.copies += flight.route.copies() as u64;
+        outbox.counters.copies += flight.route.to.area() as u64;
         (flight, outbox.left == 0)
     }
 

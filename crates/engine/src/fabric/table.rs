@@ -56,11 +56,6 @@ impl Route {
     pub fn copy_at(&self, at: Position) -> usize {
         self.origin.wrapping_add(u32::from(at.y) * u32::from(self.width) + u32::from(at.x)) as usize
     }
-
-    #[inline(always)]
-    pub fn copies(&self) -> usize {
-        usize::from(self.width) * (usize::from(self.to.south) + 1 - usize::from(self.to.north))
-    }
 }
 
 /// A packet.
@@ -139,7 +134,7 @@ impl Table {
         for Flight { route, .. } in flights {
             let first = route.copy_at(Position { x: route.to.west, y: route.to.north });
             prefetch_at(service_cycles, first);
-            prefetch_at(service_cycles, first + route.copies() - 1);
+            prefetch_at(service_cycles, first + route.to.area() - 1);
         }
     }
 

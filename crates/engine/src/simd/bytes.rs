@@ -54,6 +54,13 @@ pub(crate) trait Bytes: Copy {
         !self.and(other).is(0)
     }
 
+    /// The lower and the upper four bits of each byte.
+    #[inline(always)]
+    fn nibbles(self) -> (Self, Self) {
+        let low = self.and(Self::splat(0xF));
+        (low, self.sub(low).shr(4))
+    }
+
     /// Zero outside `mask`.
     #[inline(always)]
     fn only(self, mask: Self::Mask) -> Self {

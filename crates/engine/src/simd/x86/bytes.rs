@@ -9,12 +9,6 @@ use crate::simd::bytes::{Bytes, own_mask};
 /// The set bits of each number below 16.
 const ONES: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
 
-/// The lower and the upper four bits of each byte.
-#[inline(always)]
-fn nibbles<B: Bytes>(bytes: B) -> (B, B) {
-    (bytes.and(B::splat(0xF)), bytes.and(B::splat(0xF0)).shr(4))
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Bytes64(__m512i);
 
@@ -50,7 +44,7 @@ impl Bytes for Bytes64 {
         fn has(self, flag: u8) -> Self::Mask { _mm512_test_epi8_mask(self.0, Self::splat(flag).0) }
 
         fn count_ones(self) -> Self {
-            let (table, (low, high)) = (transmute::<[[u8; 16]; 4], __m512i>([ONES; _]), nibbles(self));
+            let (table, (low, high)) = (transmute::<[[u8; 16]; 4], __m512i>([ONES; _]), self.nibbles());
             Self(_mm512_shuffle_epi8(table, low.0)).add(Self(_mm512_shuffle_epi8(table, high.0)))
         }
 
@@ -91,7 +85,7 @@ impl Bytes for Bytes32 {
         fn bits(mask: Self) -> u64 { (_mm256_movemask_epi8(mask.0) as u32).into() }
 
         fn count_ones(self) -> Self {
-            let (table, (low, high)) = (transmute::<[[u8; 16]; 2], __m256i>([ONES; _]), nibbles(self));
+            let (table, (low, high)) = (transmute::<[[u8; 16]; 2], __m256i>([ONES; _]), self.nibbles());
             Self(_mm256_shuffle_epi8(table, low.0)).add(Self(_mm256_shuffle_epi8(table, high.0)))
         }
 
