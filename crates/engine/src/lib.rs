@@ -28,7 +28,7 @@ use crate::cores::{Group, Task};
 use crate::fabric::Fabric;
 use crate::plan::{Outlook, Planner};
 pub use crate::simd::Simd;
-use crate::threads::{Governor, Helpers, Period, Pool, Runner};
+use crate::threads::{Feed, Governor, Helpers, Period, Pool, Runner};
 
 /// The fewest neurons for which the fabric gets a thread, and the fewest in a thread's group of cores.
 const LEAST_FOR_A_FABRIC_THREAD: usize = 1000;
@@ -64,7 +64,7 @@ pub struct Fast {
     /// Each core's group.
     homes: Vec<usize>,
     neurons: u64,
-    fabric: Arc<Runner>,
+    fabric: Feed,
     helpers: Helpers,
     /// Whether the fabric is known to have nothing on its way.
     fabric_is_idle: bool,
@@ -149,7 +149,7 @@ impl Fast {
             homes: runs.iter().enumerate().flat_map(|(group, cores)| cores.clone().map(move |_| group)).collect(),
             neurons: neurons as u64,
             fabric_is_idle,
-            fabric,
+            fabric: Feed::new(fabric, options.always_share),
             planner,
             unsettled: None,
             events: Vec::new(),
@@ -291,10 +291,11 @@ impl Engine for Fast {
         }
         let period = Period { cycles: cycles.clone(), outlook };
         if has_traffic && self.sharing && outlook != Outlook::Irregular {
-            self.fabric.submit(period, events);
-            self.helpers.wake();
+            if self.fabric.submit(period, events, work) {
+                self.helpers.wake();
+            }
         } else if has_traffic {
-            self.fabric.run(period, events);
+            self.fabric.run(&period, events);
         }
         self.events.clear();
         self.events.extend_from_slice(events);
@@ -309,9 +310,9 @@ impl Engine for Fast {
     fn synapse(&mut self, core: CoreId, row: usize, synapse: usize) -> SynapseSample {
         self.catch_up();
         let sample = self.groups.lock(self.homes[core.index()]).group.synapse(core, row, synapse);
-        let fabric = self.fabric.join();
+        let (last_tick, fabric) = (self.last_tick(), self.fabric.join());
         let pulses = fabric.pulses(core).filter(|&(place, _)| place == row).map(|(_, pulse)| pulse);
-        SynapseSample { pulse: pulses.fold(sample.pulse, later).after_tick(self.last_tick()), ..sample }
+        SynapseSample { pulse: pulses.fold(sample.pulse, later).after_tick(last_tick), ..sample }
     }
 
     fn counters(&mut self) -> Counters {
@@ -327,11 +328,11 @@ impl Engine for Fast {
 
     fn state(&mut self) -> State {
         let counters = self.counters();
-        let fabric = self.fabric.join();
+        let (last_tick, fabric) = (self.last_tick(), self.fabric.join());
         let core = |id: CoreId| {
             let (registers, neurons, mut synapses) = self.groups.lock(self.homes[id.index()]).group.export(id);
             fabric.pulses(id).for_each(|(row, pulse)| synapses.pulses[row] = later(synapses.pulses[row], pulse));
-            synapses.pulses.iter_mut().for_each(|pulse| *pulse = pulse.after_tick(self.last_tick()));
+            synapses.pulses.iter_mut().for_each(|pulse| *pulse = pulse.after_tick(last_tick));
             let (sender, receiver) = fabric.core(id, self.now);
             Core { registers, neurons, synapses, sender, receiver }
         };

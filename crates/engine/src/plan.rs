@@ -32,6 +32,8 @@ pub(crate) struct Hope {
     /// The most cycles that a core needs for all its packets, and for one.
     service: Cycle,
     slowest: Cycle,
+    /// The most copies that can find their core's FIFO full.
+    overflow: u64,
     link_latency: Cycle,
 }
 
@@ -53,10 +55,12 @@ impl std::ops::Sub for Moves {
 impl Hope {
     /// Whether it is bound to come true, if by cycle `now` every event has come and `done` is done.
     ///
-    /// The cores serve what they have side by side, while the links empty. [`Planner::judge`] bounds the rest.
+    /// Until the last copy has reached its core, each cycle moves a packet or serves one in a FIFO that another waits for.
+    /// After that the cores serve what they have side by side.
     pub fn is_sure(&self, now: Cycle, done: Moves) -> bool {
         let Moves { to_routers, to_cores } = self.moves - done;
-        now + self.service + (1 + to_routers) * self.link_latency + to_cores * (1 + self.slowest) <= self.by
+        let blocked = to_cores.min(self.overflow) * self.slowest;
+        now + (1 + to_routers) * self.link_latency + to_cores + blocked + self.service <= self.by
     }
 }
 
@@ -80,6 +84,7 @@ struct Source {
 pub(crate) struct Planner {
     sources: Vec<Source>,
     port_depth: usize,
+    core_depth: u64,
     link_latency: Cycle,
     /// The most cycles that any copy's service takes.
     slowest: Cycle,
@@ -141,6 +146,7 @@ impl Planner {
             period: 0,
             sources,
             port_depth,
+            core_depth: geometry.core_fifo_depth.into(),
             first_input,
             link_latency: geometry.link_latency.into(),
             slowest: copies.work.iter().map(|work| work.service_cycles.into()).fold(0, Cycle::max),
@@ -155,7 +161,7 @@ impl Planner {
     /// Judges a period that begins with an idle fabric and no high pulse. Also gives its work, in cycles.
     ///
     /// The mesh can't deadlock, so until it has drained, each cycle sends a packet, moves one through
-    /// an output or along a link, or serves one. That bounds the time that it takes.
+    /// an output or along a link, or serves one. That bounds the time that it takes, and so does [`Hope::is_sure`].
     pub fn judge(&mut self, cycles: &Range<Cycle>, events: &[Spike]) -> (Outlook, u64) {
         let (mut drained, mut work, mut width, mut inputs, mut service) = (cycles.start, 0, 1, 0, 0);
         let mut moves = Moves::default();
@@ -173,10 +179,17 @@ impl Planner {
             moves.to_cores += u64::from(source.copies);
             inputs += usize::from(event.source >= self.first_input);
         }
-        let outlook = match cycles.end.saturating_sub(width.into()) {
-            by if by <= cycles.start => Outlook::Irregular,
-            by if drained <= by && inputs <= self.port_depth => Outlook::Proven,
-            by => Outlook::Hopeful(Hope { by, moves, service, slowest: self.slowest, link_latency: self.link_latency }),
+        // No core gets more copies than there are events, so at least this share of its copies fits its FIFO.
+        let fitting = moves.to_cores * self.core_depth / self.core_depth.max(events.len() as u64);
+        let (by, overflow) = (cycles.end.saturating_sub(width.into()), moves.to_cores - fitting);
+        let hope = Hope { by, moves, service, slowest: self.slowest, overflow, link_latency: self.link_latency };
+        let all_have_come = events.last().map_or(cycles.start, |last| last.cycle) + 1;
+        let outlook = if by <= cycles.start {
+            Outlook::Irregular
+        } else if inputs <= self.port_depth && (drained <= by || hope.is_sure(all_have_come, Moves::default())) {
+            Outlook::Proven
+        } else {
+            Outlook::Hopeful(hope)
         };
         (outlook, work)
     }

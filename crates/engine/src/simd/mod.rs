@@ -136,22 +136,27 @@ pub(crate) trait Lanes: Copy {
     }
 }
 
+#[inline(always)]
+fn prefetch<T>(value: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch(value);
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}
+
 /// Hints that the value at `place` will be read soon. There need not be one.
 #[inline(always)]
 pub(crate) fn prefetch_at<T>(values: &[T], place: usize) {
-    #[cfg(target_arch = "x86_64")]
-    x86::prefetch(values.as_ptr().wrapping_add(place));
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (values, place);
+    prefetch(values.as_ptr().wrapping_add(place));
 }
 
 /// The same for every cache line of `values` and up to three more, in steps of four: a loop of fewer steps is better predicted.
 #[inline(always)]
-pub(crate) fn prefetch_all<T: bytemuck::Pod>(values: &[T]) {
-    let bytes: &[u8] = bytemuck::cast_slice(values);
-    let (mut place, end) = (0, bytes.len() + bytes.as_ptr().addr() % 64);
+pub(crate) fn prefetch_all<T>(values: &[T]) {
+    let first = values.as_ptr().cast::<u8>();
+    let (mut place, end) = (0, size_of_val(values) + first.addr() % 64);
     while place < end {
-        (0..4).for_each(|line| prefetch_at(bytes, place + 64 * line));
+        (0..4).for_each(|line| prefetch(first.wrapping_add(place + 64 * line)));
         place += 4 * 64;
     }
 }

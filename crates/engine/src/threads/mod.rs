@@ -3,6 +3,7 @@
 //! A piece of work lasts microseconds, less than waking a sleeping thread takes, so helpers spin
 //! between pieces. The caller never waits for a helper to turn up: it does what nobody has begun.
 
+mod feed;
 mod governor;
 mod helper;
 mod pool;
@@ -11,6 +12,7 @@ mod runner;
 use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::thread;
 
+pub(crate) use self::feed::Feed;
 pub(crate) use self::governor::Governor;
 pub(crate) use self::helper::Helpers;
 pub(crate) use self::pool::Pool;

@@ -10,20 +10,39 @@ use spikewright_chip::{Cycle, Spike};
 use super::{Apart, pause, try_lock, wait_for};
 use crate::fabric::Fabric;
 use crate::plan::Outlook;
+use crate::simd::prefetch_all;
 
-/// The most periods that can wait.
-const BACKLOG: usize = 32;
+/// The most batches that can wait.
+const BACKLOG: usize = 4;
 
 pub(crate) struct Period {
     pub cycles: Range<Cycle>,
     pub outlook: Outlook,
 }
 
+/// Consecutive periods, each with the place of its events.
+#[derive(Default)]
+pub(super) struct Batch {
+    periods: Vec<(Period, Range<usize>)>,
+    events: Vec<Spike>,
+}
+
+impl Batch {
+    pub fn push(&mut self, period: Period, events: &[Spike]) {
+        self.periods.push((period, self.events.len()..self.events.len() + events.len()));
+        self.events.extend_from_slice(events);
+    }
+
+    pub fn len(&self) -> usize {
+        self.periods.len()
+    }
+}
+
 pub(crate) struct Runner {
     fabric: Mutex<Fabric>,
     /// Only the holder of the fabric's lock takes from it, so periods run in order.
-    waiting: ArrayQueue<(Period, Vec<Spike>)>,
-    spare: ArrayQueue<Vec<Spike>>,
+    waiting: ArrayQueue<Batch>,
+    spare: ArrayQueue<Batch>,
     /// The end of the last hopeful period that has turned out to be regular.
     confirmed: Apart<AtomicU64>,
 }
@@ -34,14 +53,20 @@ impl Runner {
         Self { fabric: Mutex::new(fabric), waiting, spare, confirmed: Apart::default() }
     }
 
-    /// Runs a period at once.
-    pub fn run(&self, period: Period, events: &[Spike]) {
-        self.run_on(&mut self.join(), period, events);
+    /// Runs a batch, and empties it.
+    pub(super) fn run_batch(&self, fabric: &mut Fabric, Batch { periods, events }: &mut Batch) {
+        prefetch_all(periods);
+        for (period, place) in periods.drain(..) {
+            // The next period's events are likely to be as many.
+            prefetch_all(&events[place.start..events.len().min(place.end + place.len())]);
+            self.run(fabric, &period, &events[place]);
+        }
+        events.clear();
     }
 
-    fn run_on(&self, fabric: &mut Fabric, Period { cycles, outlook }: Period, events: &[Spike]) {
+    pub(super) fn run(&self, fabric: &mut Fabric, Period { cycles, outlook }: &Period, events: &[Spike]) {
         let confirm = || self.confirmed.0.store(cycles.end, Ordering::Release);
-        let (hope, mut promise) = match outlook {
+        let (hope, mut promise) = match *outlook {
             Outlook::Proven => (None, Some(cycles.end - 1)),
             Outlook::Hopeful(hope) => (Some(hope), None),
             Outlook::Irregular => (None, None),
@@ -59,12 +84,9 @@ impl Runner {
         }
     }
 
-    /// Leaves a period for a helper, or else for whoever next needs the fabric.
-    pub fn submit(&self, period: Period, events: &[Spike]) {
-        let mut copy = self.spare.pop().unwrap_or_default();
-        copy.clear();
-        copy.extend_from_slice(events);
-        let (mut entry, mut attempt) = ((period, copy), 0);
+    /// Leaves a batch for a helper, or else for whoever next needs the fabric, and gives an empty one for it.
+    pub(super) fn submit(&self, batch: &mut Batch) {
+        let (mut entry, mut attempt) = (std::mem::take(batch), 0);
         while let Err(refused) = self.waiting.push(entry) {
             entry = refused;
             self.help();
@@ -72,19 +94,20 @@ impl Runner {
             (attempt..attempt + 16).for_each(pause);
             attempt += 16;
         }
+        *batch = self.spare.pop().unwrap_or_default();
     }
 
     /// The fabric, after every period that has been submitted. `None` if another thread has it.
     fn try_join(&self) -> Option<MutexGuard<'_, Fabric>> {
         let mut fabric = try_lock(&self.fabric)?;
-        while let Some((period, events)) = self.waiting.pop() {
-            self.run_on(&mut fabric, period, &events);
-            _ = self.spare.push(events);
+        while let Some(mut batch) = self.waiting.pop() {
+            self.run_batch(&mut fabric, &mut batch);
+            _ = self.spare.push(batch);
         }
         Some(fabric)
     }
 
-    pub fn join(&self) -> MutexGuard<'_, Fabric> {
+    pub(super) fn join(&self) -> MutexGuard<'_, Fabric> {
         wait_for(|| self.try_join())
     }
 
@@ -94,7 +117,7 @@ impl Runner {
     }
 
     /// Whether the last period, which is hopeful and ends on `end`, is regular.
-    pub fn confirms(&self, end: Cycle) -> bool {
+    pub(super) fn confirms(&self, end: Cycle) -> bool {
         let is_confirmed = || self.confirmed.0.load(Ordering::Acquire) == end;
         wait_for(|| (is_confirmed() || self.try_join().is_some()).then(is_confirmed))
     }
