@@ -158,7 +158,7 @@ impl Sums {
     /// False if a sum grew too large, which leaves `incoming` wrong.
     #[inline(always)]
     pub fn add<L: Lanes>(&mut self, events: &[Spike], incoming: &mut Incoming) -> bool {
-        let any_off = events.iter().fold(false, |any, event| any | (event.polarity == Polarity::Off));
+        let any_off = events.iter().any(|event| event.polarity == Polarity::Off);
         for starts in [&self.masks.starts, &self.nibbles.starts, &self.octets.starts, &self.singles.starts] {
             if !starts.is_empty() {
                 events.iter().for_each(|event| prefetch_at(starts, event.source.index()));

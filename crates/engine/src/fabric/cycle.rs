@@ -1,7 +1,6 @@
 //! The cycles of a period, compiled for each format of flit and each width of tile.
 
 use std::cmp::Reverse;
-use std::slice::from_ref;
 
 use spikewright_chip::{Cycle, Spike};
 
@@ -42,7 +41,7 @@ impl Fabric {
     pub(super) fn run_cycles(&mut self, rest: &mut Rest) {
         while rest.now < rest.end {
             if !self.mesh.has_numbers_for(self.senders.busy + 1) {
-                self.mesh.free_numbers(self.senders.busy + 1);
+                self.mesh.free_numbers(self.senders.busy + 1, &self.table);
             }
             let is_small = flit::is_small(&self.geometry);
             match self.mesh.format {
@@ -191,13 +190,13 @@ impl Fabric {
         }
         tile.sending = tile.waiting & B::bits(B::load(&mesh.wires.full[LOCAL].0[MARGIN + place * B::LEN..]).is(0));
         self.stalls += u64::from((tile.waiting & !tile.sending).count_ones());
-        let mut finished = 0_u64;
+        let (table, routes, mut finished) = (&self.table, &*self.table.routes, 0_u64);
         for lane in ones(tile.sending) {
-            let (flight, is_last) = self.senders.send(place * B::LEN + lane);
+            let (flight, route, is_last) = self.senders.send(place * B::LEN + lane, routes);
             finished |= u64::from(is_last) << lane;
-            let flit = flit::encode(BYTES, mesh.flights.len(), &flight.route);
+            let flit = flit::encode(BYTES, mesh.flights.len(), route.packed, || table.rectangle(&flight));
             (0..BYTES).for_each(|byte| tile.sent[byte].0[lane] = flit[byte]);
-            mesh.flights.extend_from_slice(from_ref(flight));
+            mesh.flights.push(flight);
         }
         self.senders.busy -= finished.count_ones() as usize;
         tile.waiting &= !finished;
@@ -211,20 +210,20 @@ impl Fabric {
     fn run_port<const BYTES: usize>(&mut self, arriving: &[Spike]) -> Option<Entering> {
         let has_offer = !self.inlet.is_empty();
         if !arriving.is_empty() {
-            self.inlet.take((&self.image, &self.table), arriving);
+            self.inlet.take(&self.table, arriving);
         }
         if !has_offer {
             return None;
         }
-        let (flight, mesh) = (self.inlet.offer(), &mut self.mesh);
-        let router = usize::from(flight.route.to.entry_row()) * usize::from(self.geometry.width);
+        let (route, mesh) = (self.inlet.offer(&self.table.routes), &mut self.mesh);
+        let router = usize::from(route.entry_row) * usize::from(self.geometry.width);
         if mesh.is_full(router, WEST) {
             self.stalls += 1;
             return None;
         }
-        let flit = flit::encode(BYTES, mesh.flights.len(), &flight.route);
-        mesh.flights.extend_from_slice(from_ref(flight));
-        self.inlet.left();
+        let flight = self.inlet.send(route);
+        let flit = flit::encode(BYTES, mesh.flights.len(), route.packed, || self.table.rectangle(&flight));
+        mesh.flights.push(flight);
         Some(Entering { router, flit })
     }
 }

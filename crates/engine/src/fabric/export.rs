@@ -16,14 +16,15 @@ impl Fabric {
     /// Fills in the counters of the routers, the port, the senders and the cores' FIFOs and readers.
     pub fn count(&mut self, counters: &mut Counters) {
         self.mesh.empty_counters();
-        (counters.port.source, counters.port.fifo_high_water) = (self.inlet.counters, self.inlet.high_water);
+        (counters.port.source, counters.port.fifo_high_water) =
+            (self.inlet.counters(&self.table), self.inlet.high_water);
         let west_edge = self.mesh.pushes.iter().step_by(self.geometry.width.into());
         counters.port.entries = west_edge.map(|pushes| pushes[Side::West as usize]).collect();
         counters.stalls = self.stalls;
         counters.latency = self.latencies.histogram();
         for id in self.geometry.core_ids() {
             let (inbox, (tile, lane)) = (&self.inboxes[id.index()], self.mesh.locate(id.index()));
-            counters.cores[id.index()].source = self.senders.counters(id);
+            counters.cores[id.index()].source = self.senders.counters(id, &self.table);
             counters.cores[id.index()].fifo_high_water = inbox.high_water;
             counters.cores[id.index()].service = inbox.counters;
             let router = &mut counters.routers[id.index()];
@@ -40,7 +41,7 @@ impl Fabric {
 
     /// The rows that a core's packets triggered in the last period, and the pulses that they would have raised.
     pub fn pulses(&self, core: CoreId) -> impl Iterator<Item = (usize, Pulse)> {
-        let memory = &self.image.cores[core.index()];
+        let memory = &self.table.image.cores[core.index()];
         self.served(core.index()..core.index() + 1).flat_map(move |Delivery { served, copy, polarity }| {
             self.table.copies.work[copy as usize].rows().map(move |row| {
                 let width = Cycle::from(memory.banks[usize::from(memory.rows[row].bank)].pulse_cycles);
@@ -50,7 +51,7 @@ impl Fabric {
     }
 
     pub fn port(&self) -> Port {
-        self.inlet.export(&self.image)
+        self.inlet.export(&self.table)
     }
 
     pub fn routers(&self) -> Vec<Router> {
@@ -70,7 +71,7 @@ impl Fabric {
         let inputs = &self.mesh.tiles[tile].inputs;
         for (side, input) in Side::ALL.into_iter().zip(&mut router.inputs) {
             let flights = self.mesh.contents(id.index(), side as usize);
-            input.fifo = flights.map(|flight| flight.packet()).collect();
+            input.fifo = flights.map(|flight| self.table.packet(&flight)).collect();
             let open = inputs[side as usize].requests.0[lane];
             if open != 0 {
                 let taken = requests(self.geometry.position(id), side, input.fifo[0].destination) & !open;
@@ -84,14 +85,14 @@ impl Fabric {
 
     /// A core's sender and receiver as cycle `now` begins.
     pub fn core(&self, id: CoreId, now: Cycle) -> (Sender, Receiver) {
-        let (queue, memory) = (self.inboxes[id.index()].waiting(), &self.image.cores[id.index()]);
-        let packets = queue.iter().map(|entry| self.mesh.flights[entry.flight as usize].packet());
+        let (queue, memory) = (self.inboxes[id.index()].waiting(), &self.table.image.cores[id.index()]);
+        let packets = queue.iter().map(|entry| self.table.packet(&self.mesh.flights[entry.flight as usize]));
         let mut receiver = Receiver { fifo: packets.collect(), progress: 0 };
         if let Some(oldest) = queue.first() {
             let needed = memory.service_cycles(memory.rows_of(receiver.fifo[0].source), &self.geometry);
             let left = self.clock.worked(oldest.served + 1) - self.clock.worked((now - self.clock.start) as u32);
             receiver.progress = needed - left;
         }
-        (self.senders.export(id, &self.image), receiver)
+        (self.senders.export(id, &self.table), receiver)
     }
 }

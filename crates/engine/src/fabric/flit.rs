@@ -4,8 +4,6 @@
 
 use spikewright_chip::{Geometry, Image, Rectangle};
 
-use super::table::Route;
-
 /// The places of a flit's bytes. A format has the first few.
 pub(super) const NUMBER: [usize; 3] = [0, 3, 4];
 /// The first row. In a short format, the bits above it tell how many follow. On a small mesh it is a bit for each row.
@@ -73,15 +71,17 @@ pub(super) fn pack(to: Rectangle, geometry: &Geometry) -> [u8; 2] {
     })
 }
 
-/// A flit in the format of `bytes` bytes.
+/// A flit in the format of `bytes` bytes. Only the longest asks for the rectangle.
 #[inline(always)]
-pub(super) fn encode(bytes: usize, flight: usize, Route { to, packed, .. }: &Route) -> [u8; MOST_BYTES] {
+pub(super) fn encode(bytes: usize, flight: usize, packed: [u8; 2], to: impl FnOnce() -> Rectangle) -> [u8; MOST_BYTES] {
     let mut flit = [0; MOST_BYTES];
     for (byte, place) in NUMBER.into_iter().enumerate() {
         flit[place] = (flight >> (8 * byte)) as u8;
     }
-    [flit[ROWS], flit[COLUMNS]] = if bytes == MOST_BYTES { [to.north, to.west] } else { *packed };
-    (flit[LAST_ROW], flit[LAST_COLUMN]) = (to.south, to.east);
+    [flit[ROWS], flit[COLUMNS]] = packed;
+    if bytes == MOST_BYTES {
+        Rectangle { north: flit[ROWS], west: flit[COLUMNS], south: flit[LAST_ROW], east: flit[LAST_COLUMN] } = to();
+    }
     flit
 }
 

@@ -20,15 +20,15 @@ use crate::simd::Simd;
 
 impl Fabric {
     pub fn new(image: Arc<Image>, copies: Arc<Copies>, state: &State, simd: Simd) -> Self {
-        let (geometry, table) = (image.geometry, Table::new(&image, copies));
+        let (geometry, table) = (image.geometry, Table::new(Arc::clone(&image), copies));
         let mut fabric = Self {
             is_idle: state.is_drained(),
             geometry,
             latencies: Latencies::new(state.counters.latency.clone()),
             simd,
             mesh: Mesh::new(&image, simd),
-            inlet: Inlet::import((&image, &table), state),
-            senders: Senders::import((&image, &table), state),
+            inlet: Inlet::import(&table, state),
+            senders: Senders::import(&table, state),
             inboxes: Vec::new(),
             full_cores: BinaryHeap::new(),
             most_flights: 0,
@@ -36,14 +36,13 @@ impl Fabric {
             clock: Clock { start: state.cycle, tick_cycles: image.tick_cycles },
             stalls: state.counters.stalls,
             table,
-            image,
         };
         let mut packets = Vec::new();
         for id in geometry.core_ids() {
             Side::ALL.into_iter().for_each(|side| fabric.import_input(id, side, state, &mut packets));
             fabric.import_core(id, state);
         }
-        fabric.mesh.fill(&packets, 0);
+        fabric.mesh.fill(&packets, 0, &fabric.table);
         fabric.mesh.links.make_contiguous().sort_unstable();
         fabric.admit();
         fabric
@@ -71,7 +70,7 @@ impl Fabric {
             self.mesh.requesting |= self.mesh.set_of(tile);
         }
         let held = theirs.fifo.iter().chain(theirs.link.iter().map(|(_, packet)| packet)).enumerate();
-        packets.extend(held.map(|(slot, packet)| (router, input, slot, self.table.flight_of(&self.image, packet))));
+        packets.extend(held.map(|(slot, packet)| (router, input, slot, self.table.flight_of(packet))));
         self.mesh.links.extend(theirs.link.iter().map(|&(due, _)| OnLink { due, tile, input, lanes: 1 << lane }));
     }
 
@@ -80,14 +79,14 @@ impl Fabric {
             (&state.cores[id.index()], &state.counters.cores[id.index()], self.geometry.position(id));
         let (mut progress, mut cycle, mut entries) = (core.receiver.progress, 0, Vec::new());
         for packet in &core.receiver.fifo {
-            let flight = self.table.flight_of(&self.image, packet);
-            let needed = self.table.copies.work[flight.route.copy_at(at)].service_cycles;
+            let flight = self.table.flight_of(packet);
+            let needed = self.table.copies.work[self.table.copy(&flight, at)].service_cycles;
             cycle = self.clock.finish(cycle, needed - std::mem::take(&mut progress));
             entries.push(Entry { flight: self.mesh.flights.len() as u32, came: 0, served: cycle });
             self.mesh.flights.push(flight);
         }
         let depth = self.geometry.core_fifo_depth as usize;
-        self.inboxes.push(Inbox::new(at, depth, entries, counters.fifo_high_water, counters.service));
+        self.inboxes.push(Inbox::new((id, at), depth, entries, counters.fifo_high_water, counters.service));
         self.check_room(id.index(), 0);
     }
 }

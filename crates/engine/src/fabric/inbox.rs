@@ -3,8 +3,10 @@
 //! The mesh needs to know of them only whether the FIFO is full. So arrivals are merely listed, and
 //! *timed* in one sweep when the period ends, or when so many have come that it might be.
 
+use std::hint::select_unpredictable;
+
 use spikewright_chip::counters::ServiceCounters;
-use spikewright_chip::{Cycle, Position};
+use spikewright_chip::{CoreId, Cycle, Position};
 
 use super::latencies::Latencies;
 use super::table::{Flight, Table};
@@ -45,7 +47,11 @@ impl Clock {
 pub(super) struct Service<'a> {
     pub clock: Clock,
     pub flights: &'a [Flight],
+    /// Whether a flight may be of an earlier period.
+    pub may_be_late: bool,
     pub table: &'a Table,
+    /// Its `service_cycles`.
+    pub cells: &'a [u8],
     pub latencies: &'a mut Latencies,
 }
 
@@ -59,6 +65,7 @@ pub(super) struct Inbox {
     timed: usize,
     served: usize,
     depth: usize,
+    core: CoreId,
     pub at: Position,
     pub high_water: u32,
     /// All but `unmatched`.
@@ -67,8 +74,14 @@ pub(super) struct Inbox {
 
 impl Inbox {
     /// `entries` are timed, and not counted yet.
-    pub fn new(at: Position, depth: usize, entries: Vec<Entry>, high_water: u32, counters: ServiceCounters) -> Self {
-        Self { limit: depth, timed: entries.len(), served: 0, entries, depth, at, high_water, counters }
+    pub fn new(
+        (core, at): (CoreId, Position),
+        depth: usize,
+        entries: Vec<Entry>,
+        high_water: u32,
+        counters: ServiceCounters,
+    ) -> Self {
+        Self { limit: depth, timed: entries.len(), served: 0, entries, depth, core, at, high_water, counters }
     }
 
     /// Takes a packet. True if the FIFO might now be full.
@@ -115,29 +128,28 @@ impl Inbox {
     /// Does so with no test on the way. False, and nothing is counted, if an entry was slow or late.
     #[inline(always)]
     fn time_usual(&mut self, service: &mut Service) -> bool {
-        let (mut busy, new) = (Cycle::from(self.busy_until()), &mut self.entries[self.timed..]);
-        let (Clock { start, tick_cycles }, flights, at) = (service.clock, service.flights, self.at);
-        let (service_cycles, count) = (&*service.table.service_cycles, new.len());
-        let (mut sum, mut worst, mut births) = (0, 0, 0);
-        for (entry, listed) in new.iter_mut().zip(service.latencies.room(count)) {
-            let Flight { stamp, route } = &flights[entry.flight as usize];
-            let born = stamp.born().wrapping_sub(start);
-            let came = Cycle::from(entry.came);
-            busy = std::hint::select_unpredictable(busy > came, busy, came)
-                + Cycle::from(service_cycles[route.copy_at(at)]);
-            let latency = busy.wrapping_sub(born);
-            (entry.served, *listed) = (busy as u32, latency as u16);
-            (sum, worst, births) = (latency.wrapping_add(sum), latency.max(worst), births | born);
+        let (before, new) = (self.busy_until(), &mut self.entries[self.timed..]);
+        let (Clock { start, tick_cycles }, flights, count) = (service.clock, service.flights, new.len());
+        if service.may_be_late && new.iter().any(|entry| flights[entry.flight as usize].stamp.born() < start) {
+            return false;
         }
-        if busy >= Cycle::from(tick_cycles) || worst >= service.table.usual_latencies || (births as i64) < 0 {
+        let (cells, core, mut busy, mut sum, mut worst) = (service.cells, self.core, before, 0, 0);
+        for (entry, listed) in new.iter_mut().zip(service.latencies.room(count)) {
+            let flight = &flights[entry.flight as usize];
+            busy = select_unpredictable(busy > entry.came, busy, entry.came) + u32::from(cells[flight.cell(core)]);
+            let latency = busy.wrapping_add(start as u32).wrapping_sub(flight.stamp.born() as u32);
+            (entry.served, *listed) = (busy, latency as u16);
+            (sum, worst) = (sum + u64::from(latency), latency.max(worst));
+        }
+        if busy >= tick_cycles || worst >= service.table.usual_latencies {
             return false;
         }
         service.latencies.keep(count);
         let counters = &mut self.counters;
         counters.delivered += count as u64;
         counters.latency_sum += sum;
-        counters.worst_latency = counters.worst_latency.max(worst);
-        counters.latest_service = counters.latest_service.max(busy);
+        counters.worst_latency = counters.worst_latency.max(worst.into());
+        counters.latest_service = counters.latest_service.max(busy.into());
         (self.timed, self.served) = (self.entries.len(), self.served + count);
         true
     }
@@ -145,7 +157,7 @@ impl Inbox {
     #[inline(never)]
     fn time_one_by_one(&mut self, service: &mut Service) {
         while let Some(&Entry { flight, came, .. }) = self.entries.get(self.timed) {
-            let copy = service.flights[flight as usize].route.copy_at(self.at);
+            let copy = service.table.copy(&service.flights[flight as usize], self.at);
             let cycles = service.table.copies.work[copy].service_cycles;
             self.entries[self.timed].served = service.clock.finish(self.busy_until().max(came), cycles);
             self.timed += 1;

@@ -1,80 +1,86 @@
-//! The input port's FIFO, with each event unfolded into its packets as it comes.
+//! The input port's FIFO.
+
+use std::ops::{Add, Sub};
 
 use spikewright_chip::counters::SourceCounters;
 use spikewright_chip::port::Port;
-use spikewright_chip::{Image, Spike, State};
+use spikewright_chip::{Spike, State};
 
-use super::table::{Flight, Stamp, Table, events};
+use super::table::{Event, Flight, Route, Table};
+use crate::simd::prefetch_at;
 
-#[derive(Default)]
 pub(super) struct Inlet {
-    /// The packets from `next` to `end` wait.
-    queue: Vec<Flight>,
+    /// Those from `next` on wait.
+    queue: Vec<Event>,
     next: usize,
-    end: usize,
-    /// The events that they belong to.
-    events: u32,
     pub high_water: u32,
-    pub counters: SourceCounters,
+    /// They count the packets that wait as sent.
+    counters: SourceCounters,
 }
 
 impl Inlet {
-    pub fn import(tables: (&Image, &Table), State { port, counters, .. }: &State) -> Self {
-        let mut inlet = Self::default();
-        inlet.take(tables, &Vec::from(port.fifo.clone()));
+    pub fn import(table: &Table, State { port, counters, .. }: &State) -> Self {
+        let sent = [port.routes_sent].into_iter().chain(std::iter::repeat(0));
+        let queue = Vec::from_iter(port.fifo.iter().zip(sent).map(|(&spike, sent)| table.event_of(spike, sent)));
         let (high_water, counters) = (counters.port.fifo_high_water, counters.port.source);
-        Self { next: port.routes_sent as usize, high_water, counters, ..inlet }
+        Self { counters: table.with_unsent(counters, u64::add, &queue), queue, next: 0, high_water }
     }
 
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        self.events == 0
+        self.next == self.queue.len()
     }
 
-    /// Takes a cycle's events, before that cycle's packet has [`Self::left`].
+    /// Takes a cycle's events, before that cycle's packet is sent.
     #[inline(never)]
-    pub fn take(&mut self, (image, table): (&Image, &Table), arriving: &[Spike]) {
-        if 2 * self.next >= self.end {
-            self.queue.copy_within(self.next..self.end, 0);
-            (self.next, self.end) = (0, self.end - self.next);
+    pub fn take(&mut self, table: &Table, arriving: &[Spike]) {
+        if 2 * self.next >= self.queue.len() {
+            self.queue.drain(..std::mem::take(&mut self.next));
         }
-        self.counters.events += arriving.len() as u64;
-        for event in arriving {
-            let routes = image.routes.places(event.source);
-            if self.events == image.geometry.port_fifo_depth {
-                self.counters.dropped += u64::from(!routes.is_empty());
-            } else if !routes.is_empty() {
-                table.unfold((Stamp::new(event.cycle, event.polarity), routes.clone()), &mut self.queue, self.end);
-                (self.end, self.events) = (self.end + routes.len(), self.events + 1);
+        let (sources, routes, mut counters) = (&*table.sources, &*table.routes, self.counters);
+        let full = self.next + table.image.geometry.port_fifo_depth as usize;
+        for spike in arriving {
+            let source = sources[spike.source.index()];
+            if self.queue.len() == full {
+                counters.dropped += u64::from(source.routes > 0);
+            } else if source.routes > 0 {
+                let event = source.event(spike, &mut counters);
+                prefetch_at(routes, event.route as usize);
+                self.queue.push(event);
             }
         }
-        self.high_water = self.high_water.max(self.events);
+        self.counters = SourceCounters { events: counters.events + arriving.len() as u64, ..counters };
+        self.high_water = self.high_water.max((self.queue.len() - self.next) as u32);
     }
 
-    /// The next packet. There must be one.
+    /// The route of the next packet. There must be one.
     #[inline(always)]
-    pub fn offer(&self) -> &Flight {
-        &self.queue[self.next]
+    pub fn offer<'a>(&self, routes: &'a [Route]) -> &'a Route {
+        &routes[self.queue[self.next].route as usize]
     }
 
-    /// Notes that the mesh took the packet on offer.
+    /// Gives up the packet on offer.
     #[inline(always)]
-    pub fn left(&mut self) {
-        let route = &self.queue[self.next].route;
-        (self.next, self.events) = (self.next + 1, self.events - u32::from(route.is_last));
-        self.counters.packets += 1;
-        self.counters.copies += route.to.area() as u64;
+    pub fn send(&mut self, route: &Route) -> Flight {
+        let flight = self.queue[self.next].send(route);
+        self.next += usize::from(route.is_last);
+        flight
     }
 
-    pub fn export(&self, image: &Image) -> Port {
-        let waiting = || events(image, &self.queue[self.next..self.end]);
-        let event = |Flight { stamp, route }: &Flight| Spike {
-            cycle: stamp.born(),
-            source: route.source,
-            polarity: stamp.polarity(),
-        };
-        let routes_sent =
-            waiting().next().map_or(0, |(first, left)| left.start - image.routes.places(first.route.source).start);
-        Port { fifo: waiting().map(|(first, _)| event(first)).collect(), routes_sent: routes_sent as u32 }
+    pub fn dropped(&self) -> u64 {
+        self.counters.dropped
+    }
+
+    pub fn counters(&self, table: &Table) -> SourceCounters {
+        table.with_unsent(self.counters, u64::sub, &self.queue[self.next..])
+    }
+
+    pub fn export(&self, table: &Table) -> Port {
+        let spike = |&Event { stamp, source, .. }| Spike { cycle: stamp.born(), source, polarity: stamp.polarity() };
+        let waiting = &self.queue[self.next..];
+        Port {
+            fifo: waiting.iter().map(spike).collect(),
+            routes_sent: waiting.first().map_or(0, |first| table.routes_sent(first)),
+        }
     }
 }

@@ -8,7 +8,7 @@ use spikewright_chip::{Cycle, Image, Position, Rectangle};
 use super::flit::{self, Format};
 use super::routers::{Input, PRESENT, Plane, Rank, Tile};
 use super::routing::Bearings;
-use super::table::Flight;
+use super::table::{Flight, Table};
 use super::wires::{MARGIN, Wires};
 use crate::plan::Moves;
 use crate::simd::Simd;
@@ -145,12 +145,12 @@ impl Mesh {
 
     /// Frees numbers for `more` flights. If old packets hold them, all are numbered afresh, in a format that has numbers for as
     /// many again. Their old flights stay, for the cores' FIFOs.
-    pub fn free_numbers(&mut self, more: usize) {
+    pub fn free_numbers(&mut self, more: usize, table: &Table) {
         if self.format.numbers() == 256 && self.depth < 256 {
             self.first_flight += self.least_number().map_or(self.flights.len() - self.first_flight, usize::from);
         }
         if !self.has_numbers_for(more + SPARE_NUMBERS) {
-            self.fill(&self.packets(), more);
+            self.fill(&self.packets(), more, table);
         }
     }
 
@@ -185,7 +185,7 @@ impl Mesh {
     }
 
     /// Numbers the mesh's `packets` afresh, in a format that has numbers for as many again and `more`.
-    pub fn fill(&mut self, packets: &[Placed], more: usize) {
+    pub fn fill(&mut self, packets: &[Placed], more: usize, table: &Table) {
         (self.format, self.first_flight) = (self.least_format.with(2 * packets.len() + more), self.flights.len());
         for &(router, input, slot, flight) in packets {
             let (tile, lane) = self.locate(router);
@@ -193,7 +193,8 @@ impl Mesh {
                 None => &mut self.tiles[tile].inputs[input].oldest,
                 Some(later) => &mut self.tiles[tile].later[later][input],
             };
-            let flit = flit::encode(self.format as usize, self.flights.len(), &flight.route);
+            let packed = table.routes[flight.route as usize].packed;
+            let flit = flit::encode(self.format as usize, self.flights.len(), packed, || table.rectangle(&flight));
             planes.iter_mut().zip(flit).take(self.format as usize).for_each(|(plane, byte)| plane.0[lane] = byte);
             self.flights.push(flight);
         }

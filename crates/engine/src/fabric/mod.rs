@@ -3,6 +3,7 @@
 //! Timing depends on how long rows are and never on what they hold, so the fabric runs a whole
 //! period by itself and leaves each core a list of the packets that it served.
 
+mod atlas;
 mod cycle;
 mod export;
 mod flit;
@@ -21,10 +22,9 @@ mod wires;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
-use std::sync::Arc;
 
 use spikewright_chip::router::Side;
-use spikewright_chip::{CoreId, Cycle, Geometry, Image, Polarity, Spike};
+use spikewright_chip::{CoreId, Cycle, Geometry, Polarity, Spike};
 
 use self::cycle::Rest;
 use self::inbox::{Clock, Inbox, Service};
@@ -54,7 +54,6 @@ pub(crate) struct Delivery {
 pub(crate) struct Fabric {
     /// Whether the last period left nothing on its way.
     pub is_idle: bool,
-    image: Arc<Image>,
     geometry: Geometry,
     table: Table,
     latencies: Latencies,
@@ -92,15 +91,16 @@ impl Fabric {
         hope: Option<Hope>,
         on_sure: impl FnOnce(Hope),
     ) -> bool {
-        events.iter().for_each(|event| prefetch_at(&self.image.routes.ends, event.source.index()));
+        let sources = &*self.table.sources;
+        events.iter().for_each(|event| prefetch_at(sources, event.source.index()));
         self.begin_period(cycles.start);
         self.old_flights = self.mesh.flights.len();
         let first_input = self.geometry.input_address(0);
         let (spikes, arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
-        let dropped_at_a_neuron = self.senders.take((&self.image, &self.table), spikes);
-        let dropped_at_the_port = self.inlet.counters.dropped;
+        let dropped_at_a_neuron = self.senders.take(&self.table, spikes);
+        let dropped_at_the_port = self.inlet.dropped();
 
-        let is_whole = |fabric: &Self| !dropped_at_a_neuron && dropped_at_the_port == fabric.inlet.counters.dropped;
+        let is_whole = |fabric: &Self| !dropped_at_a_neuron && dropped_at_the_port == fabric.inlet.dropped();
         let before = hope.map(|hope| (hope, self.mesh.moves()));
 
         let mut rest = Rest { now: cycles.start, end: cycles.start + 1, arrivals };
@@ -146,15 +146,16 @@ impl Fabric {
         self.inboxes[cores].iter().flat_map(move |inbox| {
             inbox.served().iter().map(move |entry| {
                 let (flight, served) = (&self.mesh.flights[entry.flight as usize], entry.served.into());
-                let copy = flight.route.copy_at(inbox.at) as u32;
+                let copy = self.table.copy(flight, inbox.at) as u32;
                 Delivery { served: self.clock.start.saturating_add(served), copy, polarity: flight.stamp.polarity() }
             })
         })
     }
 
     fn readers(&mut self) -> (&mut [Inbox], Service<'_>) {
-        let Self { inboxes, clock, mesh, table, latencies, .. } = self;
-        (inboxes, Service { clock: *clock, flights: &mesh.flights, table, latencies })
+        let Self { inboxes, clock, mesh, table, latencies, is_idle, .. } = self;
+        let cells = &table.service_cycles;
+        (inboxes, Service { clock: *clock, flights: &mesh.flights, may_be_late: !*is_idle, table, cells, latencies })
     }
 
     fn begin_period(&mut self, start: Cycle) {
@@ -163,7 +164,7 @@ impl Fabric {
         self.inboxes.iter_mut().for_each(|inbox| inbox.forget(elapsed));
         if self.is_idle {
             self.mesh.flights.clear();
-            return self.mesh.fill(&[], 0);
+            return self.mesh.fill(&[], 0, &self.table);
         }
         if self.mesh.flights.len() > self.most_flights {
             self.weed_flights();
@@ -179,7 +180,7 @@ impl Fabric {
             self.mesh.flights.push(old[entry.flight as usize]);
             entry.flight = self.mesh.flights.len() as u32 - 1;
         }
-        self.mesh.fill(&in_the_mesh, 0);
+        self.mesh.fill(&in_the_mesh, 0, &self.table);
         self.most_flights = 2 * self.mesh.flights.len() + 4 * self.inboxes.len();
     }
 
@@ -197,7 +198,7 @@ impl Fabric {
 
     /// Lets the tick's spikes wait.
     fn admit(&mut self) {
-        if self.senders.admit((&self.image, &self.table)) {
+        if self.senders.admit() {
             let lanes = self.mesh.lanes;
             for (place, tile) in self.mesh.tiles.iter_mut().enumerate() {
                 let word = self.senders.admitted[place * lanes / 64];

@@ -1,18 +1,19 @@
 //! Packets as the fabric knows them, and the little that it reads for each copy.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use spikewright_chip::{Address, Cycle, Image, Packet, Polarity, Position, Rectangle};
+use spikewright_chip::counters::SourceCounters;
+use spikewright_chip::{Address, CoreId, Cycle, Image, Packet, Polarity, Position, Rectangle, Spike};
 
+use super::atlas::Atlas;
 use super::flit;
 use super::latencies::SHORT;
 use crate::copies::Copies;
 use crate::huge::Huge;
 use crate::simd::prefetch_at;
 
-/// The flights that are written at once, whether or not the event has so many.
-const STEP: usize = 4;
+/// An atlas of up to this many bytes is likely to be in the cache.
+const CACHED: usize = 64 << 10;
 
 /// An event's cycle, and in the lowest bit whether it is `Off`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,120 +36,175 @@ impl Stamp {
     }
 }
 
-/// One of a source's rectangles, with all that can be worked out before the run.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C)]
-pub(super) struct Route {
-    pub source: Address,
-    /// The number that a copy for the core at (0, 0) would have, wrapping.
-    origin: u32,
-    pub to: Rectangle,
-    /// The rectangle as a short flit has it.
-    pub packed: [u8; 2],
-    width: u8,
-    /// Whether it is the source's last.
-    pub is_last: bool,
+/// A source's places among the routes, and the cores that they reach. Its rectangles don't overlap, so the counts fit.
+#[derive(Clone, Copy)]
+pub(super) struct Source {
+    first: u32,
+    pub routes: u16,
+    copies: u16,
 }
 
-impl Route {
-    /// The number of the copy for the core at `at`.
+impl Source {
+    /// Its event, of which no packet has left. Counts them all as sent.
     #[inline(always)]
-    pub fn copy_at(&self, at: Position) -> usize {
-        self.origin.wrapping_add(u32::from(at.y) * u32::from(self.width) + u32::from(at.x)) as usize
+    pub fn event(self, spike: &Spike, counters: &mut SourceCounters) -> Event {
+        counters.packets += u64::from(self.routes);
+        counters.copies += u64::from(self.copies);
+        Event { stamp: Stamp::new(spike.cycle, spike.polarity), route: self.first, source: spike.source }
+    }
+}
+
+/// One of a source's rectangles, with what can be worked out before the run.
+#[derive(Clone, Copy)]
+pub(super) struct Route {
+    /// The cell of the atlas that a copy for core 0 would have, wrapping.
+    origin: u32,
+    /// The rectangle as a short flit has it.
+    pub packed: [u8; 2],
+    pub entry_row: u8,
+    /// 1 for the source's last, and otherwise 0.
+    pub is_last: u8,
+}
+
+/// An event with a packet still to send.
+#[derive(Clone, Copy)]
+pub(super) struct Event {
+    pub stamp: Stamp,
+    /// That of the next packet.
+    pub route: u32,
+    pub source: Address,
+}
+
+impl Event {
+    /// Sends the next packet, whose `route` is given.
+    #[inline(always)]
+    pub fn send(&mut self, route: &Route) -> Flight {
+        self.route += 1;
+        Flight { stamp: self.stamp, route: self.route - 1, origin: route.origin }
     }
 }
 
 /// A packet.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Flight {
     pub stamp: Stamp,
-    pub route: Route,
+    pub route: u32,
+    origin: u32,
 }
 
 impl Flight {
-    pub fn packet(&self) -> Packet {
-        let Self { stamp, route } = *self;
-        Packet { source: route.source, polarity: stamp.polarity(), destination: route.to, born: stamp.born() }
+    /// The cell of the atlas for its copy to `core`.
+    #[inline(always)]
+    pub fn cell(&self, core: CoreId) -> usize {
+        self.origin.wrapping_add(core.0.into()) as usize
     }
 }
 
 pub(super) struct Table {
+    pub image: Arc<Image>,
     pub copies: Arc<Copies>,
-    /// For each copy, the cycles that serving it takes, saturating.
+    pub sources: Vec<Source>,
+    /// For each rectangle of the image's routes.
+    pub routes: Vec<Route>,
+    /// The cells of an [`Atlas`]. They saturate.
     pub service_cycles: Huge<u8>,
     /// A latency below this is short, and no service that has saturated is part of it.
-    pub usual_latencies: Cycle,
-    /// For each rectangle of the image's routes, and [`STEP`] to spare.
-    routes: Vec<Route>,
+    pub usual_latencies: u32,
 }
 
 impl Table {
-    pub fn new(image: &Image, copies: Arc<Copies>) -> Self {
-        let mut routes = Vec::with_capacity(copies.starts.len() + STEP);
-        for source in (0..image.routes.ends.len() as u32).map(Address) {
-            let places = image.routes.places(source);
+    pub fn new(image: Arc<Image>, copies: Arc<Copies>) -> Self {
+        let cycles = Vec::from_iter(copies.work.iter().map(|work| work.service_cycles.try_into().unwrap_or(u8::MAX)));
+        let (mut atlas, mut routes) =
+            (Atlas::new(image.geometry.width.into()), Vec::with_capacity(copies.starts.len()));
+        let source = |address| {
+            let places = image.routes.places(Address(address));
             routes.extend(places.clone().map(|place| {
-                let (to, is_last) = (image.routes.rectangles[place], place + 1 == places.end);
-                let width = to.width() as u8;
-                let corner = u32::from(to.north) * u32::from(width) + u32::from(to.west);
-                let origin = copies.starts[place].wrapping_sub(corner);
-                Route { source, origin, to, packed: flit::pack(to, &image.geometry), width, is_last }
+                let (to, patch) = (image.routes.rectangles[place], copies.starts[place] as usize);
+                let cell = atlas.place(to.width(), &cycles[patch..][..to.area()]);
+                let corner = image.geometry.core_at(Position { x: to.west, y: to.north });
+                Route {
+                    origin: (cell as u32).wrapping_sub(corner.0.into()),
+                    packed: flit::pack(to, &image.geometry),
+                    entry_row: to.entry_row(),
+                    is_last: (place + 1 == places.end).into(),
+                }
             }));
-        }
-        routes.extend([Route::default(); STEP]);
-        let service_cycles =
-            Vec::from_iter(copies.work.iter().map(|work| work.service_cycles.try_into().unwrap_or(u8::MAX)));
-        let usual_latencies = if service_cycles.contains(&u8::MAX) { u8::MAX.into() } else { SHORT as Cycle };
-        Self { service_cycles: service_cycles.into(), usual_latencies, routes, copies }
-    }
-
-    /// Hints that [`Self::unfold`] will want these.
-    #[inline(always)]
-    pub fn warm_routes(&self, routes: &Range<usize>) {
-        [routes.start, routes.start + STEP - 1].into_iter().for_each(|route| prefetch_at(&self.routes, route));
-    }
-
-    /// Writes an event's flights into `queue` from `place` on, and spoils a few after them. The queue grows as needed.
-    #[inline(always)]
-    pub fn unfold(&self, (stamp, routes): (Stamp, Range<usize>), queue: &mut Vec<Flight>, place: usize) {
-        if queue.len() < place + routes.len() + STEP {
-            std::hint::cold_path();
-            queue.resize(2 * (place + routes.len() + STEP), Flight::default());
-        }
-        let mut done = 0;
-        while done < routes.len() {
-            for (flight, route) in
-                queue[place + done..][..STEP].iter_mut().zip(&self.routes[routes.start + done..][..STEP])
-            {
-                flight.route = *route;
-                flight.stamp = stamp;
+            Source {
+                first: places.start as u32,
+                routes: places.len() as u16,
+                copies: copies.within(places).len() as u16,
             }
-            done += STEP;
-        }
+        };
+        let sources = Vec::from_iter((0..image.routes.ends.len() as u32).map(source));
+        assert!(u32::try_from(atlas.cells.len()).is_ok(), "the atlas takes under 4 GB");
+        let usual_latencies = if cycles.contains(&u8::MAX) { u8::MAX.into() } else { SHORT as u32 };
+        Self { service_cycles: atlas.cells.into(), usual_latencies, sources, routes, copies, image }
+    }
+
+    #[inline(always)]
+    pub fn rectangle(&self, flight: &Flight) -> Rectangle {
+        self.image.routes.rectangles[flight.route as usize]
+    }
+
+    /// The number of a flight's copy for the core at `at`.
+    #[inline]
+    pub fn copy(&self, flight: &Flight, at: Position) -> usize {
+        let (to, first) = (self.rectangle(flight), self.copies.starts[flight.route as usize] as usize);
+        first + usize::from(at.y - to.north) * to.width() + usize::from(at.x - to.west)
     }
 
     /// Fetches what the readers will need of `flights`, so that the cache misses overlap.
     #[inline(always)]
     pub fn warm_copies(&self, flights: &[Flight]) {
-        let service_cycles = &*self.service_cycles;
-        for Flight { route, .. } in flights {
-            let first = route.copy_at(Position { x: route.to.west, y: route.to.north });
-            prefetch_at(service_cycles, first);
-            prefetch_at(service_cycles, first + route.to.area() - 1);
+        let (cells, geometry) = (&*self.service_cycles, &self.image.geometry);
+        for flight in if cells.len() > CACHED { flights } else { &[] } {
+            let Rectangle { west, east, north, south } = self.rectangle(flight);
+            for corner in [Position { x: west, y: north }, Position { x: east, y: south }] {
+                prefetch_at(cells, flight.cell(geometry.core_at(corner)));
+            }
         }
     }
 
-    pub fn flight_of(&self, image: &Image, packet: &Packet) -> Flight {
-        let earlier = image.routes.of(packet.source).iter().take_while(|&&to| to != packet.destination).count();
-        let route = self.routes[image.routes.places(packet.source).start + earlier];
-        Flight { stamp: Stamp::new(packet.born, packet.polarity), route }
+    pub fn packet(&self, flight: &Flight) -> Packet {
+        let source = Address(self.image.routes.ends.partition_point(|&end| end <= flight.route) as u32);
+        Packet {
+            source,
+            polarity: flight.stamp.polarity(),
+            destination: self.rectangle(flight),
+            born: flight.stamp.born(),
+        }
     }
-}
 
-/// The events whose flights wait in `queue`: the first of each one's, and the routes that it has still to take.
-pub(super) fn events<'a>(image: &Image, queue: &'a [Flight]) -> impl Iterator<Item = (&'a Flight, Range<usize>)> {
-    queue.split_inclusive(|flight| flight.route.is_last).map(|flights| {
-        let end = image.routes.places(flights[0].route.source).end;
-        (&flights[0], end - flights.len()..end)
-    })
+    pub fn flight_of(&self, packet: &Packet) -> Flight {
+        let earlier = self.image.routes.of(packet.source).iter().take_while(|&&to| to != packet.destination).count();
+        let mut event = self
+            .event_of(Spike { cycle: packet.born, source: packet.source, polarity: packet.polarity }, earlier as u32);
+        event.send(&self.routes[event.route as usize])
+    }
+
+    /// An event of which some packets have left.
+    pub fn event_of(&self, spike: Spike, routes_sent: u32) -> Event {
+        let route = self.sources[spike.source.index()].first + routes_sent;
+        Event { stamp: Stamp::new(spike.cycle, spike.polarity), route, source: spike.source }
+    }
+
+    pub fn routes_sent(&self, event: &Event) -> u32 {
+        event.route - self.sources[event.source.index()].first
+    }
+
+    /// `counters`, with `change` applied for the packets and the copies that `events` have still to send.
+    pub fn with_unsent<'a>(
+        &self,
+        mut counters: SourceCounters,
+        change: fn(u64, u64) -> u64,
+        events: impl IntoIterator<Item = &'a Event>,
+    ) -> SourceCounters {
+        for event in events {
+            let routes = event.route as usize..self.image.routes.places(event.source).end;
+            counters.packets = change(counters.packets, routes.len() as u64);
+            counters.copies = change(counters.copies, self.copies.within(routes).len() as u64);
+        }
+        counters
+    }
 }
