@@ -56,7 +56,6 @@ impl Default for Options {
 /// The engine.
 pub struct Fast {
     image: Arc<Image>,
-    copies: Arc<Copies>,
     options: Options,
     /// The cycle that comes next.
     now: Cycle,
@@ -71,8 +70,8 @@ pub struct Fast {
     planner: Planner,
     /// The last period, until the cores have been told what it did.
     unsettled: Option<Unsettled>,
-    /// Its events.
-    events: Vec<Spike>,
+    /// The events that reach the port in this period.
+    arrivals: Vec<Spike>,
     camera: Option<Binner>,
     camera_counters: PortCounters,
     governor: Option<Governor>,
@@ -139,7 +138,7 @@ impl Fast {
         let group =
             |cores: &Range<usize>| Group::new(cores.clone(), (&image, &copies, &planner), &mut state, options.simd);
         let groups = Arc::new(Pool::new(runs.iter().map(group)));
-        let fabric = Fabric::new(Arc::clone(&image), Arc::clone(&copies), &state, options.simd);
+        let fabric = Fabric::new(Arc::clone(&image), copies, &state, options.simd);
         let (fabric_is_idle, fabric) = (fabric.is_idle, Arc::new(Runner::new(fabric)));
         Self {
             options,
@@ -152,13 +151,12 @@ impl Fast {
             fabric: Feed::new(fabric, options.always_share),
             planner,
             unsettled: None,
-            events: Vec::new(),
+            arrivals: Vec::new(),
             camera: image.camera.as_ref().map(|registers| Binner::new(registers, &state.camera)),
             camera_counters: state.counters.port,
             governor: (is_threaded && !options.always_share).then(Governor::new),
             sharing: is_threaded && options.always_share,
             periods: Periods::default(),
-            copies,
             image,
         }
     }
@@ -172,24 +170,18 @@ impl Fast {
         self.now.saturating_sub(self.image.tick_cycles.into())
     }
 
-    /// Gives the groups the tasks that bring them up to the end of the last period.
+    /// Gives the groups the rest of the tasks that bring them up to the end of the last period.
     fn settle(&mut self) {
         let Some(Unsettled { outlook, has_traffic }) = self.unsettled.take() else { return };
-        if has_traffic && outlook != Outlook::Irregular {
-            self.groups.each(|group| {
-                group.events.clone_from(&self.events);
-                group.tasks.push(Task::Sum);
-            });
-        }
         if outlook == Outlook::Proven {
             self.periods.proven += u64::from(has_traffic);
-            return self.planner.note(&self.events);
+            return;
         }
         if let Outlook::Hopeful(_) = outlook {
             self.run_tasks();
             if self.fabric.confirms(self.now) {
                 self.periods.confirmed += 1;
-                return self.planner.note(&self.events);
+                return self.planner.note(&self.groups.lock(0).group.events);
             }
         }
         let fabric = self.fabric.join();
@@ -246,9 +238,10 @@ impl Fast {
         has_high_pulse
     }
 
-    /// Appends the period's camera and host events, in order of arrival.
-    fn take_input(&mut self, input: &TickInput, spikes: &mut Vec<Spike>) {
-        let (first, geometry) = (spikes.len(), &self.image.geometry);
+    /// Lists the period's camera and host events, in order of arrival.
+    fn take_input(&mut self, input: &TickInput) {
+        let (spikes, geometry) = (&mut self.arrivals, &self.image.geometry);
+        spikes.clear();
         let event = |cycle, input, polarity| Spike { cycle, source: geometry.input_address(input), polarity };
         if let Some(camera) = &mut self.camera {
             // Frames and pixel events share the dividers, so they are taken in order of arrival.
@@ -264,10 +257,10 @@ impl Fast {
                 }
             }
         }
-        let from_camera = spikes.len() > first;
+        let from_camera = !spikes.is_empty();
         spikes.extend(input.events.iter().map(|host| event(host.cycle, host.input, host.polarity)));
         if from_camera && !input.events.is_empty() {
-            spikes[first..].sort_by_key(|event| event.cycle);
+            spikes.sort_by_key(|event| event.cycle);
         }
     }
 }
@@ -276,18 +269,20 @@ impl Engine for Fast {
     fn step(&mut self, input: &TickInput, spikes: &mut Vec<Spike>) {
         let (cycles, first) = (self.now..self.now + Cycle::from(self.image.tick_cycles), spikes.len());
         // The input comes first, because the fabric may still be busy with the last period.
-        self.take_input(input, spikes);
-        let arrivals = spikes.len() - first;
+        self.take_input(input);
         self.settle();
         let has_high_pulse = self.tick(&input.writes, spikes);
-        let events = &mut spikes[first..];
-        events.rotate_left(arrivals);
+        spikes.extend_from_slice(&self.arrivals);
+        let events = &spikes[first..];
 
         let (outlook, work) = self.planner.judge(&cycles, events);
         let outlook = if has_high_pulse || !self.fabric_is_idle { Outlook::Irregular } else { outlook };
         let has_traffic = !events.is_empty() || !self.fabric_is_idle;
         if let Some(governor) = &mut self.governor {
             self.sharing = governor.shares(self.neurons + CYCLE_COST * work);
+        }
+        if outlook == Outlook::Proven {
+            self.planner.note(events);
         }
         let period = Period { cycles: cycles.clone(), outlook };
         if has_traffic && self.sharing && outlook != Outlook::Irregular {
@@ -297,8 +292,12 @@ impl Engine for Fast {
         } else if has_traffic {
             self.fabric.run(&period, events);
         }
-        self.events.clear();
-        self.events.extend_from_slice(events);
+        if has_traffic && outlook != Outlook::Irregular {
+            self.groups.each(|group| {
+                events.clone_into(&mut group.events);
+                group.tasks.push(Task::Sum);
+            });
+        }
         (self.unsettled, self.now) = (Some(Unsettled { outlook, has_traffic }), cycles.end);
     }
 
@@ -320,7 +319,7 @@ impl Engine for Fast {
         let mut counters = Counters::new(&self.image.geometry);
         self.fabric.join().count(&mut counters);
         self.groups.each(|group| group.count(&mut counters));
-        self.planner.count(&self.image, &self.copies, &mut counters);
+        self.planner.count(&mut counters);
         let PortCounters { pixel_spikes, camera_events, .. } = self.camera_counters;
         counters.port = PortCounters { pixel_spikes, camera_events, ..counters.port };
         counters

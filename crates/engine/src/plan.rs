@@ -4,7 +4,9 @@
 //! its cores, and raises a whole pulse there that ends before the next tick, then what the neurons
 //! get follows from the list of events alone.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use spikewright_chip::counters::Counters;
 use spikewright_chip::{Address, CoreId, Cycle, Image, Position, Rectangle, Spike};
@@ -64,9 +66,10 @@ impl Hope {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct Source {
-    /// The cycles that its event would keep the fabric busy, if only one thing moved at a time.
+/// What an event asks of the fabric.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Cost {
+    /// The cycles that it would keep the fabric busy, if only one thing moved at a time.
     cycles: u32,
     /// Its [`Moves`].
     links: u32,
@@ -75,25 +78,35 @@ struct Source {
     width: u32,
     /// The most cycles that one core spends on it.
     service: u32,
-    /// The last period in which it fired. The number wraps, which can only make a period look irregular.
-    fired_in: u32,
+}
+
+/// It is read at random for every event, so it is small.
+#[derive(Clone, Copy)]
+struct Source {
+    /// Its place among the costs, of which most chips have few.
+    cost: u32,
+    /// The last period in which it fired, if its pulses can stretch. The number wraps, which can only make a period look irregular.
+    fired_in: u16,
     /// Its events in regular periods, until they are counted.
-    uses: u64,
+    uses: u16,
 }
 
 pub(crate) struct Planner {
+    image: Arc<Image>,
+    copies: Arc<Copies>,
     sources: Vec<Source>,
+    costs: Vec<Cost>,
     port_depth: usize,
     core_depth: u64,
     link_latency: Cycle,
     /// The most cycles that any copy's service takes.
     slowest: Cycle,
     first_input: Address,
-    /// The sources whose `uses` are not zero.
+    /// The sources whose `uses` are not zero, each once.
     used: Vec<Address>,
     /// By core, the synapses and the unmatched packets that have been counted.
     counted: Vec<(u64, u64)>,
-    period: u32,
+    period: u16,
 }
 
 /// The router at which a source's packet for `to` enters the mesh.
@@ -111,40 +124,46 @@ fn hops(from: Position, to: Rectangle) -> u64 {
     span(from.x, to.west, to.east) + to.width() as u64 * span(from.y, to.north, to.south)
 }
 
+impl Cost {
+    fn of(address: Address, image: &Image, copies: &Copies) -> Self {
+        let links: u64 = image.routes.of(address).iter().map(|&to| 1 + hops(origin(image, address, to), to)).sum();
+        let work = copies.of(image, address);
+        let cycles = links * u64::from(image.geometry.link_latency)
+            + work.iter().map(|work| 1 + u64::from(work.service_cycles)).sum::<u64>();
+        let banks = work.iter().flat_map(|work| {
+            let core = &image.cores[work.core.index()];
+            core.rows[work.rows()].iter().map(|row| &core.banks[usize::from(row.bank)])
+        });
+        let width = banks.map(|bank| if bank.plastic { u32::MAX } else { bank.pulse_cycles }).fold(1, u32::max);
+        let slowest = |route: usize| copies.within(route..route + 1).iter().map(|work| work.service_cycles).max();
+        let service = image.routes.places(address).filter_map(slowest).fold(0, u32::saturating_add);
+        // A source's rectangles don't overlap, so it has at most a copy for each core.
+        let (links, copies) = (links as u32, work.len() as u32);
+        Self { cycles: cycles.try_into().unwrap_or(u32::MAX), links, copies, width, service }
+    }
+}
+
 impl Planner {
-    pub fn new(image: &Image, copies: &Copies) -> Self {
+    pub fn new(image: &Arc<Image>, copies: &Arc<Copies>) -> Self {
         let (geometry, first_input) = (&image.geometry, image.geometry.input_address(0));
-        let source = |address: Address| {
-            let links: u64 = image.routes.of(address).iter().map(|&to| 1 + hops(origin(image, address, to), to)).sum();
-            let work = copies.of(image, address);
-            let cycles = links * u64::from(geometry.link_latency)
-                + work.iter().map(|work| 1 + u64::from(work.service_cycles)).sum::<u64>();
-            let banks = work.iter().flat_map(|work| {
-                let core = &image.cores[work.core.index()];
-                core.rows[work.rows()].iter().map(|row| &core.banks[usize::from(row.bank)])
+        let (mut costs, mut places) = (Vec::new(), HashMap::new());
+        let source = |address| {
+            let cost = *places.entry(Cost::of(Address(address), image, copies)).or_insert_with_key(|&cost| {
+                costs.push(cost);
+                costs.len() as u32 - 1
             });
-            let width = banks.map(|bank| if bank.plastic { u32::MAX } else { bank.pulse_cycles }).fold(1, u32::max);
-            let slowest = |route: usize| copies.within(route..route + 1).iter().map(|work| work.service_cycles).max();
-            let service = image.routes.places(address).filter_map(slowest).fold(0, u32::saturating_add);
-            // A source's rectangles don't overlap, so it has at most a copy for each core.
-            let (links, copies) = (links as u32, work.len() as u32);
-            Source {
-                cycles: cycles.try_into().unwrap_or(u32::MAX),
-                links,
-                copies,
-                width,
-                service,
-                fired_in: 0,
-                uses: 0,
-            }
+            Source { cost, fired_in: 0, uses: 0 }
         };
-        let sources: Vec<_> = (0..image.routes.ends.len() as u32).map(Address).map(source).collect();
+        let sources = (0..image.routes.ends.len() as u32).map(source).collect();
         let port_depth = geometry.port_fifo_depth as usize;
         Self {
             used: Vec::new(),
             counted: vec![(0, 0); image.cores.len()],
             period: 0,
+            image: Arc::clone(image),
+            copies: Arc::clone(copies),
             sources,
+            costs,
             port_depth,
             core_depth: geometry.core_fifo_depth.into(),
             first_input,
@@ -154,8 +173,8 @@ impl Planner {
     }
 
     /// Whether an event of this source can be part of a regular period.
-    pub fn can_be_regular(&self, source: Address, image: &Image) -> bool {
-        self.sources[source.index()].width < image.tick_cycles
+    pub fn can_be_regular(&self, source: Address) -> bool {
+        self.costs[self.sources[source.index()].cost as usize].width < self.image.tick_cycles
     }
 
     /// Judges a period that begins with an idle fabric and no high pulse. Also gives its work, in cycles.
@@ -163,22 +182,28 @@ impl Planner {
     /// The mesh can't deadlock, so until it has drained, each cycle sends a packet, moves one through
     /// an output or along a link, or serves one. That bounds the time that it takes, and so does [`Hope::is_sure`].
     pub fn judge(&mut self, cycles: &Range<Cycle>, events: &[Spike]) -> (Outlook, u64) {
-        let (mut drained, mut work, mut width, mut inputs, mut service) = (cycles.start, 0, 1, 0, 0);
+        let (mut drained, mut work, mut width, mut service) = (cycles.start, 0, 1, 0);
         let mut moves = Moves::default();
         self.period = self.period.wrapping_add(1);
-        events.iter().for_each(|event| prefetch_at(&self.sources, event.source.index()));
+        let (sources, costs, period, first_input) =
+            (&mut self.sources[..], &self.costs[..], self.period, self.first_input);
+        events.iter().for_each(|event| prefetch_at(sources, event.source.index()));
         for event in events {
-            let source = &mut self.sources[event.source.index()];
+            let source = &mut sources[event.source.index()];
+            let cost = &costs[source.cost as usize];
             // A row can't be served twice within two cycles, so a pulse that short is never stretched.
-            let may_stretch = std::mem::replace(&mut source.fired_in, self.period) == self.period && source.width > 2;
-            width = width.max(if may_stretch { u32::MAX } else { source.width });
-            drained = drained.max(event.cycle) + Cycle::from(source.cycles);
-            work += u64::from(source.cycles);
-            service += Cycle::from(source.service);
-            moves.to_routers += u64::from(source.links);
-            moves.to_cores += u64::from(source.copies);
-            inputs += usize::from(event.source >= self.first_input);
+            if cost.width > 2 && std::mem::replace(&mut source.fired_in, period) == period {
+                std::hint::cold_path();
+                width = u32::MAX;
+            }
+            width = width.max(cost.width);
+            drained = drained.max(event.cycle) + Cycle::from(cost.cycles);
+            work += u64::from(cost.cycles);
+            service += Cycle::from(cost.service);
+            moves.to_routers += u64::from(cost.links);
+            moves.to_cores += u64::from(cost.copies);
         }
+        let inputs = events.len() - events.partition_point(|event| event.source < first_input);
         // No core gets more copies than there are events, so at least this share of its copies fits its FIFO.
         let fitting = moves.to_cores * self.core_depth / self.core_depth.max(events.len() as u64);
         let (by, overflow) = (cycles.end.saturating_sub(width.into()), moves.to_cores - fitting);
@@ -198,29 +223,35 @@ impl Planner {
     pub fn note(&mut self, events: &[Spike]) {
         for event in events {
             let uses = &mut self.sources[event.source.index()].uses;
-            if *uses == 0 {
-                self.used.push(event.source);
-            }
             *uses += 1;
+            match *uses {
+                1 => self.used.push(event.source),
+                // One is left, so that the source keeps its place in the list.
+                u16::MAX => self.count_uses(event.source, u16::MAX - 1),
+                _ => {}
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn count_uses(&mut self, source: Address, uses: u16) {
+        self.sources[source.index()].uses -= uses;
+        for work in self.copies.of(&self.image, source) {
+            let (synapses, unmatched) = &mut self.counted[work.core.index()];
+            *synapses += u64::from(uses) * u64::from(work.synapses);
+            *unmatched += u64::from(uses) * u64::from(work.synapses == 0);
         }
     }
 
     /// Adds all that has been noted to `counters`.
-    pub fn count(&mut self, image: &Image, copies: &Copies, counters: &mut Counters) {
+    pub fn count(&mut self, counters: &mut Counters) {
         // In order of address, the tables are read in one sweep.
         let mut used = std::mem::take(&mut self.used);
         if used.len() > self.sources.len() / 16 {
             used.clear();
             used.extend((0..).zip(&self.sources).filter(|(_, source)| source.uses > 0).map(|(at, _)| Address(at)));
         }
-        for source in used {
-            let uses = std::mem::take(&mut self.sources[source.index()].uses);
-            for work in copies.of(image, source) {
-                let (synapses, unmatched) = &mut self.counted[work.core.index()];
-                *synapses += uses * u64::from(work.synapses);
-                *unmatched += uses * u64::from(work.synapses == 0);
-            }
-        }
+        used.into_iter().for_each(|source| self.count_uses(source, self.sources[source.index()].uses));
         for (core, (synapses, unmatched)) in counters.cores.iter_mut().zip(&self.counted) {
             core.synapses.events += synapses;
             core.service.unmatched += unmatched;

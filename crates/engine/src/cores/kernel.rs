@@ -2,8 +2,8 @@
 //!
 //! The neuron is defined on exact sums. The lanes are 32 bits wide, so they work only while no sum
 //! can reach a rail. With the rails at `+-2Q`, that holds when each DPI stores less than `3Q` and
-//! takes and gives less than `Q`, the membrane and the reversal potentials lie within `Q/2`, the
-//! conductances add up to less than one, and the drive and the noise each lie within `Q/8`. Any other block,
+//! takes and gives less than `Q`, the membrane and the reversal potentials lie within `Q/2`, each
+//! conductance is less than a half, and the drive and the noise each lie within `Q/8`. Any other block,
 //! and one with a nonlinear DPI, goes through `Neuron::tick`.
 
 use std::ops::Range;
@@ -89,7 +89,7 @@ fn tick_with<L: Lanes>(
     let (mut drive, mut amplitude) = (L::load(drives.first()?), L::load(amplitudes.first()?));
     let is_conductance = mode == Mode::Conductance;
     let fullest = L::splat(q.wrapping_mul(3) - 1);
-    let too_much_output = L::splat(if is_conductance { -1 << bits } else { -q });
+    let too_much_output = L::splat(if is_conductance { -1 << (bits - 1) } else { -q });
 
     for block in 0..count {
         let (v, trims) = (L::load(&potentials[block]), if needs.has_own_trims { &trims[block] } else { &first_trims });
@@ -110,7 +110,13 @@ fn tick_with<L: Lanes>(
                     let more = L::load(&incoming[SIDE][block]);
                     (reach, charge) = (reach.or(charge).or(more), charge.add(more));
                 }
-                (reach, most_stored) = (reach.or(charge), most_stored.max_unsigned(before));
+                reach = reach.or(charge);
+                // A conductance's DPI seldom stores as much as `Q`, so the cheaper test will do.
+                if is_conductance {
+                    reach = reach.or(before);
+                } else {
+                    most_stored = most_stored.max_unsigned(before);
+                }
                 if has_gain {
                     reach = reach.or(charge.greater(most_incoming));
                     charge = charge.mul_round(L::load(&trims.gain[SIDE]), 16);
@@ -120,7 +126,7 @@ fn tick_with<L: Lanes>(
                 outputs[SIDE] = filled.sub(stored[SIDE]);
             }
         });
-        let output = outputs[0].or(outputs[1]).or(if is_conductance { outputs[0].add(outputs[1]) } else { zero });
+        let output = outputs[0].or(outputs[1]);
         let excess = reach.and(L::splat(-q)).or(output.and(too_much_output));
         if !excess.or(most_stored.xor(fullest)).is_zero() {
             return Some(start + block);
@@ -170,7 +176,7 @@ fn tick_with<L: Lanes>(
         if may_wait {
             let wait = L::load(&waits[block]);
             let held = wait.greater(zero);
-            let fires = held.select(zero, fires);
+            let fires = fires.xor(fires.and(held));
             potentials[block] = fires.select(after, held.select(v, sum)).store();
             waits[block] = fires.select(refractory, wait.add(held)).store();
             fired[block] = fires.signs();

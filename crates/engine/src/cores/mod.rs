@@ -93,7 +93,7 @@ impl Group {
         let slots = Slots { cores: cores.clone(), firsts };
         Self {
             sums: Sums::new((image, copies), (&slots, &mut neurons.blocks.incoming), |source| {
-                planner.can_be_regular(source, image)
+                planner.can_be_regular(source)
             }),
             slots,
             tasks: Vec::new(),

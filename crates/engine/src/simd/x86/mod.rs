@@ -148,14 +148,18 @@ impl Lanes for Avx2 {
         fn shr(self, bits: u32) -> Self { halves!(a = self => _mm256_srl_epi32(a, count(bits))) }
         fn greater(self, other: Self) -> Self { halves!(a = self, b = other => _mm256_cmpgt_epi32(a, b)) }
 
+        fn select(self, then: Self, otherwise: Self) -> Self {
+            halves!(mask = self, a = then, b = otherwise => _mm256_blendv_epi8(b, a, mask))
+        }
+
         fn is_zero(self) -> bool {
             let any = _mm256_or_si256(self.0[0], self.0[1]);
             _mm256_testz_si256(any, any) == 1
         }
 
         fn signs(self) -> u16 {
-            let (low, high) = (_mm256_castsi256_ps(self.0[0]), _mm256_castsi256_ps(self.0[1]));
-            (_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8) as u16
+            let words = _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi32(self.0[0], self.0[1]));
+            (_mm256_movemask_epi8(_mm256_packs_epi16(words, words)) >> 8) as u16
         }
 
         fn mul_high(self, other: Self) -> Self {
