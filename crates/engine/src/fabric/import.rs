@@ -7,7 +7,7 @@ use spikewright_chip::router::Side;
 use spikewright_chip::{CoreId, Image, State};
 
 use super::Fabric;
-use super::inbox::{Clock, Entry, Inbox};
+use super::inbox::{Births, Clock, Entry, Inbox};
 use super::inlet::Inlet;
 use super::latencies::Latencies;
 use super::mesh::{Mesh, OnLink, Placed, requests};
@@ -34,6 +34,7 @@ impl Fabric {
             most_flights: 0,
             old_flights: 0,
             clock: Clock { start: state.cycle, tick_cycles: image.tick_cycles },
+            births: Births::Earlier,
             stalls: state.counters.stalls,
             table,
         };

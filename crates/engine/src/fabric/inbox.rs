@@ -3,13 +3,12 @@
 //! The mesh needs to know of them only whether the FIFO is full. So arrivals are merely listed, and
 //! *timed* in one sweep when the period ends, or when so many have come that it might be.
 
-use std::hint::select_unpredictable;
-
 use spikewright_chip::counters::ServiceCounters;
 use spikewright_chip::{CoreId, Cycle, Position};
 
 use super::latencies::Latencies;
 use super::table::{Flight, Table};
+use crate::simd::steady_max;
 
 /// A copy of a packet that has reached its core.
 #[derive(Clone, Copy)]
@@ -43,16 +42,51 @@ impl Clock {
     }
 }
 
+/// When the events of a period's packets may have been born.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Births {
+    OnItsTick,
+    WithinIt,
+    Earlier,
+}
+
 /// What all readers share.
 pub(super) struct Service<'a> {
     pub clock: Clock,
     pub flights: &'a [Flight],
-    /// Whether a flight may be of an earlier period.
-    pub may_be_late: bool,
+    pub births: Births,
     pub table: &'a Table,
     /// Its `service_cycles`.
     pub cells: &'a [u8],
     pub latencies: &'a mut Latencies,
+}
+
+/// The last serving cycle, and the sum and the worst of the latencies.
+struct Sweep {
+    busy: u32,
+    sum: u64,
+    worst: u32,
+}
+
+/// Times the entries of a reader that is `busy` until a cycle, as if no tick came, and lists their latencies.
+/// `start` has the lowest bits of the period's first cycle.
+#[inline(always)]
+fn sweep<const ON_THE_TICK: bool>(
+    entries: &mut [Entry],
+    list: &mut [u16],
+    (flights, cells, core): (&[Flight], &[u8], CoreId),
+    (mut busy, start): (u32, u32),
+) -> Sweep {
+    let (mut sum, mut worst) = (0, 0);
+    for (entry, listed) in entries.iter_mut().zip(list) {
+        let flight = &flights[entry.flight as usize];
+        busy = steady_max(busy, entry.came) + u32::from(cells[flight.cell(core)]);
+        let latency =
+            if ON_THE_TICK { busy } else { busy.wrapping_add(start).wrapping_sub(flight.stamp.born() as u32) };
+        (entry.served, *listed) = (busy, latency as u16);
+        (sum, worst) = (sum + u64::from(latency), latency.max(worst));
+    }
+    Sweep { busy, sum, worst: if ON_THE_TICK { busy } else { worst } }
 }
 
 #[repr(align(128))]
@@ -130,17 +164,13 @@ impl Inbox {
     fn time_usual(&mut self, service: &mut Service) -> bool {
         let (before, new) = (self.busy_until(), &mut self.entries[self.timed..]);
         let (Clock { start, tick_cycles }, flights, count) = (service.clock, service.flights, new.len());
-        if service.may_be_late && new.iter().any(|entry| flights[entry.flight as usize].stamp.born() < start) {
-            return false;
-        }
-        let (cells, core, mut busy, mut sum, mut worst) = (service.cells, self.core, before, 0, 0);
-        for (entry, listed) in new.iter_mut().zip(service.latencies.room(count)) {
-            let flight = &flights[entry.flight as usize];
-            busy = select_unpredictable(busy > entry.came, busy, entry.came) + u32::from(cells[flight.cell(core)]);
-            let latency = busy.wrapping_add(start as u32).wrapping_sub(flight.stamp.born() as u32);
-            (entry.served, *listed) = (busy, latency as u16);
-            (sum, worst) = (sum + u64::from(latency), latency.max(worst));
-        }
+        let (work, list) = ((flights, service.cells, self.core), service.latencies.room(count));
+        let is_late = |entry: &Entry| flights[entry.flight as usize].stamp.born() < start;
+        let Sweep { busy, sum, worst } = match service.births {
+            Births::OnItsTick => sweep::<true>(new, list, work, (before, 0)),
+            Births::Earlier if new.iter().any(is_late) => return false,
+            _ => sweep::<false>(new, list, work, (before, start as u32)),
+        };
         if busy >= tick_cycles || worst >= service.table.usual_latencies {
             return false;
         }

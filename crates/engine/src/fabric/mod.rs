@@ -27,7 +27,7 @@ use spikewright_chip::router::Side;
 use spikewright_chip::{CoreId, Cycle, Geometry, Polarity, Spike};
 
 use self::cycle::Rest;
-use self::inbox::{Clock, Inbox, Service};
+use self::inbox::{Births, Clock, Inbox, Service};
 use self::inlet::Inlet;
 use self::latencies::Latencies;
 use self::mesh::{Mesh, Tiles};
@@ -69,6 +69,7 @@ pub(crate) struct Fabric {
     /// How many there were when the period began.
     old_flights: usize,
     clock: Clock,
+    births: Births,
     stalls: u64,
 }
 
@@ -93,6 +94,11 @@ impl Fabric {
     ) -> bool {
         let sources = &*self.table.sources;
         events.iter().for_each(|event| prefetch_at(sources, event.source.index()));
+        self.births = match events.last() {
+            _ if !self.is_idle => Births::Earlier,
+            Some(last) if last.cycle > cycles.start => Births::WithinIt,
+            _ => Births::OnItsTick,
+        };
         self.begin_period(cycles.start);
         self.old_flights = self.mesh.flights.len();
         let first_input = self.geometry.input_address(0);
@@ -153,9 +159,9 @@ impl Fabric {
     }
 
     fn readers(&mut self) -> (&mut [Inbox], Service<'_>) {
-        let Self { inboxes, clock, mesh, table, latencies, is_idle, .. } = self;
+        let Self { inboxes, clock, mesh, table, latencies, births, .. } = self;
         let cells = &table.service_cycles;
-        (inboxes, Service { clock: *clock, flights: &mesh.flights, may_be_late: !*is_idle, table, cells, latencies })
+        (inboxes, Service { clock: *clock, flights: &mesh.flights, births: *births, table, cells, latencies })
     }
 
     fn begin_period(&mut self, start: Cycle) {

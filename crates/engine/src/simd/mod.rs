@@ -161,6 +161,15 @@ pub(crate) fn prefetch_all<T>(values: &[T]) {
     }
 }
 
+/// The greater, without a branch. In a loop the compiler turns `max` into one, however badly it is predicted.
+#[inline(always)]
+pub(crate) fn steady_max(first: u32, second: u32) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    return x86::steady_max(first, second);
+    #[cfg(not(target_arch = "x86_64"))]
+    first.max(second)
+}
+
 /// The places of the set bits, lowest first.
 #[inline(always)]
 pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
@@ -222,6 +231,14 @@ mod tests {
                 results.extend([a.shl(bits), a.shr(bits), a.mul_round(b, bits)]);
             }
             all.push((results.into_iter().map(L::store).collect(), a.signs()));
+        }
+    }
+
+    #[test]
+    fn the_steady_maximum_is_the_unsigned_one() {
+        let edges = [0, 1, 7, i32::MAX as u32, 1 << 31, u32::MAX];
+        for (first, second) in edges.into_iter().flat_map(|first| edges.map(|second| (first, second))) {
+            assert_eq!(steady_max(first, second), first.max(second));
         }
     }
 

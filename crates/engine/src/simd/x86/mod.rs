@@ -3,6 +3,7 @@
 //! The safety argument for every intrinsic here: [`Avx2`], [`Avx512`] and their bytes are private, and
 //! their only use is in [`run`], after it has found their instructions on the host.
 
+use std::arch::asm;
 use std::arch::is_x86_feature_detected as has;
 use std::arch::x86_64::*;
 use std::mem::transmute;
@@ -51,6 +52,15 @@ pub(super) fn run<K: Kernel>(set: Simd, kernel: K, subject: &mut K::Subject) -> 
 pub(super) fn prefetch<T>(value: *const T) {
     // SAFETY: every x86-64 has SSE. A prefetch may have any address, and changes nothing that a program can see.
     unsafe { _mm_prefetch::<_MM_HINT_T0>(value.cast()) }
+}
+
+#[inline(always)]
+pub(super) fn steady_max(mut first: u32, second: u32) -> u32 {
+    // SAFETY: every x86-64 has both instructions, and they change only `first` and the flags.
+    unsafe {
+        asm!("cmp {0:e}, {1:e}", "cmovb {0:e}, {1:e}", inout(reg) first, in(reg) second, options(pure, nomem, nostack))
+    };
+    first
 }
 
 /// Defines inlined methods whose bodies call intrinsics.
