@@ -70,6 +70,8 @@ pub struct Fast {
     planner: Planner,
     /// The last period, until the cores have been told what it did.
     unsettled: Option<Unsettled>,
+    /// Its events, if it is hopeful.
+    hoped_for: Vec<Spike>,
     /// The events that reach the port in this period.
     arrivals: Vec<Spike>,
     camera: Option<Binner>,
@@ -148,9 +150,11 @@ impl Fast {
             homes: runs.iter().enumerate().flat_map(|(group, cores)| cores.clone().map(move |_| group)).collect(),
             neurons: neurons as u64,
             fabric_is_idle,
-            fabric: Feed::new(fabric, options.always_share),
+            // A helper that has a group must keep in step with the caller.
+            fabric: Feed::new(fabric, runs.len() >= options.threads),
             planner,
             unsettled: None,
+            hoped_for: Vec::new(),
             arrivals: Vec::new(),
             camera: image.camera.as_ref().map(|registers| Binner::new(registers, &state.camera)),
             camera_counters: state.counters.port,
@@ -181,7 +185,7 @@ impl Fast {
             self.run_tasks();
             if self.fabric.confirms(self.now) {
                 self.periods.confirmed += 1;
-                return self.planner.note(&self.groups.lock(0).group.events);
+                return self.planner.note(&self.hoped_for);
             }
         }
         let fabric = self.fabric.join();
@@ -281,8 +285,10 @@ impl Engine for Fast {
         if let Some(governor) = &mut self.governor {
             self.sharing = governor.shares(self.neurons + CYCLE_COST * work);
         }
-        if outlook == Outlook::Proven {
-            self.planner.note(events);
+        match outlook {
+            Outlook::Proven => self.planner.note(events),
+            Outlook::Hopeful(_) => events.clone_into(&mut self.hoped_for),
+            Outlook::Irregular => {}
         }
         let period = Period { cycles: cycles.clone(), outlook };
         if has_traffic && self.sharing && outlook != Outlook::Irregular {
@@ -293,10 +299,7 @@ impl Engine for Fast {
             self.fabric.run(&period, events);
         }
         if has_traffic && outlook != Outlook::Irregular {
-            self.groups.each(|group| {
-                events.clone_into(&mut group.events);
-                group.tasks.push(Task::Sum);
-            });
+            self.groups.each(|group| group.plan_sum(events));
         }
         (self.unsettled, self.now) = (Some(Unsettled { outlook, has_traffic }), cycles.end);
     }

@@ -45,7 +45,7 @@ pub(super) fn tick<L: Lanes>(
 ) -> Option<usize> {
     let Some(mode) = kind.1.mode.filter(|_| kind.0.drive.in_range) else { return run.min() };
     let needs = Needs::of(mode, &blocks.incoming, kind);
-    unrolled!(PLACE in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9] {
+    unrolled!(PLACE in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10] {
         if needs.bits() & !USUAL[PLACE].bits() == 0 {
             return tick_with::<L>(USUAL[PLACE], blocks, run, kind.1, rails);
         }

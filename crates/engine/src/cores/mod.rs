@@ -41,7 +41,7 @@ impl Slots {
 /// A step of a group's work.
 #[derive(Clone, Copy)]
 pub(crate) enum Task {
-    /// Add up [`Group::events`], as those of a regular period.
+    /// Add up the events from [`Group::plan_sum`].
     Sum,
     /// Undo that, because the period was not regular after all.
     Discard,
@@ -55,7 +55,7 @@ pub(crate) enum Task {
 pub(crate) struct Group {
     pub slots: Slots,
     pub tasks: Vec<Task>,
-    pub events: Vec<Spike>,
+    events: Vec<Spike>,
     /// In order of cycle, for any one core.
     pub served: Vec<Delivery>,
     pub writes: Vec<Write>,
@@ -109,6 +109,12 @@ impl Group {
             copies: Arc::clone(copies),
             simd,
         }
+    }
+
+    /// Gives it the task of adding up `events`, as those of a regular period.
+    pub fn plan_sum(&mut self, events: &[Spike]) {
+        self.sums.choose(events, &mut self.events);
+        self.tasks.push(Task::Sum);
     }
 
     /// What [`Sums`] does, for sums too large for it.

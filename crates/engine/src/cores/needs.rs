@@ -37,13 +37,14 @@ pub(super) struct Needs {
 }
 
 /// The needs that have a loop of their own, which tests for nothing. The quickest come first.
-pub(super) const USUAL: [Needs; 10] = [
+pub(super) const USUAL: [Needs; 11] = [
     Needs { is_used: [true, false], ..Needs::PLAIN },
     Needs { is_used: [true, false], ..Needs::tallied([1, 0]) },
     Needs::PLAIN,
     Needs::tallied([1, 1]),
     Needs::tallied([2, 1]),
     Needs::tallied([2, 2]),
+    Needs { has_charges: true, ..Needs::tallied([1, 1]) },
     Needs::LEAKY,
     Needs { mode: Mode::Conductance, ..Needs::LEAKY },
     Needs::PLAIN.mismatched(),

@@ -16,6 +16,8 @@ const LEAST_MEAN_ROW: usize = 24;
 /// About how many single synapses take as long as a record of nibbles, and as one of octets.
 const COST_OF_NIBBLES: usize = 3;
 const COST_OF_OCTETS: usize = 4;
+/// And as the mispredicted end of a list of those or of single ones. Nibbles are added in one list for all events.
+const COST_OF_A_LIST: usize = 16;
 
 /// The first of two blocks of [`Incoming`], a charge per level, and a byte for each of their levels.
 pub(super) type Octets = [u32; 2 + PLANE / 4];
@@ -41,7 +43,7 @@ struct Patch {
 #[derive(Default)]
 pub(super) struct Lists<R> {
     /// Where each source's begin, and where the last one's end. Empty if there are none.
-    pub starts: Vec<usize>,
+    pub starts: Vec<u32>,
     pub records: Vec<R>,
 }
 
@@ -50,7 +52,7 @@ impl<R> Lists<R> {
     fn end(&mut self, sources: usize) {
         if !self.records.is_empty() {
             self.starts.resize(sources, 0);
-            self.starts.push(self.records.len());
+            self.starts.push(self.records.len().try_into().expect("a group has under 2^32 records of a form"));
         }
     }
 }
@@ -58,7 +60,6 @@ impl<R> Lists<R> {
 #[derive(Default)]
 pub(super) struct Records {
     pub masks: Lists<Record>,
-    /// Their places fit 32 bits.
     pub nibbles: Lists<Bundle>,
     pub octets: Lists<Octets>,
     pub singles: Lists<Single>,
@@ -155,7 +156,7 @@ impl Builder {
     }
 
     fn quickest_form(&self) -> Form {
-        let (mut nibbles, mut octets, mut singles) = (Some(0), Some(0), 0);
+        let (mut nibbles, mut octets, mut singles) = (Some(0), Some(COST_OF_A_LIST), COST_OF_A_LIST);
         for patch @ Patch { levels, outlet: Outlet { unit, .. }, .. } in &self.patches {
             let records = levels.chunks(PLANE).flat_map(digits).count();
             let fits = u64::from(patch.highest()) * unit <= i32::MAX as u64;
@@ -164,7 +165,6 @@ impl Builder {
             octets = octets.filter(|_| fits).map(|cost| cost + COST_OF_OCTETS * records);
             singles += levels.iter().filter(|&&level| level > 0).count();
         }
-        nibbles = nibbles.filter(|cost| self.records.nibbles.records.len() + cost <= u32::MAX as usize);
         let costs = [(nibbles, Form::Nibbles), (octets, Form::Octets), (Some(singles), Form::Singles)];
         costs.into_iter().filter(|(cost, _)| cost.is_some()).min().map_or(Form::Singles, |(_, form)| form)
     }

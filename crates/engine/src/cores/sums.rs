@@ -16,12 +16,12 @@ use crate::huge::Huge;
 use crate::simd::{LANES, Lanes, Vector, prefetch_all, prefetch_at};
 
 /// About how many bytes ahead the records are fetched.
-const LOOK_AHEAD: usize = 3072;
+const LOOK_AHEAD: usize = 6144;
 
 /// All sources' records of one form.
 struct Table<R> {
     /// Where each source's begin, and where the last one's end. Empty if there are none.
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     records: Huge<R>,
     /// How many events [`LOOK_AHEAD`] comes to.
     ahead: usize,
@@ -47,7 +47,7 @@ impl<R: Pod> Table<R> {
         self.spans.resize(events.len(), 0..0);
         let (starts, spans, mut count) = (&self.starts[..], &mut self.spans[..], 0);
         for event in events {
-            let span = starts[event.source.index()]..starts[event.source.index() + 1];
+            let span = span_of(starts, event);
             let is_wanted = !span.is_empty() & (event.polarity == polarity);
             (spans[count], count) = (span, count + usize::from(is_wanted));
         }
@@ -98,16 +98,17 @@ impl Table<Bundle> {
     }
 }
 
+#[inline(always)]
+fn span_of(starts: &[u32], event: &Spike) -> Range<usize> {
+    starts[event.source.index()] as usize..starts[event.source.index() + 1] as usize
+}
+
 /// Lists the places of the events' records, and gives their number. `None` if there is no room.
 #[inline(always)]
-fn list_places<L: Lanes>(
-    starts: &[usize],
-    (events, polarity): (&[Spike], Polarity),
-    room: &mut [u32],
-) -> Option<usize> {
+fn list_places<L: Lanes>(starts: &[u32], (events, polarity): (&[Spike], Polarity), room: &mut [u32]) -> Option<usize> {
     let (lanes, mut count) = (L::load(&Vector(std::array::from_fn(|lane| lane as i32))), 0);
     for event in events.iter().filter(|event| event.polarity == polarity) {
-        let (start, end) = (starts[event.source.index()], starts[event.source.index() + 1]);
+        let Range { start, end } = span_of(starts, event);
         let mut first = start;
         loop {
             let step = lanes.add(L::splat(first as i32)).store();
@@ -129,6 +130,8 @@ pub(super) struct Sums {
     singles: Table<Single>,
     /// The sides that events of polarity `On` reach.
     sides: [bool; 2],
+    /// A bit for each source. `None` if most have records.
+    has_records: Option<Vec<u64>>,
     /// Room for [`Table::flat`].
     places: Vec<u32>,
 }
@@ -140,18 +143,35 @@ impl Sums {
         (slots, incoming): (&Slots, &mut Incoming),
         wanted: impl Fn(Address) -> bool,
     ) -> Self {
-        let mut builder = Builder::new(incoming);
-        for source in (0..image.routes.ends.len() as u32).map(Address) {
+        let (mut builder, sources) = (Builder::new(incoming), image.routes.ends.len());
+        let mut has_records = vec![0_u64; sources.div_ceil(64)];
+        for source in (0..sources as u32).map(Address) {
             let is_ours = |work: &&Work| slots.cores.contains(&work.core.index()) && wanted(source);
             for work in copies.of(image, source).iter().filter(is_ours) {
                 let core = &image.cores[work.core.index()];
+                has_records[source.index() / 64] |= u64::from(work.synapses > 0) << (source.index() % 64);
                 core.rows[work.rows()].iter().for_each(|row| builder.add_row(row, core, slots.first(work.core)));
             }
             builder.end_source();
         }
         let Records { masks, nibbles, octets, singles, sides } = builder.finish(&mut incoming.tallies);
         let (masks, nibbles, octets, singles) = (masks.into(), nibbles.into(), octets.into(), singles.into());
-        Self { masks, nibbles, octets, singles, sides, places: Vec::new() }
+        let with_records: usize = has_records.iter().map(|word| word.count_ones() as usize).sum();
+        let has_records = (4 * with_records < 3 * sources).then_some(has_records);
+        Self { masks, nibbles, octets, singles, sides, has_records, places: Vec::new() }
+    }
+
+    /// Replaces `ours` by `events`, less most of those that have no records here.
+    pub fn choose(&self, events: &[Spike], ours: &mut Vec<Spike>) {
+        events.clone_into(ours);
+        if let Some(has_records) = &self.has_records {
+            let (places, mut count) = (&mut ours[..], 0);
+            for event in events {
+                places[count] = *event;
+                count += (has_records[event.source.index() / 64] >> (event.source.index() % 64) & 1) as usize;
+            }
+            ours.truncate(count);
+        }
     }
 
     /// Adds a whole pulse of every row of `events` to `incoming`, which is zero.

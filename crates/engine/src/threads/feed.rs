@@ -23,9 +23,9 @@ pub(crate) struct Feed {
 }
 
 impl Feed {
-    /// An eager one hands over every other period, so that a short test meets the helpers.
+    /// An eager one hands each period over at once.
     pub fn new(runner: Arc<Runner>, is_eager: bool) -> Self {
-        Self { runner, batch: Batch::default(), work: 0, enough_periods: if is_eager { 2 } else { ENOUGH_PERIODS } }
+        Self { runner, batch: Batch::default(), work: 0, enough_periods: if is_eager { 1 } else { ENOUGH_PERIODS } }
     }
 
     /// Runs a period at once.

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
+use std::time::Instant;
 
+use super::duty::Duty;
 use super::{Pool, Runner, pause};
 
 /// Polls that find nothing before a helper sleeps: about half a millisecond's worth.
@@ -23,10 +25,13 @@ impl Helpers {
             let (closing, groups) = (Arc::clone(&closing), (place < groups.len()).then(|| Arc::clone(groups)));
             let fabric = (place == count).then(|| Arc::clone(fabric));
             let work = move || {
-                let (mut idle, mut round) = (0, 0);
+                let (mut idle, mut round, mut duty) = (0, 0, Duty::new(Instant::now()));
                 while !closing.load(Ordering::Acquire) {
-                    let has_worked = fabric.as_ref().is_some_and(|fabric| fabric.help())
-                        || groups.as_ref().is_some_and(|groups| groups.help(place, &mut round));
+                    let has_worked = match (&fabric, &groups) {
+                        (Some(fabric), Some(groups)) => help_both(fabric, &mut duty, || groups.help(place, &mut round)),
+                        (Some(fabric), None) => fabric.help(),
+                        (None, groups) => groups.as_ref().is_some_and(|groups| groups.help(place, &mut round)),
+                    };
                     idle = if has_worked { 0 } else { idle + 1 };
                     if idle < PATIENCE { pause(idle) } else { thread::park() }
                 }
@@ -40,6 +45,15 @@ impl Helpers {
     pub fn wake(&self) {
         self.threads.iter().for_each(|handle| handle.thread().unpark());
     }
+}
+
+/// Runs the fabric, or else the group if there is time for it. False if there is nothing to do.
+fn help_both(fabric: &Runner, duty: &mut Duty, help_group: impl FnOnce() -> bool) -> bool {
+    let before = Instant::now();
+    let has_run = fabric.help();
+    let now = if has_run { Instant::now() } else { before };
+    duty.enter(now - before, now);
+    has_run || duty.takes_group && help_group()
 }
 
 impl Drop for Helpers {

@@ -3,6 +3,7 @@
 //! A piece of work lasts microseconds, less than waking a sleeping thread takes, so helpers spin
 //! between pieces. The caller never waits for a helper to turn up: it does what nobody has begun.
 
+mod duty;
 mod feed;
 mod governor;
 mod helper;
