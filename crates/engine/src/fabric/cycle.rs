@@ -6,7 +6,6 @@ use spikewright_chip::{Cycle, Spike};
 
 use super::Fabric;
 use super::flit::{self, Format};
-use super::inbox::Entry;
 use super::mesh::{OnLink, Tiles};
 use super::routers::{LOCAL, WEST};
 use super::wires::{Entering, MARGIN};
@@ -41,6 +40,7 @@ impl Fabric {
     pub(super) fn run_cycles(&mut self, rest: &mut Rest) {
         while rest.now < rest.end {
             if !self.mesh.has_numbers_for(self.senders.busy + 1) {
+                self.deliver(0..self.arrivals.len());
                 self.mesh.free_numbers(self.senders.busy + 1, &self.table);
             }
             let is_small = flit::is_small(&self.geometry);
@@ -168,17 +168,14 @@ impl Fabric {
 
     #[inline(always)]
     fn eject<B: Bytes, const BYTES: usize>(&mut self, place: usize, cores: u64, now: Cycle) {
-        let (tile, inboxes) = (&self.mesh.tiles[place], &mut self.inboxes[place * B::LEN..]);
-        let (cycle, first_flight, mut crowded) = ((now - self.clock.start) as u32, self.mesh.first_flight, 0);
+        let (arrivals, cycle) = (&mut self.arrivals[place], (now - self.clock.start) as u32);
         self.mesh.counted.to_cores += u64::from(cores.count_ones());
-        for lane in ones(cores) {
-            let flight = flit::flight(BYTES, first_flight, |byte| tile.ejected[byte].0[lane]) as u32;
-            if inboxes[lane].take(Entry { flight, came: cycle, served: 0 }) {
-                std::hint::cold_path();
-                crowded |= 1 << lane;
-            }
+        let crowded = arrivals.note::<B, BYTES>(&self.mesh.tiles[place].ejected, cores, cycle);
+        if crowded != 0 || arrivals.is_full() {
+            std::hint::cold_path();
+            self.deliver(place..place + 1);
+            ones(crowded).for_each(|lane| self.check_room(place * B::LEN + lane, cycle));
         }
-        ones(crowded).for_each(|lane| self.check_room(place * B::LEN + lane, cycle));
     }
 
     #[inline(always)]

@@ -87,9 +87,10 @@ pub(super) fn encode(bytes: usize, flight: usize, packed: [u8; 2], to: impl FnOn
 
 /// The flight of a flit of `bytes` bytes, which `byte` reads. The flit has the lowest bits of its place, which is `first` or later.
 #[inline(always)]
-pub(super) fn flight(bytes: usize, first: usize, byte: impl Fn(usize) -> u8) -> usize {
-    let places = NUMBER.into_iter().filter(|&place| place < bytes);
-    let (number, mask) =
-        places.rev().fold((0, 0), |(number, mask), place| (number << 8 | usize::from(byte(place)), mask << 8 | 0xFF));
+pub(super) fn flight(bytes: usize, first: usize, byte: impl Fn(usize, usize) -> u8) -> usize {
+    let places = NUMBER.into_iter().enumerate().filter(|&(_, place)| place < bytes);
+    let (number, mask) = places.rev().fold((0, 0), |(number, mask), (order, place)| {
+        (number << 8 | usize::from(byte(order, place)), mask << 8 | 0xFF)
+    });
     first + (usize::wrapping_sub(number, first) & mask)
 }

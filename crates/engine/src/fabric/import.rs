@@ -7,10 +7,12 @@ use spikewright_chip::router::Side;
 use spikewright_chip::{CoreId, Image, State};
 
 use super::Fabric;
-use super::inbox::{Births, Clock, Entry, Inbox};
+use super::arrivals::Arrivals;
+use super::inbox::{Births, Inbox};
 use super::inlet::Inlet;
 use super::latencies::Latencies;
 use super::mesh::{Mesh, OnLink, Placed, requests};
+use super::reader::{Clock, Entry};
 use super::routers::opposite;
 use super::senders::Senders;
 use super::table::Table;
@@ -21,18 +23,21 @@ use crate::simd::Simd;
 impl Fabric {
     pub fn new(image: Arc<Image>, copies: Arc<Copies>, state: &State, simd: Simd) -> Self {
         let (geometry, table) = (image.geometry, Table::new(Arc::clone(&image), copies));
+        let mesh = Mesh::new(&image, simd);
         let mut fabric = Self {
             is_idle: state.is_drained(),
             geometry,
             latencies: Latencies::new(state.counters.latency.clone()),
             simd,
-            mesh: Mesh::new(&image, simd),
+            arrivals: vec![Arrivals::new(); mesh.tiles.len()],
+            mesh,
             inlet: Inlet::import(&table, state),
             senders: Senders::import(&table, state),
             inboxes: Vec::new(),
             full_cores: BinaryHeap::new(),
             most_flights: 0,
-            old_flights: 0,
+            warm_flights: 0,
+            last_served: 0,
             clock: Clock { start: state.cycle, tick_cycles: image.tick_cycles },
             births: Births::Earlier,
             stalls: state.counters.stalls,
@@ -86,6 +91,7 @@ impl Fabric {
             entries.push(Entry { flight: self.mesh.flights.len() as u32, came: 0, served: cycle });
             self.mesh.flights.push(flight);
         }
+        self.last_served = self.last_served.max(cycle);
         let depth = self.geometry.core_fifo_depth as usize;
         self.inboxes.push(Inbox::new((id, at), depth, entries, counters.fifo_high_water, counters.service));
         self.check_room(id.index(), 0);

@@ -1,46 +1,15 @@
-//! A core's FIFO and reader.
+//! A core's FIFO, and what it counts.
 //!
-//! The mesh needs to know of them only whether the FIFO is full. So arrivals are merely listed, and
-//! *timed* in one sweep when the period ends, or when so many have come that it might be.
+//! The mesh needs to know of it only whether it is full. So packets are taken and timed many at a time,
+//! when the period ends or when so many have come that it might be.
 
 use spikewright_chip::counters::ServiceCounters;
 use spikewright_chip::{CoreId, Cycle, Position};
 
+use super::arrivals::Column;
 use super::latencies::Latencies;
+use super::reader::{Clock, Entry, Sweep, sweep};
 use super::table::{Flight, Table};
-use crate::simd::steady_max;
-
-/// A copy of a packet that has reached its core.
-#[derive(Clone, Copy)]
-pub(super) struct Entry {
-    /// Its place among the mesh's flights.
-    pub flight: u32,
-    /// From the period's start, the cycle on which it came and, once it is timed, that on which its service ends.
-    /// A period and a full FIFO's service together are shorter than `2^31` cycles.
-    pub came: u32,
-    pub served: u32,
-}
-
-/// The reader's sense of time, from a tick on: it works on every cycle but the ticks.
-#[derive(Clone, Copy)]
-pub(super) struct Clock {
-    /// The period's first cycle.
-    pub start: Cycle,
-    pub tick_cycles: u32,
-}
-
-impl Clock {
-    /// The working cycles before `cycle`.
-    pub fn worked(self, cycle: u32) -> u32 {
-        cycle - cycle.div_ceil(self.tick_cycles)
-    }
-
-    /// The last of `cycles` working cycles after `cycle`.
-    pub fn finish(self, cycle: u32, cycles: u32) -> u32 {
-        let last = self.worked(cycle + 1) + cycles - 1;
-        last + last / (self.tick_cycles - 1) + 1
-    }
-}
 
 /// When the events of a period's packets may have been born.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,43 +30,17 @@ pub(super) struct Service<'a> {
     pub latencies: &'a mut Latencies,
 }
 
-/// The last serving cycle, and the sum and the worst of the latencies.
-struct Sweep {
-    busy: u32,
-    sum: u64,
-    worst: u32,
-}
-
-/// Times the entries of a reader that is `busy` until a cycle, as if no tick came, and lists their latencies.
-/// `start` has the lowest bits of the period's first cycle.
-#[inline(always)]
-fn sweep<const ON_THE_TICK: bool>(
-    entries: &mut [Entry],
-    list: &mut [u16],
-    (flights, cells, core): (&[Flight], &[u8], CoreId),
-    (mut busy, start): (u32, u32),
-) -> Sweep {
-    let (mut sum, mut worst) = (0, 0);
-    for (entry, listed) in entries.iter_mut().zip(list) {
-        let flight = &flights[entry.flight as usize];
-        busy = steady_max(busy, entry.came) + u32::from(cells[flight.cell(core)]);
-        let latency =
-            if ON_THE_TICK { busy } else { busy.wrapping_add(start).wrapping_sub(flight.stamp.born() as u32) };
-        (entry.served, *listed) = (busy, latency as u16);
-        (sum, worst) = (sum + u64::from(latency), latency.max(worst));
-    }
-    Sweep { busy, sum, worst: if ON_THE_TICK { busy } else { worst } }
-}
-
 #[repr(align(128))]
 pub(super) struct Inbox {
-    /// The packets that this period serves, and those that wait longer, in order.
-    pub entries: Vec<Entry>,
+    /// The packets that this period serves, and those that wait longer, in order. Those from `len` on are spare.
+    entries: Vec<Entry>,
+    len: usize,
+    /// How many the period serves.
+    served: usize,
+    /// The last one's serving cycle.
+    busy_until: u32,
     /// With fewer entries than this the FIFO is known to have room.
     limit: usize,
-    /// How many entries are timed, and how many of those the period serves.
-    timed: usize,
-    served: usize,
     depth: usize,
     core: CoreId,
     pub at: Position,
@@ -115,63 +58,65 @@ impl Inbox {
         high_water: u32,
         counters: ServiceCounters,
     ) -> Self {
-        Self { limit: depth, timed: entries.len(), served: 0, entries, depth, core, at, high_water, counters }
+        let busy_until = entries.last().map_or(0, |last| last.served);
+        Self { limit: depth, len: entries.len(), served: 0, busy_until, entries, depth, core, at, high_water, counters }
     }
 
-    /// Takes a packet. True if the FIFO might now be full.
+    /// A number of packets after which the FIFO might be full.
     #[inline(always)]
-    pub fn take(&mut self, entry: Entry) -> bool {
-        self.entries.push(entry);
-        self.entries.len() >= self.limit
+    pub fn room(&self) -> u8 {
+        self.limit.saturating_sub(self.len).clamp(1, u8::MAX.into()) as u8
     }
 
-    /// If the FIFO is full after cycle `now`, gives the first cycle on which it has room. All entries must be timed.
+    pub fn entries_mut(&mut self) -> &mut [Entry] {
+        &mut self.entries[..self.len]
+    }
+
+    /// If the FIFO is full after cycle `now`, gives the first cycle on which it has room.
     pub fn full_until(&mut self, now: u32) -> Option<u32> {
         let gone = self.limit - self.depth;
-        let waiting = &self.entries[gone..];
+        let waiting = &self.entries[gone..self.len];
         let waiting = &waiting[waiting.iter().take_while(|entry| entry.served <= now).count()..];
-        self.limit = self.entries.len() - waiting.len() + self.depth;
+        self.limit = self.len - waiting.len() + self.depth;
         (waiting.len() >= self.depth).then(|| waiting[0].served + 1)
     }
 
-    /// The last timed serving cycle.
+    /// Times a column of new packets, and counts those that the period serves. Gives the last serving cycle.
     #[inline(always)]
-    fn busy_until(&self) -> u32 {
-        self.timed.checked_sub(1).map_or(0, |last| self.entries[last].served)
-    }
-
-    /// Times the new entries, and counts those that the period serves. Gives the last serving cycle.
-    #[inline(always)]
-    pub fn time(&mut self, service: &mut Service) -> u32 {
-        let first = self.timed;
-        if first == self.entries.len() {
-            return self.busy_until();
+    pub fn take<const BYTES: usize>(&mut self, column: Column, service: &mut Service) -> u32 {
+        let (first, end) = (self.len, self.len + column.len());
+        if end > self.entries.len() {
+            std::hint::cold_path();
+            self.entries.resize(2 * end, Entry::default());
         }
-        if !self.time_usual(service) {
-            self.time_one_by_one(service);
+        if !self.time_usual::<BYTES>(column, service) {
+            self.time_one_by_one(end, service);
         }
-        for place in first.max(self.high_water as usize)..self.entries.len() {
+        for place in first.max(self.high_water as usize)..end {
             if self.entries[place - self.high_water as usize].served >= self.entries[place].came {
                 std::hint::cold_path();
                 self.high_water += 1;
             }
         }
-        self.busy_until()
+        self.busy_until
     }
 
     /// Does so with no test on the way. False, and nothing is counted, if an entry was slow or late.
     #[inline(always)]
-    fn time_usual(&mut self, service: &mut Service) -> bool {
-        let (before, new) = (self.busy_until(), &mut self.entries[self.timed..]);
-        let (Clock { start, tick_cycles }, flights, count) = (service.clock, service.flights, new.len());
+    fn time_usual<const BYTES: usize>(&mut self, column: Column, service: &mut Service) -> bool {
+        let (before, count) = (self.busy_until, column.len());
+        let (Clock { start, tick_cycles }, flights, new) =
+            (service.clock, service.flights, &mut self.entries[self.len..][..count]);
         let (work, list) = ((flights, service.cells, self.core), service.latencies.room(count));
-        let is_late = |entry: &Entry| flights[entry.flight as usize].stamp.born() < start;
         let Sweep { busy, sum, worst } = match service.births {
-            Births::OnItsTick => sweep::<true>(new, list, work, (before, 0)),
-            Births::Earlier if new.iter().any(is_late) => return false,
-            _ => sweep::<false>(new, list, work, (before, start as u32)),
+            Births::OnItsTick => sweep::<BYTES, true>(column, new, list, work, (before, 0)),
+            _ => sweep::<BYTES, false>(column, new, list, work, (before, start as u32)),
         };
-        if busy >= tick_cycles || worst >= service.table.usual_latencies {
+        let is_late = |entry: &Entry| flights[entry.flight as usize].stamp.born() < start;
+        if busy >= tick_cycles
+            || worst >= service.table.usual_latencies
+            || service.births == Births::Earlier && new.iter().any(is_late)
+        {
             return false;
         }
         service.latencies.keep(count);
@@ -180,18 +125,19 @@ impl Inbox {
         counters.latency_sum += sum;
         counters.worst_latency = counters.worst_latency.max(worst.into());
         counters.latest_service = counters.latest_service.max(busy.into());
-        (self.timed, self.served) = (self.entries.len(), self.served + count);
+        (self.len, self.served, self.busy_until) = (self.len + count, self.served + count, busy);
         true
     }
 
     #[inline(never)]
-    fn time_one_by_one(&mut self, service: &mut Service) {
-        while let Some(&Entry { flight, came, .. }) = self.entries.get(self.timed) {
+    fn time_one_by_one(&mut self, end: usize, service: &mut Service) {
+        while let Some(&Entry { flight, came, .. }) = self.entries[..end].get(self.len) {
             let copy = service.table.copy(&service.flights[flight as usize], self.at);
             let cycles = service.table.copies.work[copy].service_cycles;
-            self.entries[self.timed].served = service.clock.finish(self.busy_until().max(came), cycles);
-            self.timed += 1;
-            if self.busy_until() < service.clock.tick_cycles {
+            self.busy_until = service.clock.finish(self.busy_until.max(came), cycles);
+            self.entries[self.len].served = self.busy_until;
+            self.len += 1;
+            if self.busy_until < service.clock.tick_cycles {
                 self.count_next(service);
             }
         }
@@ -215,18 +161,17 @@ impl Inbox {
     /// Forgets the packets that the last period served, and counts the others' cycles from `elapsed` cycles later.
     #[inline(always)]
     pub fn forget(&mut self, elapsed: u32) {
-        if self.served == self.entries.len() {
-            self.entries.clear();
-        } else {
-            self.entries.drain(..self.served);
-            self.entries.iter_mut().for_each(|entry| entry.served -= elapsed);
+        if self.served < self.len {
+            self.entries.copy_within(self.served..self.len, 0);
+            self.entries[..self.len - self.served].iter_mut().for_each(|entry| entry.served -= elapsed);
         }
-        (self.timed, self.served, self.limit) = (self.entries.len(), 0, self.depth);
+        (self.len, self.served, self.limit) = (self.len - self.served, 0, self.depth);
+        self.busy_until = self.busy_until.saturating_sub(elapsed);
     }
 
     /// Counts the packets of earlier periods that this one serves.
     pub fn count_waiting(&mut self, service: &mut Service) {
-        while self.entries.get(self.served).is_some_and(|entry| entry.served < service.clock.tick_cycles) {
+        while self.waiting().first().is_some_and(|entry| entry.served < service.clock.tick_cycles) {
             self.count_next(service);
         }
     }
@@ -238,6 +183,6 @@ impl Inbox {
 
     /// The FIFO, between periods.
     pub fn waiting(&self) -> &[Entry] {
-        &self.entries[self.served..]
+        &self.entries[self.served..self.len]
     }
 }

@@ -133,7 +133,7 @@ impl Mesh {
         let (tile, lane) = self.locate(router);
         let slots = self.tiles[tile].slots(input).take(self.held(router, input));
         slots.map(move |slot| {
-            self.flights[flit::flight(self.format as usize, self.first_flight, |byte| slot[byte].0[lane])]
+            self.flights[flit::flight(self.format as usize, self.first_flight, |_, place| slot[place].0[lane])]
         })
     }
 

@@ -3,8 +3,10 @@
 //! Timing depends on how long rows are and never on what they hold, so the fabric runs a whole
 //! period by itself and leaves each core a list of the packets that it served.
 
+mod arrivals;
 mod atlas;
 mod cycle;
+mod deliver;
 mod export;
 mod flit;
 mod import;
@@ -13,6 +15,7 @@ mod inlet;
 mod latencies;
 mod mesh;
 mod queues;
+mod reader;
 mod routers;
 mod routing;
 mod senders;
@@ -26,11 +29,13 @@ use std::ops::Range;
 use spikewright_chip::router::Side;
 use spikewright_chip::{CoreId, Cycle, Geometry, Polarity, Spike};
 
+use self::arrivals::Arrivals;
 use self::cycle::Rest;
-use self::inbox::{Births, Clock, Inbox, Service};
+use self::inbox::{Births, Inbox, Service};
 use self::inlet::Inlet;
 use self::latencies::Latencies;
 use self::mesh::{Mesh, Tiles};
+use self::reader::Clock;
 use self::routers::LOCAL;
 use self::senders::Senders;
 use self::table::Table;
@@ -61,13 +66,17 @@ pub(crate) struct Fabric {
     mesh: Mesh,
     inlet: Inlet,
     senders: Senders,
+    /// By tile.
+    arrivals: Vec<Arrivals>,
     inboxes: Vec<Inbox>,
+    /// The last serving cycle of any timed packet, from the period's start.
+    last_served: u32,
     /// The cores whose FIFOs are full, each after the first cycle on which it has room.
     full_cores: BinaryHeap<Reverse<(Cycle, usize)>>,
     /// How many flights there may be before those that have gone are weeded out.
     most_flights: usize,
-    /// How many there were when the period began.
-    old_flights: usize,
+    /// How many have had their service cycles fetched.
+    warm_flights: usize,
     clock: Clock,
     births: Births,
     stalls: u64,
@@ -100,7 +109,7 @@ impl Fabric {
             _ => Births::OnItsTick,
         };
         self.begin_period(cycles.start);
-        self.old_flights = self.mesh.flights.len();
+        self.warm_flights = self.mesh.flights.len();
         let first_input = self.geometry.input_address(0);
         let (spikes, arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
         let dropped_at_a_neuron = self.senders.take(&self.table, spikes);
@@ -130,16 +139,12 @@ impl Fabric {
         is_whole(self)
     }
 
-    /// Ends the period by timing every packet that has come. If it leaves none on its way, gives its last serving cycle.
+    /// Ends the period by delivering every packet that has come. If it leaves none on its way, gives its last serving cycle.
     #[inline(never)]
     pub fn serve_packets(&mut self) -> Option<Cycle> {
-        self.table.warm_copies(&self.mesh.flights[self.old_flights..]);
-        let ((inboxes, mut service), mut last_served) = (self.readers(), 0);
-        for inbox in inboxes.iter_mut().filter(|inbox| !inbox.entries.is_empty()) {
-            last_served = last_served.max(inbox.time(&mut service));
-        }
-        self.is_idle = self.has_delivered() && last_served < self.clock.tick_cycles;
-        self.is_idle.then_some(self.clock.start + Cycle::from(last_served))
+        self.deliver(0..self.arrivals.len());
+        self.is_idle = self.has_delivered() && self.last_served < self.clock.tick_cycles;
+        self.is_idle.then_some(self.clock.start + Cycle::from(self.last_served))
     }
 
     /// Whether every packet has reached its cores.
@@ -167,7 +172,13 @@ impl Fabric {
     fn begin_period(&mut self, start: Cycle) {
         // More than a period has passed only if no packet waits.
         let elapsed = (start - std::mem::replace(&mut self.clock.start, start)) as u32;
-        self.inboxes.iter_mut().for_each(|inbox| inbox.forget(elapsed));
+        self.last_served = if self.is_idle { 0 } else { self.last_served.saturating_sub(elapsed) };
+        for (inboxes, arrivals) in self.inboxes.chunks_mut(self.mesh.lanes).zip(&mut self.arrivals) {
+            for (inbox, room) in inboxes.iter_mut().zip(&mut arrivals.room.0) {
+                inbox.forget(elapsed);
+                *room = inbox.room();
+            }
+        }
         if self.is_idle {
             self.mesh.flights.clear();
             return self.mesh.fill(&[], 0, &self.table);
@@ -182,7 +193,7 @@ impl Fabric {
     /// Keeps only the flights that a FIFO refers to.
     fn weed_flights(&mut self) {
         let (in_the_mesh, old) = (self.mesh.packets(), std::mem::take(&mut self.mesh.flights));
-        for entry in self.inboxes.iter_mut().flat_map(|inbox| &mut inbox.entries) {
+        for entry in self.inboxes.iter_mut().flat_map(|inbox| inbox.entries_mut()) {
             self.mesh.flights.push(old[entry.flight as usize]);
             entry.flight = self.mesh.flights.len() as u32 - 1;
         }
@@ -190,13 +201,12 @@ impl Fabric {
         self.most_flights = 2 * self.mesh.flights.len() + 4 * self.inboxes.len();
     }
 
-    /// Blocks a core's router if its FIFO is full after this cycle of the period.
+    /// Blocks a core's router if its FIFO is full after this cycle of the period. Its arrivals must have been delivered.
     #[inline(never)]
     fn check_room(&mut self, core: usize, cycle: u32) {
-        let (inboxes, mut service) = self.readers();
-        inboxes[core].time(&mut service);
-        if let Some(room_from) = inboxes[core].full_until(cycle) {
-            let (tile, lane) = self.mesh.locate(core);
+        let ((tile, lane), full_until) = (self.mesh.locate(core), self.inboxes[core].full_until(cycle));
+        self.arrivals[tile].room.0[lane] = self.inboxes[core].room();
+        if let Some(room_from) = full_until {
             self.mesh.tiles[tile].core_full.0[lane] = 1 << LOCAL;
             self.full_cores.push(Reverse((self.clock.start + Cycle::from(room_from), core)));
         }
