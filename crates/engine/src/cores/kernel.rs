@@ -1,7 +1,7 @@
 //! One tick of a run of like blocks, sixteen neurons at once.
 //!
 //! The neuron is defined on exact sums. The lanes are 32 bits wide, so they work only while no sum
-//! can reach a rail. With the rails at `+-2Q`, that holds when each DPI stores less than `3Q` and
+//! can reach a rail. With the rails at `+-2Q`, that holds when each DPI stays below `4Q` and
 //! takes and gives less than `Q`, the membrane and the reversal potentials lie within `Q/2`, each
 //! conductance is less than a half, and the drive and the noise each lie within `Q/8`. Any other block,
 //! and one with a nonlinear DPI, goes through `Neuron::tick`.
@@ -95,7 +95,7 @@ fn tick_with<L: Lanes>(
         let (v, trims) = (L::load(&potentials[block]), if needs.has_own_trims { &trims[block] } else { &first_trims });
         let below_threshold = L::load(&trims.below_threshold);
         // Every term of `reach` must be below `Q` as an unsigned number.
-        let (mut reach, mut most_stored) = (v.add(L::splat(q / 2)), fullest);
+        let (mut reach, mut most_stored) = (v.add(L::splat(q / 2)), if is_conductance { zero } else { fullest });
         let (mut stored, mut outputs) = ([zero; 2], [zero; 2]);
         unrolled!(SIDE in [0, 1] {
             if is_used[SIDE] {
@@ -111,12 +111,7 @@ fn tick_with<L: Lanes>(
                     (reach, charge) = (reach.or(charge).or(more), charge.add(more));
                 }
                 reach = reach.or(charge);
-                // A conductance's DPI seldom stores as much as `Q`, so the cheaper test will do.
-                if is_conductance {
-                    reach = reach.or(before);
-                } else {
-                    most_stored = most_stored.max_unsigned(before);
-                }
+                most_stored = if is_conductance { most_stored.or(before) } else { most_stored.max_unsigned(before) };
                 if has_gain {
                     reach = reach.or(charge.greater(most_incoming));
                     charge = charge.mul_round(L::load(&trims.gain[SIDE]), 16);
@@ -128,8 +123,20 @@ fn tick_with<L: Lanes>(
         });
         let output = outputs[0].or(outputs[1]);
         let excess = reach.and(L::splat(-q)).or(output.and(too_much_output));
-        if !excess.or(most_stored.xor(fullest)).is_zero() {
-            return Some(start + block);
+        // A DPI that stores under `3Q` is safe. A conductance's seldom stores even `Q`, which is quicker to test.
+        if !excess.or(if is_conductance { most_stored.and(L::splat(-q)) } else { most_stored.xor(fullest) }).is_zero() {
+            std::hint::cold_path();
+            let mut excess = excess;
+            unrolled!(SIDE in [0, 1] {
+                if is_used[SIDE] {
+                    let filled = stored[SIDE].add(outputs[SIDE]);
+                    let wraps = filled.max_unsigned(L::load(&stores[SIDE][block])).xor(filled);
+                    excess = excess.or(wraps).or(filled.and(L::splat(q.wrapping_mul(-4))));
+                }
+            });
+            if !excess.is_zero() {
+                return Some(start + block);
+            }
         }
 
         let mut sum = if is_conductance { v } else { v.add(outputs[0]).sub(outputs[1]) };
