@@ -133,7 +133,9 @@ impl Fast {
         let options = Options { simd, ..options };
         let neurons: usize = image.cores.iter().map(|core| core.neurons.len()).sum();
         let is_threaded = options.threads > 1 && (options.always_share || neurons >= LEAST_FOR_A_FABRIC_THREAD);
-        let most_groups = if options.always_share { options.threads } else { neurons / LEAST_IN_A_GROUP };
+        // Tests meet a helper with both a group and the fabric on two threads, and helpers with one job each on more.
+        let most_groups =
+            if options.always_share { 2.max(options.threads.saturating_sub(1)) } else { neurons / LEAST_IN_A_GROUP };
         let runs = partition(&image, most_groups.min(options.threads));
         let copies = Arc::new(Copies::new(&image));
         let planner = Planner::new(&image, &copies);

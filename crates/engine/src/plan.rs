@@ -183,7 +183,7 @@ impl Planner {
     /// an output or along a link, or serves one. That bounds the time that it takes, and so does [`Hope::is_sure`].
     pub fn judge(&mut self, cycles: &Range<Cycle>, events: &[Spike]) -> (Outlook, u64) {
         let (mut drained, mut work, mut width, mut service) = (cycles.start, 0, 1, 0);
-        let mut moves = Moves::default();
+        let (mut moves, mut routed) = (Moves::default(), 0);
         self.period = self.period.wrapping_add(1);
         let (sources, costs, period, first_input) =
             (&mut self.sources[..], &self.costs[..], self.period, self.first_input);
@@ -202,10 +202,11 @@ impl Planner {
             service += Cycle::from(cost.service);
             moves.to_routers += u64::from(cost.links);
             moves.to_cores += u64::from(cost.copies);
+            routed += u64::from(cost.copies > 0);
         }
         let inputs = events.len() - events.partition_point(|event| event.source < first_input);
-        // No core gets more copies than there are events, so at least this share of its copies fits its FIFO.
-        let fitting = moves.to_cores * self.core_depth / self.core_depth.max(events.len() as u64);
+        // No core gets more copies than there are routed events, so at least this share of its copies fits its FIFO.
+        let fitting = moves.to_cores * self.core_depth / self.core_depth.max(routed);
         let (by, overflow) = (cycles.end.saturating_sub(width.into()), moves.to_cores - fitting);
         let hope = Hope { by, moves, service, slowest: self.slowest, overflow, link_latency: self.link_latency };
         let all_have_come = events.last().map_or(cycles.start, |last| last.cycle) + 1;

@@ -71,7 +71,7 @@ fn the_engines_agree_on_every_thread_count_and_instruction_set() {
         spikes.extend(inputs[midway + 1..].iter().map(|input| step(&mut reference, input)));
 
         let mut periods = Periods::default();
-        for (simd, threads) in Simd::available().into_iter().flat_map(|simd| [1, 2, 3].map(|threads| (simd, threads))) {
+        for (simd, threads) in Simd::available().into_iter().flat_map(|simd| [1, 2, 4].map(|threads| (simd, threads))) {
             let mut fast = Fast::new(Arc::clone(&image), Options { threads, simd, always_share: true });
             let context = format!("{simd:?} on {threads} threads");
             for (tick, input) in inputs.iter().enumerate() {

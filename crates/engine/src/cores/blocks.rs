@@ -11,8 +11,8 @@ use crate::simd::{LANES, Vector};
 pub(super) struct Incoming {
     /// Unsigned lanes: the excitatory ones of all blocks, and then the inhibitory.
     pub charges: Vec<Vector>,
-    /// False if they are known to be zero.
-    pub has_charges: bool,
+    /// Every bit that any of them may have.
+    pub charge_bits: u32,
     pub tallies: Tallies,
     /// By side: whether any of its DPIs has ever held charge.
     pub is_used: [bool; 2],
@@ -37,13 +37,13 @@ impl Incoming {
         let place = self.place(slot, side);
         let lane = &mut self.charges[place / LANES].0[place % LANES];
         *lane = (*lane as u32).saturating_add(charge) as i32;
-        (self.is_used[side], self.has_charges) = (true, true);
+        (self.is_used[side], self.charge_bits) = (true, self.charge_bits | *lane as u32);
     }
 
     pub fn clear(&mut self) {
         self.charges.fill(Vector::default());
         self.tallies.clear();
-        self.has_charges = false;
+        self.charge_bits = 0;
     }
 }
 
@@ -69,7 +69,7 @@ impl Blocks {
         let charges = vec![Vector::default(); 2 * count.next_power_of_two().max(BLOCKS)];
         let tallies = Tallies::new(count.div_ceil(BLOCKS));
         Self {
-            incoming: Incoming { charges, has_charges: false, tallies, is_used: [false; 2] },
+            incoming: Incoming { charges, charge_bits: 0, tallies, is_used: [false; 2] },
             potential: zeros(),
             stored: [zeros(), zeros()],
             refractory_ticks: zeros(),
@@ -111,7 +111,7 @@ impl Blocks {
             set(&mut self.stored[side], slot, dpi.stored as i32);
             set(&mut self.incoming.charges, place, dpi.incoming as i32);
             self.incoming.is_used[side] |= dpi.stored | dpi.incoming != 0;
-            self.incoming.has_charges |= dpi.incoming != 0;
+            self.incoming.charge_bits |= dpi.incoming;
         }
     }
 }

@@ -44,7 +44,7 @@ pub(super) fn tick<L: Lanes>(
     rails: Rails,
 ) -> Option<usize> {
     let Some(mode) = kind.1.mode.filter(|_| kind.0.drive.in_range) else { return run.min() };
-    let needs = Needs::of(mode, &blocks.incoming, kind);
+    let needs = Needs::of(mode, &blocks.incoming, kind, quarter(rails));
     unrolled!(PLACE in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10] {
         if needs.bits() & !USUAL[PLACE].bits() == 0 {
             return tick_with::<L>(USUAL[PLACE], blocks, run, kind.1, rails);
@@ -84,7 +84,7 @@ fn tick_with<L: Lanes>(
     let (q, bits, zero) = (quarter(rails), rails.conductance_bits, L::splat(0));
     let (reversals, leak_reversal) = (pair::<L>(&with.reversals), L::load(&with.leak_reversal));
     let (barrier, refractory) = (L::load(&with.barrier), L::load(&with.refractory_ticks));
-    let (reset, subtracts) = (L::load(&with.reset), L::load(&with.subtracts));
+    let (reset, subtracts) = (L::load(&with.reset), if needs.subtracts { L::load(&with.subtracts) } else { zero });
     let (first_trims, most_incoming) = (trims.first()?.clone(), L::splat((q - 1) >> with.gain_bits));
     let (mut drive, mut amplitude) = (L::load(drives.first()?), L::load(amplitudes.first()?));
     let is_conductance = mode == Mode::Conductance;
@@ -108,9 +108,12 @@ fn tick_with<L: Lanes>(
                 });
                 if has_charges {
                     let more = L::load(&incoming[SIDE][block]);
-                    (reach, charge) = (reach.or(charge).or(more), charge.add(more));
+                    reach = reach.or(charge).or(if needs.has_large_charges { more } else { zero });
+                    charge = charge.add(more);
                 }
-                reach = reach.or(charge);
+                if layers[SIDE] > 0 {
+                    reach = reach.or(charge);
+                }
                 most_stored = if is_conductance { most_stored.or(before) } else { most_stored.max_unsigned(before) };
                 if has_gain {
                     reach = reach.or(charge.greater(most_incoming));
@@ -122,16 +125,17 @@ fn tick_with<L: Lanes>(
             }
         });
         let output = outputs[0].or(outputs[1]);
-        let excess = reach.and(L::splat(-q)).or(output.and(too_much_output));
         // A DPI that stores under `3Q` is safe. A conductance's seldom stores even `Q`, which is quicker to test.
-        if !excess.or(if is_conductance { most_stored.and(L::splat(-q)) } else { most_stored.xor(fullest) }).is_zero() {
+        let (quick_reach, too_full) =
+            if is_conductance { (reach.or(most_stored), zero) } else { (reach, most_stored.xor(fullest)) };
+        if !quick_reach.and(L::splat(-q)).or(output.and(too_much_output)).or(too_full).is_zero() {
             std::hint::cold_path();
-            let mut excess = excess;
+            let mut excess = reach.and(L::splat(-q));
             unrolled!(SIDE in [0, 1] {
                 if is_used[SIDE] {
                     let filled = stored[SIDE].add(outputs[SIDE]);
                     let wraps = filled.max_unsigned(L::load(&stores[SIDE][block])).xor(filled);
-                    excess = excess.or(wraps).or(filled.and(L::splat(q.wrapping_mul(-4))));
+                    excess = excess.or(wraps).or(filled.and(L::splat(q.wrapping_mul(-4)))).or(outputs[SIDE].and(too_much_output));
                 }
             });
             if !excess.is_zero() {

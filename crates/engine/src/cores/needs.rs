@@ -5,6 +5,7 @@ use spikewright_chip::Mode;
 use super::blocks::Incoming;
 use super::parameters::{Drive, Parameters};
 use super::tallies::LAYERS;
+use crate::simd::Vector;
 
 /// What the blocks of a run have in common. What none of them uses is neither computed nor read.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,6 +29,9 @@ pub(super) struct Needs {
     pub is_used: [bool; 2],
     pub layers: [usize; 2],
     pub has_charges: bool,
+    /// Whether one of those may be out of the kernel's range.
+    pub has_large_charges: bool,
+    pub subtracts: bool,
     pub has_decay: bool,
     pub may_wait: bool,
     pub has_gain: bool,
@@ -46,9 +50,9 @@ pub(super) const USUAL: [Needs; 11] = [
     Needs::tallied([2, 2]),
     Needs { has_charges: true, ..Needs::tallied([1, 1]) },
     Needs::LEAKY,
-    Needs { mode: Mode::Conductance, ..Needs::LEAKY },
+    Needs::CONDUCTING,
     Needs::PLAIN.mismatched(),
-    Needs { mode: Mode::Conductance, ..Needs::LEAKY }.mismatched(),
+    Needs::CONDUCTING.mismatched(),
 ];
 
 impl Needs {
@@ -57,6 +61,8 @@ impl Needs {
         is_used: [true; 2],
         layers: [0; 2],
         has_charges: true,
+        has_large_charges: false,
+        subtracts: true,
         has_decay: false,
         may_wait: false,
         has_gain: false,
@@ -65,6 +71,7 @@ impl Needs {
         is_noisy: false,
     };
     const LEAKY: Self = Self { has_decay: true, may_wait: true, ..Self::PLAIN };
+    const CONDUCTING: Self = Self { mode: Mode::Conductance, subtracts: false, ..Self::LEAKY };
 
     const fn mismatched(self) -> Self {
         Self { has_gain: true, has_own_trims: true, ..self }
@@ -75,12 +82,14 @@ impl Needs {
     }
 
     #[inline(always)]
-    pub fn of(mode: Mode, incoming: &Incoming, (kind, with): (Kind, &Parameters)) -> Self {
+    pub fn of(mode: Mode, incoming: &Incoming, (kind, with): (Kind, &Parameters), quarter: i32) -> Self {
         Self {
             mode,
             is_used: incoming.is_used,
             layers: incoming.tallies.layers(),
-            has_charges: incoming.has_charges,
+            has_charges: incoming.charge_bits > 0,
+            has_large_charges: incoming.charge_bits >= quarter as u32,
+            subtracts: with.subtracts != Vector::default(),
             has_decay: with.has_decay,
             may_wait: kind.waits,
             has_gain: with.has_gain,
@@ -93,19 +102,18 @@ impl Needs {
     /// A bit for each thing that is needed, the mode among them.
     #[inline(always)]
     pub fn bits(self) -> u32 {
-        let Self {
-            is_used, has_charges, has_decay, may_wait, has_gain, has_own_drive, has_own_trims, is_noisy, ..
-        } = self;
         let flags = [
-            is_used[0],
-            is_used[1],
-            has_charges,
-            has_decay,
-            may_wait,
-            has_gain,
-            has_own_drive,
-            has_own_trims,
-            is_noisy,
+            self.is_used[0],
+            self.is_used[1],
+            self.has_charges,
+            self.has_large_charges,
+            self.subtracts,
+            self.has_decay,
+            self.may_wait,
+            self.has_gain,
+            self.has_own_drive,
+            self.has_own_trims,
+            self.is_noisy,
         ];
         let mut bits = 1 << self.mode as u8;
         for flag in flags {

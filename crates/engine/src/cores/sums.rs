@@ -198,7 +198,7 @@ impl Sums {
     fn add_round<L: Lanes>(&mut self, events: &[Spike], polarity: Polarity, incoming: &mut Incoming) -> bool {
         let is_off = polarity == Polarity::Off;
         let flip = if is_off { incoming.per_side() } else { 0 };
-        let Incoming { charges, tallies, has_charges, .. } = incoming;
+        let Incoming { charges, tallies, charge_bits, .. } = incoming;
         // Every sum that is written. No term is above `2^31`, so a sign bit shows before one can wrap.
         let (mut all, mut all_singles) = (L::splat(0), 0);
         if self.masks.find(events, polarity) {
@@ -226,8 +226,8 @@ impl Sums {
             }
         }
         all = all.or(tallies.finish(is_off, charges));
-        *has_charges |= all_singles != 0 || !all.is_zero();
-        all.signs() == 0 && all_singles >> 31 == 0
+        *charge_bits |= all.store().0.into_iter().fold(all_singles, |bits, lane| bits | lane as u32);
+        *charge_bits >> 31 == 0
     }
 }
 

@@ -1,8 +1,13 @@
 //! Deep FIFOs, large meshes, crowds of packets and slow rows.
 
-use spikewright_chip::{Image, InputEvent, Polarity, Position, Rectangle, RouteTable, State, TickInput};
-use spikewright_engine::Periods;
+use std::sync::Arc;
 
+use spikewright_chip::{
+    Engine, Image, InputEvent, Polarity, Position, Rectangle, Reference, RouteTable, State, TickInput,
+};
+use spikewright_engine::{Fast, Options, Periods};
+
+use crate::common::{assert_same, step};
 use crate::{agreed, barrage, chip, wired};
 
 /// Sends every neuron's spikes to the first core, for two ticks.
@@ -130,4 +135,48 @@ fn a_row_that_is_served_again_and_again_has_its_last_pulse_until_the_next_tick()
     assert_eq!((state.counters.cores[0].fifo_high_water, periods.proven), (2, 1));
     assert!(state.cores[0].synapses.pulses[0].low_from > 100);
     assert_eq!(agreed(image, &inputs, "and silence").0.cores[0].synapses.pulses[0].low_from, 0);
+}
+
+#[test]
+fn a_core_fifo_fills_exactly_at_depths_around_a_byte() {
+    for depth in [1, 63, 64, 65, 255, 256, 257, 600] {
+        let mut image = Image { inputs: 800, ..chip(1, 1, 16, 16_000) };
+        (image.geometry.synapses_per_cycle, image.geometry.core_fifo_depth) = (1, depth);
+        let (state, _) = barrage(wired(image, 1, |_, _| 1), false, &format!("depth {depth}"));
+        assert_eq!(state.counters.cores[0].fifo_high_water, depth);
+    }
+}
+
+#[test]
+fn a_period_is_proven_if_its_cores_are_in_time_side_by_side_and_their_fifos_have_room() {
+    // Each of 8 cores takes 65 cycles for each of 10 packets: 650 side by side, and 5,200 one after the other.
+    for (tick_cycles, depth, expected) in [(900, 10, (4, 0)), (900, 2, (0, 4)), (600, 10, (0, 0))] {
+        let mut image = Image { inputs: 10, ..chip(8, 1, 64, tick_cycles) };
+        (image.geometry.synapses_per_cycle, image.geometry.core_fifo_depth) = (1, depth);
+        let mut image = wired(image, 1, |_, _| 1);
+        (image.cores, image.routes) = (vec![image.cores[0].clone(); 8], RouteTable::default());
+        let all = Rectangle { east: 7, ..Rectangle::default() };
+        (0..8 * 64 + 10).for_each(|source| image.routes.push(&[all][..usize::from(source >= 8 * 64)]));
+        let (_, Periods { proven, confirmed, .. }) =
+            barrage(image, false, &format!("{tick_cycles} cycles, depth {depth}"));
+        assert_eq!((proven, confirmed), expected);
+    }
+}
+
+#[test]
+fn a_source_that_fires_more_often_than_16_bits_can_count_is_counted_on_any_thread() {
+    let image = Arc::new(wired(Image { inputs: 1, ..chip(1, 1, 4, 12) }, 1, |_, _| 1));
+    let mut reference = Reference::new(Arc::clone(&image));
+    let engine = |threads| Fast::new(Arc::clone(&image), Options { threads, always_share: true, ..Options::default() });
+    let mut engines = [1, 2].map(engine);
+    for tick in 0..140_000 {
+        let event = InputEvent { cycle: 12 * tick, input: 0, polarity: Polarity::On };
+        let input = TickInput { events: vec![event], ..TickInput::default() };
+        let spikes = step(&mut reference, &input);
+        engines.iter_mut().for_each(|fast| assert_eq!(step(fast, &input), spikes));
+    }
+    for fast in &mut engines {
+        assert_same(&fast.state(), reference.current(), "a long run");
+        assert_eq!((fast.periods().proven, fast.counters().cores[0].synapses.events), (140_000, 4 * 140_000));
+    }
 }

@@ -90,3 +90,22 @@ fn two_conductances_and_a_leak_that_pull_one_way_can_saturate_the_membrane() {
         assert_eq!(state.counters.cores[0].saturations.membrane > 0, saturates, "{sixteenths}/16");
     }
 }
+
+#[test]
+fn a_dpi_fills_to_its_rail_and_saturates_one_step_later() {
+    for (bits, mode, excess) in [32, 20].into_iter().flat_map(|bits| {
+        [Mode::Current, Mode::Conductance].into_iter().flat_map(move |mode| [0, 1].map(|excess| (bits, mode, excess)))
+    }) {
+        let mut image = chip(1, 1, 16, 100);
+        image.geometry.membrane_bits = bits;
+        let core = &mut image.cores[0];
+        for (registers, neuron) in core.registers.iter_mut().zip(&mut core.neurons) {
+            (registers.mode, registers.bias, registers.threshold) = (mode, 0, 1 << 10);
+            registers.dpis[1].keep = "0.9999".parse().unwrap();
+            (neuron.dpis[1].stored, neuron.dpis[1].incoming) = ((u32::MAX >> (32 - bits)) - 50, 50 + excess);
+        }
+        (0..16).for_each(|_| image.routes.push(&[]));
+        let (state, _) = agreed(image, &[TickInput::default()], &format!("{bits} bits, {mode:?}, {excess} over"));
+        assert_eq!(state.counters.cores[0].saturations.dpi, 16 * u64::from(excess));
+    }
+}
