@@ -2,8 +2,8 @@
 //!
 //! The neuron is defined on exact sums. The lanes are 32 bits wide, so they work only while no sum
 //! can reach a rail. With the rails at `+-2Q`, that holds when each DPI stays below `4Q` and
-//! takes and gives less than `Q`, the membrane and the reversal potentials lie within `Q/2`, each
-//! conductance is less than a half, and the drive and the noise each lie within `Q/8`. Any other block,
+//! takes and gives less than `Q`, the membrane and the reversal potentials lie within `Q/2`, the
+//! conductances add up to less than one, and the drive and the noise each lie within `Q/8`. Any other block,
 //! and one with a nonlinear DPI, goes through `Neuron::tick`.
 
 use std::ops::Range;
@@ -125,17 +125,20 @@ fn tick_with<L: Lanes>(
             }
         });
         let output = outputs[0].or(outputs[1]);
-        // A DPI that stores under `3Q` is safe. A conductance's seldom stores even `Q`, which is quicker to test.
+        // The first test is quick and stricter: a DPI stores under `3Q`, or a conductance's under `Q` and gives under a half.
         let (quick_reach, too_full) =
             if is_conductance { (reach.or(most_stored), zero) } else { (reach, most_stored.xor(fullest)) };
         if !quick_reach.and(L::splat(-q)).or(output.and(too_much_output)).or(too_full).is_zero() {
             std::hint::cold_path();
-            let mut excess = reach.and(L::splat(-q));
+            let mut excess = reach.and(L::splat(-q)).or(match is_conductance {
+                true => outputs[0].max_unsigned(outputs[1]).or(outputs[0].add(outputs[1])).shr(bits),
+                false => output.and(too_much_output),
+            });
             unrolled!(SIDE in [0, 1] {
                 if is_used[SIDE] {
                     let filled = stored[SIDE].add(outputs[SIDE]);
                     let wraps = filled.max_unsigned(L::load(&stores[SIDE][block])).xor(filled);
-                    excess = excess.or(wraps).or(filled.and(L::splat(q.wrapping_mul(-4)))).or(outputs[SIDE].and(too_much_output));
+                    excess = excess.or(wraps).or(filled.and(L::splat(q.wrapping_mul(-4))));
                 }
             });
             if !excess.is_zero() {
