@@ -9,6 +9,7 @@ mod parameters;
 mod records;
 mod sums;
 mod synapses;
+mod table;
 mod tallies;
 
 use std::ops::Range;

@@ -18,6 +18,9 @@ pub(super) const GREATEST_UNIT: u64 = i32::MAX as u64 / (127 + 15 * BUNDLE as u6
 /// A plane's first byte among the tallies, and a byte for each of its lanes, whose bits belong to it and the next planes.
 pub(super) type Record = [u32; 1 + PLANE / 4];
 
+/// The most masks that are counted together, in four bits.
+pub(super) const MOST_ALIKE: usize = 15;
+
 /// Records of nibbles, which are added together.
 pub(super) type Bundle = [Record; BUNDLE];
 pub(super) const BUNDLE: usize = 2;
@@ -123,6 +126,35 @@ impl Tallies {
             }
         }
         all
+    }
+
+    /// Likewise adds up to [`MOST_ALIKE`] masks, counted in registers. `None`, and nothing is added, unless they are all for `place`.
+    #[inline(always)]
+    pub fn add_alike<'a, L: Lanes>(
+        &mut self,
+        (place, masks): (u32, impl Iterator<Item = &'a Record>),
+        is_off: bool,
+        charges: &mut [Vector],
+    ) -> Option<L> {
+        let (zero, mut differences) = (L::Narrow::splat(0), 0);
+        let (mut counts, mut all) = ([zero; 4], zero);
+        for [its_place, bytes @ ..] in masks {
+            let bytes = L::Narrow::load(bytemuck::cast_slice(bytes));
+            differences |= its_place ^ place;
+            unrolled!(BIT in [0, 1, 2, 3] {
+                counts[BIT] = counts[BIT].add(bytes.and(L::Narrow::splat(0x11 << BIT)).shr(BIT as u32));
+            });
+        }
+        if differences != 0 {
+            return None;
+        }
+        let tally = place as usize / PAGE;
+        let planes: &mut [[u8; PLANE]; PAGE / PLANE] = bytemuck::cast_mut(&mut self.counts[tally]);
+        unrolled!(BIT in [0, 1, 2, 3] {
+            let (low, high) = counts[BIT].nibbles();
+            all = all.or(add_to(&mut planes[BIT], low)).or(add_to(&mut planes[BIT + 4], high));
+        });
+        Some(if L::Narrow::any(zero.greater(all)) { self.spill(tally, is_off, charges) } else { L::splat(0) })
     }
 
     /// Turns into charge what the tick would not read, or would misread. Likewise for the result.

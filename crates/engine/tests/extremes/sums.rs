@@ -109,3 +109,13 @@ fn a_dpi_fills_to_its_rail_and_saturates_one_step_later() {
         assert_eq!(state.counters.cores[0].saturations.dpi, 16 * u64::from(excess));
     }
 }
+
+#[test]
+fn masks_that_begin_alike_and_end_on_different_pages_reach_their_own_neurons() {
+    // Every input reaches the first page. Every seventh reaches the third as well, and the others the second.
+    let weight =
+        |input: u32, neuron: u32| i32::from([0, 1 + u32::from(input.is_multiple_of(7))].contains(&(neuron / 256)));
+    let (state, _) = barrage(wired(Image { inputs: 70, ..chip(1, 1, 768, 1500) }, 1 << 10, weight), false, "pages");
+    let [first, second, third] = [0, 256, 512].map(|neuron| state.cores[0].neurons[neuron].dpis[0].incoming >> 10);
+    assert_eq!((first, second, third), (70, 60, 10));
+}
