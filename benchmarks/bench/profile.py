@@ -19,7 +19,14 @@ FOLDER = CACHE / "profile"
 ENGINE = "crates/engine/src/"
 NEURONS, SYNAPSES, FABRIC, REST = "neurons", "synapses", "fabric", "the rest"
 # By the start of a path in the engine. The first that matches counts.
-PARTS = {"fabric/": FABRIC, "cores/kernel": NEURONS, "cores/sums": SYNAPSES, "cores/tallies": SYNAPSES, "": REST}
+PARTS = {
+    "fabric/": FABRIC,
+    "cores/kernel": NEURONS,
+    "cores/sums": SYNAPSES,
+    "cores/table": SYNAPSES,
+    "cores/tallies": SYNAPSES,
+    "": REST,
+}
 # A membrane and two DPIs, a small weight, and the cycles that a packet's service takes.
 NEURON_BYTES, SYNAPSE_BYTES, COPY_BYTES = 12, 0.5, 1
 
