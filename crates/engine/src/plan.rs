@@ -96,12 +96,8 @@ pub(crate) struct Planner {
     copies: Arc<Copies>,
     sources: Vec<Source>,
     costs: Vec<Cost>,
-    port_depth: usize,
-    core_depth: u64,
-    link_latency: Cycle,
     /// The most cycles that any copy's service takes.
     slowest: Cycle,
-    first_input: Address,
     /// The sources whose `uses` are not zero, each once.
     used: Vec<Address>,
     /// By core, the synapses and the unmatched packets that have been counted.
@@ -145,7 +141,6 @@ impl Cost {
 
 impl Planner {
     pub fn new(image: &Arc<Image>, copies: &Arc<Copies>) -> Self {
-        let (geometry, first_input) = (&image.geometry, image.geometry.input_address(0));
         let (mut costs, mut places) = (Vec::new(), HashMap::new());
         let source = |address| {
             let cost = *places.entry(Cost::of(Address(address), image, copies)).or_insert_with_key(|&cost| {
@@ -155,7 +150,6 @@ impl Planner {
             Source { cost, fired_in: 0, uses: 0 }
         };
         let sources = (0..image.routes.ends.len() as u32).map(source).collect();
-        let port_depth = geometry.port_fifo_depth as usize;
         Self {
             used: Vec::new(),
             counted: vec![(0, 0); image.cores.len()],
@@ -164,10 +158,6 @@ impl Planner {
             copies: Arc::clone(copies),
             sources,
             costs,
-            port_depth,
-            core_depth: geometry.core_fifo_depth.into(),
-            first_input,
-            link_latency: geometry.link_latency.into(),
             slowest: copies.work.iter().map(|work| work.service_cycles.into()).fold(0, Cycle::max),
         }
     }
@@ -185,8 +175,7 @@ impl Planner {
         let (mut drained, mut work, mut width, mut service) = (cycles.start, 0, 1, 0);
         let (mut moves, mut routed) = (Moves::default(), 0);
         self.period = self.period.wrapping_add(1);
-        let (sources, costs, period, first_input) =
-            (&mut self.sources[..], &self.costs[..], self.period, self.first_input);
+        let (sources, costs, period) = (&mut self.sources[..], &self.costs[..], self.period);
         events.iter().for_each(|event| prefetch_at(sources, event.source.index()));
         for event in events {
             let source = &mut sources[event.source.index()];
@@ -204,15 +193,18 @@ impl Planner {
             moves.to_cores += u64::from(cost.copies);
             routed += u64::from(cost.copies > 0);
         }
+        let geometry = &self.image.geometry;
+        let (first_input, core_depth) = (geometry.input_address(0), u64::from(geometry.core_fifo_depth));
+        let (port_depth, link_latency) = (geometry.port_fifo_depth as usize, geometry.link_latency.into());
         let inputs = events.len() - events.partition_point(|event| event.source < first_input);
         // No core gets more copies than there are routed events, so at least this share of its copies fits its FIFO.
-        let fitting = moves.to_cores * self.core_depth / self.core_depth.max(routed);
+        let fitting = moves.to_cores * core_depth / core_depth.max(routed);
         let (by, overflow) = (cycles.end.saturating_sub(width.into()), moves.to_cores - fitting);
-        let hope = Hope { by, moves, service, slowest: self.slowest, overflow, link_latency: self.link_latency };
+        let hope = Hope { by, moves, service, slowest: self.slowest, overflow, link_latency };
         let all_have_come = events.last().map_or(cycles.start, |last| last.cycle) + 1;
         let outlook = if by <= cycles.start {
             Outlook::Irregular
-        } else if inputs <= self.port_depth && (drained <= by || hope.is_sure(all_have_come, Moves::default())) {
+        } else if inputs <= port_depth && (drained <= by || hope.is_sure(all_have_come, Moves::default())) {
             Outlook::Proven
         } else {
             Outlook::Hopeful(hope)

@@ -18,14 +18,13 @@ pub(crate) struct Feed {
     runner: Arc<Runner>,
     /// The periods after those that the runner has.
     batch: Batch,
-    work: u64,
     enough_periods: usize,
 }
 
 impl Feed {
     /// An eager one hands each period over at once.
     pub fn new(runner: Arc<Runner>, is_eager: bool) -> Self {
-        Self { runner, batch: Batch::default(), work: 0, enough_periods: if is_eager { 1 } else { ENOUGH_PERIODS } }
+        Self { runner, batch: Batch::default(), enough_periods: if is_eager { 1 } else { ENOUGH_PERIODS } }
     }
 
     /// Runs a period at once.
@@ -37,12 +36,10 @@ impl Feed {
     /// Leaves a period for a helper, or else for whoever next needs the fabric. True if a helper can now take it.
     pub fn submit(&mut self, period: Period, events: &[Spike], work: u64) -> bool {
         let is_awaited = period.outlook != Outlook::Proven;
-        self.batch.push(period, events);
-        self.work += work;
-        let is_due = is_awaited || self.work >= ENOUGH_WORK || self.batch.len() >= self.enough_periods;
+        self.batch.push(period, events, work);
+        let is_due = is_awaited || self.batch.work >= ENOUGH_WORK || self.batch.len() >= self.enough_periods;
         if is_due {
             self.runner.submit(&mut self.batch);
-            self.work = 0;
         }
         is_due
     }
@@ -55,7 +52,6 @@ impl Feed {
     fn catch_up(&mut self) -> (&Runner, MutexGuard<'_, Fabric>) {
         let mut fabric = self.runner.join();
         self.runner.run_batch(&mut fabric, &mut self.batch);
-        self.work = 0;
         (&self.runner, fabric)
     }
 

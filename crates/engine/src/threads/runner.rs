@@ -25,10 +25,13 @@ pub(crate) struct Period {
 pub(super) struct Batch {
     periods: Vec<(Period, Range<usize>)>,
     events: Vec<Spike>,
+    /// The planner's, for them all.
+    pub work: u64,
 }
 
 impl Batch {
-    pub fn push(&mut self, period: Period, events: &[Spike]) {
+    pub fn push(&mut self, period: Period, events: &[Spike], work: u64) {
+        self.work += work;
         self.periods.push((period, self.events.len()..self.events.len() + events.len()));
         self.events.extend_from_slice(events);
     }
@@ -54,7 +57,7 @@ impl Runner {
     }
 
     /// Runs a batch, and empties it.
-    pub(super) fn run_batch(&self, fabric: &mut Fabric, Batch { periods, events }: &mut Batch) {
+    pub(super) fn run_batch(&self, fabric: &mut Fabric, Batch { periods, events, work }: &mut Batch) {
         prefetch_all(periods);
         for (period, place) in periods.drain(..) {
             // The next period's events are likely to be as many.
@@ -62,6 +65,7 @@ impl Runner {
             self.run(fabric, &period, &events[place]);
         }
         events.clear();
+        *work = 0;
     }
 
     pub(super) fn run(&self, fabric: &mut Fabric, Period { cycles, outlook }: &Period, events: &[Spike]) {
