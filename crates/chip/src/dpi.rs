@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::counters::Saturations;
 use crate::neuron::{Rails, rounded_product};
+pub use crate::nonlinear::Nonlinear;
 
 /// The place of the excitatory DPI in a neuron's pairs.
 pub const EXCITATORY: usize = 0;
@@ -24,52 +25,6 @@ pub struct DpiRegisters {
     pub gain: I16F16,
     /// The transistor-level corrections, if the chip model has them.
     pub nonlinear: Option<Nonlinear>,
-}
-
-/// What turns the filter into `tau dI/dt + I = gain I_in I / (I + I_gain)`, with a bent output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Nonlinear {
-    /// `I_gain`, as the store that gives that current. At 0 the input is linear.
-    pub knee: u32,
-    /// The leakage from which an empty filter starts, in the same unit. At least 1.
-    pub floor: u32,
-    /// `I_s` of the output map `I_s ln^2(1 + sqrt(I / I_s))`, in LSB per tick. At 0 there is no map.
-    pub bend: u32,
-}
-
-impl Nonlinear {
-    /// The share of `charge` that a filter holding `stored` takes in, rounded half up.
-    fn admit(&self, charge: i64, stored: u32) -> i64 {
-        let level = i128::from(stored.max(self.floor));
-        let whole = level + i128::from(self.knee);
-        ((i128::from(charge) * level + whole / 2) / whole) as i64
-    }
-
-    /// The output transistor's charge for the filter's `charge`. It is never more.
-    pub fn map(&self, charge: u32) -> u32 {
-        if self.bend == 0 {
-            return charge;
-        }
-        let root = ((u128::from(charge) << (2 * LOG_BITS)) / u128::from(self.bend)).isqrt() as u64;
-        let log = u128::from(natural_log((1 << LOG_BITS) + root));
-        let mapped = (log * log * u128::from(self.bend) + (1 << (2 * LOG_BITS - 1))) >> (2 * LOG_BITS);
-        mapped.min(charge.into()) as u32
-    }
-}
-
-/// Fraction bits in the output map's arithmetic.
-const LOG_BITS: u32 = 30;
-
-/// The logarithm of a number of at least 1. Each squaring of the mantissa gives one bit in base 2.
-fn natural_log(number: u64) -> u64 {
-    let exponent = number.ilog2() - LOG_BITS;
-    let (mut mantissa, mut log2) = (number >> exponent, u64::from(exponent));
-    for _ in 0..LOG_BITS {
-        mantissa = (mantissa * mantissa) >> LOG_BITS;
-        let bit = mantissa >> (LOG_BITS + 1);
-        (mantissa, log2) = (mantissa >> bit, log2 << 1 | bit);
-    }
-    ((u128::from(log2) * u128::from(U0F32::LN_2.to_bits())) >> 32) as u64
 }
 
 impl Default for DpiRegisters {
@@ -98,8 +53,11 @@ impl Dpi {
     #[inline]
     pub fn tick(&mut self, registers: &DpiRegisters, rails: Rails, saturations: &mut Saturations) -> u32 {
         let incoming = std::mem::take(&mut self.incoming);
-        let charge = rounded_product(incoming.into(), registers.gain.to_bits().into(), 16);
-        let sum = i64::from(self.stored) + registers.nonlinear.map_or(charge, |form| form.admit(charge, self.stored));
+        let charge = match registers.nonlinear {
+            Some(form) if form.knee > 0 => form.admit(incoming, registers.gain, self.stored),
+            _ => rounded_product(incoming.into(), registers.gain.to_bits().into(), 16),
+        };
+        let sum = i64::from(self.stored) + charge;
         saturations.dpi += u64::from(incoming == u32::MAX || sum > i64::from(rails.dpi_high));
         let filled = sum.min(rails.dpi_high.into()) as u32;
         self.stored = ((u64::from(filled) * u64::from(registers.keep.to_bits())) >> 32) as u32;

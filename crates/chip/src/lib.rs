@@ -1,4 +1,4 @@
-//! The chip, block by block, in integers and without I/O.
+//! The chip, block by block, with integer registers and without I/O.
 //!
 //! An [`Image`] is everything that is loaded before the clock starts, and a [`State`] is everything
 //! that changes afterwards. An [`Engine`] advances the state by one tick period at a time, taking a
@@ -7,7 +7,8 @@
 //!
 //! A spike passes through the modules in this order: [`camera`] and [`port`], or [`sender`]; then
 //! [`router`] and [`mesh`]; [`receiver`]; [`synapse`], which wires up [`pulse`], [`dac`] and
-//! [`learning`]; [`dpi`]; and [`neuron`]. `docs/datasheet.md` describes the same blocks in prose.
+//! [`learning`]; [`dpi`], with its [`nonlinear`] option; and [`neuron`].
+//! `docs/datasheet.md` describes the same blocks in prose.
 
 pub mod camera;
 pub mod counters;
@@ -20,6 +21,7 @@ pub mod learning;
 pub mod mesh;
 pub mod neuron;
 pub mod noise;
+pub mod nonlinear;
 mod packet;
 pub mod port;
 pub mod pulse;

@@ -2,7 +2,7 @@
 
 use fixed::types::{I16F16, U0F32};
 use spikewright_chip::counters::Saturations;
-use spikewright_chip::dpi::{Dpi, DpiRegisters, Nonlinear};
+use spikewright_chip::dpi::{Dpi, DpiRegisters};
 use spikewright_chip::neuron::Rails;
 
 /// Time constants, in ticks.
@@ -102,29 +102,4 @@ fn a_full_store_or_input_saturates_and_is_counted() {
         assert_eq!(dpi.tick(&DpiRegisters::default(), Rails::of_width(bits), &mut saturations), output);
         assert_eq!(saturations, Saturations { dpi: count, membrane: 0 });
     }
-}
-
-#[test]
-fn the_output_map_follows_its_formula_over_the_whole_range() {
-    for bend in [1, 1000, 3_000_000, u32::MAX] {
-        let form = Nonlinear { knee: 0, floor: 1, bend };
-        for charge in (0..32).map(|bits| u32::MAX >> bits).chain([0]) {
-            let exact = f64::from(bend) * libm::log1p(libm::sqrt(f64::from(charge) / f64::from(bend))).powi(2);
-            let error = (f64::from(form.map(charge)) - exact).abs();
-            assert!(error <= 1.0 + 1e-5 * exact, "{charge} at a bend of {bend} is off by {error}");
-        }
-    }
-}
-
-#[test]
-fn under_a_steady_input_the_nonlinear_filter_settles_one_gain_current_below_the_linear_one() {
-    // With dI/dt = 0, I = gain I_in I / (I + I_gain), and so I = gain I_in - I_gain.
-    let (tau, input, gain_current) = (1000, 50_000, 20_000);
-    let nonlinear = Some(Nonlinear { knee: gain_current * tau, floor: 1000, bend: 0 });
-    let (registers, mut dpi, mut output) = (DpiRegisters { nonlinear, ..registers(tau, 2.0) }, Dpi::default(), 0);
-    for _ in 0..30 * tau {
-        dpi.receive(input);
-        output = dpi.tick(&registers, spikewright_chip::neuron::Rails::of_width(32), &mut Default::default());
-    }
-    assert!(output.abs_diff(80_000) < 100, "{output}");
 }

@@ -10,6 +10,7 @@ mod load;
 mod modes;
 mod neuron;
 mod noise;
+mod nonlinear;
 mod service;
 mod synapse;
 mod tour;
