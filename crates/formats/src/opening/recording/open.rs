@@ -1,0 +1,53 @@
+//! Hands a file to the reader of its format.
+
+use std::path::Path;
+
+use super::detect::{self, Family};
+use super::source::events;
+use super::{Recording, Source, numpy};
+use crate::readers::dat::folder::DatFolder;
+use crate::readers::dat::{DatReader, layout};
+use crate::readers::events::{aedat2, aedat3, aedat4, nmnist, prophesee, text};
+use crate::shared::frame::check_positive;
+use crate::shared::notes::Notes;
+use crate::shared::options::{Format, ReadOptions};
+use crate::shared::span::Span;
+use crate::{Error, FrameSource, Result};
+
+/// Opens a file, or a folder of numbered `.dat` files. An event recording is checked from end to end.
+pub fn open(path: &Path, options: &ReadOptions) -> Result<Recording> {
+    options.frame_rate_hz.map_or(Ok(()), |rate| check_positive("the frame rate", rate))?;
+    let mut notes = Notes::default();
+    let (format, source) = read(path, options, &mut notes).map_err(|error| error.in_file(path))?;
+    if let Some(given) = options.format.filter(|&given| given != format && format != Format::SpikeDatFolder) {
+        return Err(Error::new(format!("this is {format}, not the {given} given")).in_file(path));
+    }
+    Ok(Recording { format, source, notes })
+}
+
+fn read(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<(Format, Source)> {
+    if path.is_dir() {
+        return Ok((Format::SpikeDatFolder, Source::Frames(Box::new(DatFolder::open(path, options, notes)?))));
+    }
+    let file = Span::whole(path)?;
+    let family = detect::family(&file, options, notes)?;
+    let given = options.format.filter(|&format| Family::of(format) == Some(family));
+    let stored = match family {
+        Family::SpikeDat => {
+            let reader = DatReader::open(path, layout::choose(&file, options, notes)?)?;
+            let place = format!("{}: ", path.display());
+            reader.warnings().iter().for_each(|warning| notes.warn(warning.strip_prefix(&place).unwrap_or(warning)));
+            return Ok((Format::SpikeDat, Source::Frames(Box::new(reader))));
+        }
+        Family::Npy => return numpy::open_array(&file, options, notes),
+        Family::Npz => return numpy::open_archive(&file, options, notes),
+        Family::Aedat1 => aedat2::open_first_version(&file, notes)?,
+        Family::Aedat2 => aedat2::open(&file, given, notes)?,
+        Family::Aedat3 => aedat3::open(&file, options)?,
+        Family::Aedat4 => aedat4::open(&file, options, notes)?,
+        Family::Prophesee => prophesee::open(&file, given)?,
+        Family::Nmnist => nmnist::open(&file),
+        Family::Text => text::open(&file, options, notes)?,
+    };
+    events(Some(path), stored, options, notes)
+}

@@ -1,0 +1,9 @@
+//! The second layer: each format's reader and writer, and the model of a camera. It uses only `shared`.
+
+pub mod camera;
+pub mod dat;
+pub mod events;
+pub mod npy;
+pub mod pictures;
+pub mod table;
+pub mod waveform;

@@ -1,0 +1,13 @@
+//! Writers of NumPy's `.npy` files. [`crate::table::Table`] reads them whole, and
+//! [`crate::recording::open`] as streams.
+
+pub(crate) mod array;
+pub(crate) mod frames;
+pub(crate) mod header;
+pub(crate) mod read;
+mod spikes;
+mod write;
+
+pub(crate) use header::MAGIC;
+pub use spikes::{SpikeFile, SpikeRecord};
+pub use write::{Element, Mark, RowWriter, SpikeWriter, write_array};

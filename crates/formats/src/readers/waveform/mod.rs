@@ -1,0 +1,15 @@
+//! Transient waveforms from circuit simulators and from plain CSV, told apart by content.
+//!
+//! A [`Waveform`] has [`Signal`]s, and a signal has one [`Trace`] per step of a stepped run, or else just one.
+//! Times are in seconds and never fall, values are in SI units, and all are finite.
+
+mod builder;
+mod columns;
+mod ending;
+mod lookup;
+mod open;
+mod raw;
+mod signals;
+
+pub use self::open::is_waveform;
+pub use self::signals::{Format, Signal, Trace, Waveform};
