@@ -1,38 +1,10 @@
 //! The camera port's registers, and what it watches when it is given nothing.
 
-use std::path::PathBuf;
-
 use spikewright_chip::camera::CameraRegisters;
-use spikewright_formats::dat::DatOptions;
-use spikewright_formats::scene::Scene;
 
-use crate::firmware::camera::CameraSpec;
+use crate::firmware::camera::{Camera, CameraSpec, DefaultInput};
 use crate::random::Seed;
 use crate::{Problem, Result};
-
-/// The camera port's settings.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Camera {
-    /// The name of the population of its addresses.
-    pub population: String,
-    /// The name of the population of an event camera's OFF events, if they are kept apart.
-    pub off_population: Option<String>,
-    /// The sensor's size and frame rate, and how its `.dat` files are laid out.
-    pub recording: DatOptions,
-    /// Pixel spikes per address event.
-    pub divider: u32,
-    /// What it watches unless the caller has something else.
-    pub default_input: Option<DefaultInput>,
-}
-
-/// The input that a firmware names.
-#[derive(Clone, Debug, PartialEq)]
-pub enum DefaultInput {
-    /// A scene for the camera model. It has the camera's sensor, and lasts as long as the run.
-    Scene(Scene),
-    /// A recording.
-    Recording(PathBuf),
-}
 
 /// The settings for one run. On a sensor other than the firmware's, each bin keeps its share of the picture.
 pub(crate) fn build(

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use spikewright_chip::{CoreImage, Image, Write, limits};
 
-use crate::firmware::spread::{Setting, Spread};
-use crate::neurons::{self, Scale};
-use crate::place::{self, Placement};
-use crate::quantise::{self, Format, Quantisation, Quantiser, Timing};
+use crate::context::Context;
+use crate::place;
+use crate::quantise::{self, Quantisation, Quantiser, Timing};
 use crate::random::Seed;
-use crate::{Diagnostic, Firmware, Population, Problem, Program, Result, camera, resources, stimuli, wire};
+use crate::scale::Scale;
+use crate::spread::Setting;
+use crate::{Diagnostic, Firmware, Population, Problem, Program, Result, camera, neurons, resources, stimuli, wire};
 
 /// What a run can change without editing the firmware.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -22,26 +23,6 @@ pub struct Options {
     pub duration_s: Option<f64>,
     /// The width and height of the input's sensor. The camera's bins are fitted to it.
     pub sensor: Option<(u32, u32)>,
-}
-
-/// What every pass needs.
-pub(crate) struct Context<'a> {
-    pub firmware: &'a Firmware,
-    pub placement: &'a Placement,
-    pub timing: Timing,
-    pub seed: Seed,
-    pub quantiser: Quantiser,
-}
-
-impl Context<'_> {
-    /// Draws a value for each of `count` neurons, and rounds it.
-    pub fn spread(&mut self, spread: &Spread, count: u32, format: &Format) -> Result<Vec<i64>> {
-        self.quantiser.all(&spread.draw(count, self.seed)?, &spread.origin, format)
-    }
-
-    pub fn optional(&mut self, setting: &Option<Setting>, format: &Format, default: i64) -> Result<i64> {
-        setting.as_ref().map_or(Ok(default), |setting| self.quantiser.one(setting, format))
-    }
 }
 
 /// Compiles a firmware. The same firmware and options give the same program on every host.

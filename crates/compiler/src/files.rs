@@ -1,5 +1,6 @@
 //! Where configuration comes from: the disk, memory, or text built into the program.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -108,4 +109,25 @@ fn explain(files: &dyn Files, path: &Path, error: &io::Error) -> Diagnostic {
     };
     let found = format!("there is no file `{}`", path.display());
     Diagnostic::new(Problem::MissingFile, found, "the path of an existing file", remedy)
+}
+
+/// Passes reads on, and lists their paths.
+pub(crate) struct Recorder<'a> {
+    pub files: &'a dyn Files,
+    pub paths: RefCell<Vec<PathBuf>>,
+}
+
+impl Files for Recorder<'_> {
+    fn size(&self, path: &Path) -> io::Result<u64> {
+        self.files.size(path)
+    }
+
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.paths.borrow_mut().push(path.to_owned());
+        self.files.read(path)
+    }
+
+    fn names_in(&self, folder: &Path) -> Vec<String> {
+        self.files.names_in(folder)
+    }
 }

@@ -29,11 +29,12 @@
 //! # Ok::<(), spikewright_compiler::Diagnostic>(())
 //! ```
 
-mod analog;
 mod calibration;
 mod camera;
-mod chip_model;
+mod chip;
 mod compile;
+mod context;
+mod data_file;
 mod diagnostic;
 pub mod document;
 mod files;
@@ -45,30 +46,33 @@ mod program;
 mod quantise;
 mod quantity;
 mod random;
-mod ratings;
 mod resources;
 mod route;
+mod scale;
 mod scene;
+mod shape;
+mod spread;
 mod stimuli;
-mod synapses;
 mod wire;
 
-pub use analog::{DAC_CODES, DacTable, dac_transfer};
 pub use calibration::load_calibration;
-pub use camera::{Camera, DefaultInput};
-pub use chip_model::{Capacity, ChipModel};
+pub use chip::dac::{DAC_CODES, DacTable, dac_transfer};
+pub use chip::model::{Capacity, ChipModel};
+pub use chip::ratings::{Costs, Limits};
+pub use chip::spreads::Mismatch;
 pub use compile::{Options, compile};
 pub use diagnostic::{Details, Diagnostic, Location, Problem, Result, nearest};
 pub use document::Override;
 pub use files::{Disk, Files, Overlay, SHIPPED_CHIPS, SHIPPED_SCENES, size as file_size};
 pub use firmware::Firmware;
+pub use firmware::camera::{Camera, DefaultInput};
 pub use firmware::sign_off::{BalancedPair, Expectation, Leader, Measure, SignOff, Waiver};
-pub use mismatch::Mismatch;
-pub use program::{Kind, Membrane, Population, Probe, ProbeTarget, Program, Shape};
+pub use program::{Population, Probe, ProbeTarget, Program, Synapse, Weights};
 pub use quantise::Quantisation;
 pub use quantity::{Dimension, Quantity, parse_duration, parse_frequency};
-pub use ratings::{Costs, Limits};
 pub use resources::{CoreUse, Resource, ResourceUse};
-pub use scene::{load_scene, parse_scene};
+pub use scale::Membrane;
+pub use scene::{load_scene, parse_scene, scene_files};
+pub use shape::{Kind, Shape};
 pub use stimuli::{Signal, Stimuli};
-pub use synapses::{Projection, Synapse, Weights};
+pub use wire::Projection;

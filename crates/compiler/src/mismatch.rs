@@ -11,49 +11,10 @@ use spikewright_chip::dpi::DpiRegisters;
 use spikewright_chip::neuron::Rails;
 use spikewright_chip::{CoreId, CoreImage, NeuronRegisters, Register, Write};
 
-use crate::document::Node;
 use crate::random::Seed;
-use crate::{DAC_CODES, Result, Stimuli, dac_transfer};
-
-/// The chip model's `[mismatch]`. Each spread is a standard deviation over the nominal value.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Mismatch {
-    /// Of a threshold's height above reset.
-    pub threshold: f64,
-    /// Of the constant leak and of the leak toward rest.
-    pub leak: f64,
-    /// Of a DPI's time constant.
-    pub tau: f64,
-    /// Of a DPI's `I_gain`.
-    pub gain: f64,
-    /// Of one of the DAC's 63 unit currents.
-    pub dac: f64,
-    /// Of a comparator's offset, over its branch current.
-    pub comparator: f64,
-}
-
-impl Default for Mismatch {
-    fn default() -> Self {
-        Self { threshold: 0.075, leak: 0.14, tau: 0.14, gain: 0.2, dac: 0.08, comparator: 0.075 }
-    }
-}
+use crate::{DAC_CODES, Mismatch, Stimuli, dac_transfer};
 
 impl Mismatch {
-    pub(crate) fn read(node: &Node) -> Result<Self> {
-        let table = node.table(&["all", "threshold", "leak", "tau", "gain", "dac", "comparator"])?;
-        let share = |node: &Node| node.number(0.0..=1.0);
-        let (all, usual) = (table.optional("all", share)?, Self::default());
-        let spread = |key, usual| table.or(key, all.unwrap_or(usual), share);
-        Ok(Self {
-            threshold: spread("threshold", usual.threshold)?,
-            leak: spread("leak", usual.leak)?,
-            tau: spread("tau", usual.tau)?,
-            gain: spread("gain", usual.gain)?,
-            dac: spread("dac", usual.dac)?,
-            comparator: spread("comparator", usual.comparator)?,
-        })
-    }
-
     /// Turns the nominal chip into chip number `seed`. Idle slots stay as they are, so they stay silent.
     pub(crate) fn apply(
         &self,

@@ -1,115 +1,18 @@
 //! A population's settings as registers.
 
-use fixed::types::{I1F31, I16F16, I22F10, U0F32};
+use fixed::types::{I16F16, I22F10, U0F32};
 use spikewright_chip::dpi::{DpiRegisters, Nonlinear};
 use spikewright_chip::neuron::{Neuron, Rails};
-use spikewright_chip::noise::{self, NoiseSource};
+use spikewright_chip::noise::NoiseSource;
 use spikewright_chip::{CoreImage, Mode, NeuronRegisters, Register};
 
-use crate::compile::Context;
-use crate::firmware::neuron::{BiasForm, DpiSpec, NeuronSpec};
+use crate::context::Context;
+use crate::firmware::neuron::{DpiSpec, NeuronSpec};
 use crate::firmware::population::PopulationSpec;
-use crate::firmware::spread::{Setting, Spread, peak};
-use crate::quantise::{Format, Law, Timing};
-use crate::{Dimension, Membrane, Problem, Result};
-
-/// The default full scale over the largest level: room for what the DPIs store in a balanced network.
-const HEADROOM: f64 = 128.0;
-
-const TWO_TO_THE_32: f64 = (1u64 << 32) as f64;
-const MAX_31_BITS: i64 = i32::MAX as i64;
-
-/// The formats of one population's registers.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Scale {
-    pub membrane: Membrane,
-    rails: Rails,
-    timing: Timing,
-    leak_rate: I1F31,
-}
-
-impl Scale {
-    pub fn new(population: &PopulationSpec, spec: &NeuronSpec, context: &mut Context<'_>) -> Result<Self> {
-        let (geometry, timing) = (context.firmware.chip.geometry, context.timing);
-        let full_scale = match &spec.full_scale {
-            Some(full_scale) => full_scale.value,
-            None => default_full_scale(population.size(), spec, context)?,
-        };
-        if !(1e-30..=1e30).contains(&full_scale) {
-            let origin = spec.full_scale.as_ref().map_or(&population.origin, |full_scale| &full_scale.origin);
-            let found = format!("`{}` has a full scale of {}", population.name, spec.dimension.show(full_scale));
-            return Err(origin.error(Problem::OutOfRange, found, "1e-30 to 1e30", "bring its levels nearer to 1"));
-        }
-        let (rails, lsb) = (geometry.rails(), libm::ldexp(full_scale, 1 - geometry.membrane_bits as i32));
-        let charge_lsb =
-            if spec.mode == Mode::Conductance { libm::ldexp(1.0, -(rails.conductance_bits as i32)) } else { lsb };
-        let decay = time_constant(Law::Decay { tick_s: timing.tick_s(), one: TWO_TO_THE_32 / 2.0 }, 1..=MAX_31_BITS);
-        let leak_rate = I1F31::from_bits(context.optional(&spec.tau, &decay, 0)? as i32);
-        let coupling = spec.coupling.as_ref().map(|coupling| coupling.value);
-        Ok(Self {
-            membrane: Membrane { dimension: spec.dimension, lsb, charge_lsb, coupling },
-            rails,
-            timing,
-            leak_rate,
-        })
-    }
-
-    /// A membrane value.
-    pub fn level(&self) -> Format {
-        self.linear(1.0, self.membrane.dimension)
-    }
-
-    pub fn bias(&self, form: BiasForm) -> Format {
-        match form {
-            BiasForm::Slope => self.linear(self.timing.tick_s(), self.membrane.dimension.per_second()),
-            BiasForm::Drive => self.linear(self.leak_rate.to_num(), self.membrane.dimension),
-            BiasForm::Offset => self.level(),
-        }
-    }
-
-    pub fn register(&self, register: Register) -> Format {
-        match register {
-            Register::Refractory => Format { range: 0..=MAX_31_BITS, ..self.timing.ticks(0) },
-            Register::Leak | Register::Bias => self.bias(BiasForm::Slope),
-            Register::Noise => Format {
-                law: Law::Root(self.noise_power()),
-                range: 0..=MAX_31_BITS,
-                ..self.linear(1.0, self.membrane.dimension.squared().per_second())
-            },
-            _ => self.level(),
-        }
-    }
-
-    /// The square of the noise register's bits, for a variance of one unit a second.
-    pub fn noise_power(&self) -> f64 {
-        let bits_per_unit = f64::from(I22F10::ONE.to_bits()) / self.membrane.lsb;
-        self.timing.tick_s() * bits_per_unit * bits_per_unit / f64::from(noise::VARIANCE)
-    }
-
-    fn linear(&self, factor: f64, dimension: Dimension) -> Format {
-        let range = self.rails.low.into()..=self.rails.high.into();
-        Format {
-            law: Law::Linear(factor / self.membrane.lsb),
-            range,
-            dimension,
-            remedy: "raise the population's `full_scale`",
-        }
-    }
-}
-
-fn time_constant(law: Law, range: std::ops::RangeInclusive<i64>) -> Format {
-    Format { law, range, dimension: Dimension::TIME, remedy: "change it, or `tick`" }
-}
-
-/// A power of two, so that whole numbers and their ratios are exact.
-fn default_full_scale(size: u32, spec: &NeuronSpec, context: &Context<'_>) -> Result<f64> {
-    let mut largest: f64 = 0.0;
-    for levels in [&spec.threshold, &spec.reset, &spec.rest, &spec.leak_reversal].into_iter().chain(&spec.barrier) {
-        largest = largest.max(peak(&levels.draw(size, context.seed)?));
-    }
-    let wanted = HEADROOM * if largest > 0.0 { largest } else { 1.0 };
-    Ok(libm::exp2(libm::log2(wanted).ceil()))
-}
+use crate::quantise::{Format, Law};
+use crate::scale::{MAX_31_BITS, Scale, TWO_TO_THE_32, time_constant};
+use crate::spread::{Setting, Spread};
+use crate::{Dimension, Problem, Result};
 
 /// Each neuron's registers and first state. Bias and noise are left to [`crate::Stimuli`].
 pub(crate) fn build(

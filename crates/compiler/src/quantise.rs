@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::document::Origin;
-use crate::firmware::spread::{Setting, peak};
+use crate::spread::{Setting, peak};
 use crate::{Diagnostic, Dimension, Problem, Result};
 
 /// Differences below this share of a value come from floating point, not from a register.

@@ -1,8 +1,9 @@
 //! Scene files: what the camera model watches.
 
-use std::path::Path as FilePath;
+use std::path::{Path as FilePath, PathBuf};
 
 use spikewright_formats::dat::DatOptions;
+use spikewright_formats::pictures::Pictures;
 use spikewright_formats::scene::{Background, Brightness, Content, Object, Path, Scene, Shape};
 
 use crate::document::{Node, Sign, Table};
@@ -30,6 +31,14 @@ pub fn load_scene(path: &FilePath, overrides: &[Override]) -> Result<Scene> {
 /// Reads `text` as if it were the scene file at `path`.
 pub fn parse_scene(text: &str, path: &FilePath, overrides: &[Override]) -> Result<Scene> {
     read_alone(Node::parse(text, path)?, overrides)
+}
+
+/// The pictures that a scene shows. One that is drawn has none.
+pub fn scene_files(scene: &Scene) -> Vec<PathBuf> {
+    match &scene.content {
+        Content::Pictures { folder, .. } => Pictures::files(folder).unwrap_or_default(),
+        Content::Drawn { .. } => Vec::new(),
+    }
 }
 
 fn read_alone(mut root: Node, overrides: &[Override]) -> Result<Scene> {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use toml::de::DeValue;
 
-use super::{Entry, Node, Origin, Source, Value};
+use super::node::{Entry, Node, Value};
+use super::origin::{Origin, Source};
 use crate::diagnostic::{listed, suggest};
 use crate::{Diagnostic, Problem, Result};
 

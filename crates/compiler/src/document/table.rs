@@ -1,6 +1,7 @@
 //! Tables whose keys are all known.
 
-use super::{Entry, Node, Origin, Value};
+use super::Origin;
+use super::node::{Entry, Node, Value};
 use crate::diagnostic::{listed, suggest};
 use crate::{Problem, Result};
 

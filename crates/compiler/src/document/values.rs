@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use super::{Node, Value};
+use super::node::{Node, Value};
 use crate::diagnostic::{listed, suggest};
 use crate::{Diagnostic, Dimension, Problem, Quantity, Result};
 

@@ -1,11 +1,14 @@
 //! `[camera]`.
 
+use std::path::PathBuf;
+
 use spikewright_formats::dat::DatOptions;
+use spikewright_formats::scene::Scene;
 
 use super::population::{PopulationSpec, Role};
 use crate::document::{Node, Origin, Table};
 use crate::scene::{self, Inherited};
-use crate::{Camera, DefaultInput, Files, Problem, Result, SHIPPED_SCENES, Shape, files};
+use crate::{Files, Problem, Result, SHIPPED_SCENES, Shape, files};
 
 const KEYS: &[&str] = &[
     "population",
@@ -20,6 +23,30 @@ const KEYS: &[&str] = &[
     "scene",
     "recording",
 ];
+
+/// The camera port's settings.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Camera {
+    /// The name of the population of its addresses.
+    pub population: String,
+    /// The name of the population of an event camera's OFF events, if they are kept apart.
+    pub off_population: Option<String>,
+    /// The sensor's size and frame rate, and how its `.dat` files are laid out.
+    pub recording: DatOptions,
+    /// Pixel spikes per address event.
+    pub divider: u32,
+    /// What it watches unless the caller has something else.
+    pub default_input: Option<DefaultInput>,
+}
+
+/// The input that a firmware names.
+#[derive(Clone, Debug, PartialEq)]
+pub enum DefaultInput {
+    /// A scene for the camera model. It has the camera's sensor, and lasts as long as the run.
+    Scene(Scene),
+    /// A recording.
+    Recording(PathBuf),
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct CameraSpec {

@@ -6,23 +6,24 @@ pub(crate) mod population;
 pub(crate) mod probe;
 pub(crate) mod projection;
 pub(crate) mod sign_off;
-pub(crate) mod spread;
 pub(crate) mod stimulus;
-pub(crate) mod tables;
 pub(crate) mod write;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use self::camera::CameraSpec;
+use spikewright_formats::recording;
+
+use self::camera::{CameraSpec, DefaultInput};
 use self::population::PopulationSpec;
 use self::probe::ProbeSpec;
 use self::projection::ProjectionSpec;
 use self::sign_off::SignOff;
-use self::spread::Setting;
 use self::stimulus::StimulusSpec;
 use self::write::WriteSpec;
 use crate::document::{Node, Table};
-use crate::{ChipModel, Disk, Files, Override, Problem, Result, SHIPPED_CHIPS, calibration, chip_model};
+use crate::files::Recorder;
+use crate::spread::Setting;
+use crate::{ChipModel, Disk, Files, Override, Problem, Result, SHIPPED_CHIPS, calibration, chip, scene_files};
 
 const KEYS: &[&str] = &[
     "chip",
@@ -57,6 +58,7 @@ pub struct Firmware {
     pub(crate) writes: Vec<WriteSpec>,
     pub(crate) probes: Vec<ProbeSpec>,
     sign_off: SignOff,
+    files: Vec<PathBuf>,
 }
 
 impl Firmware {
@@ -67,12 +69,17 @@ impl Firmware {
 
     /// Reads a file, and those that it names, from `files`.
     pub fn load_from(path: &Path, files: &dyn Files, overrides: &[Override]) -> Result<Self> {
-        Self::read(Node::load(path, files)?, files, overrides)
+        Self::read(Node::load(path, files)?, Recorder { files, paths: vec![path.to_owned()].into() }, overrides)
     }
 
     /// Reads `text` as if it were the file at `path`.
     pub fn parse(text: &str, path: &Path, files: &dyn Files, overrides: &[Override]) -> Result<Self> {
-        Self::read(Node::parse(text, path)?, files, overrides)
+        Self::read(Node::parse(text, path)?, Recorder { files, paths: Vec::new().into() }, overrides)
+    }
+
+    /// Every file that it stands on, sorted: all that loading read, and its default input's pictures or recording.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The chip that it runs on.
@@ -106,7 +113,8 @@ impl Firmware {
         self.camera.as_ref().map(|spec| &spec.camera)
     }
 
-    fn read(mut root: Node, files: &dyn Files, overrides: &[Override]) -> Result<Self> {
+    fn read(mut root: Node, recorder: Recorder<'_>, overrides: &[Override]) -> Result<Self> {
+        let files: &dyn Files = &recorder;
         let overrides = &[&calibration::named_by(&root, KEYS, overrides, files)?, overrides].concat();
         for setting in overrides.iter().filter(|setting| setting.within("chip").is_none()) {
             setting.apply(&mut root)?;
@@ -137,6 +145,7 @@ impl Firmware {
             probes: section(top, "probes", |name, node| {
                 ProbeSpec::read(name, node, &populations, &projections).map(Some)
             })?,
+            files: with_default_input(recorder.paths.take(), camera.as_ref()),
             chip,
             tick,
             duration,
@@ -147,10 +156,21 @@ impl Firmware {
     }
 }
 
+fn with_default_input(mut paths: Vec<PathBuf>, camera: Option<&CameraSpec>) -> Vec<PathBuf> {
+    match camera.and_then(|spec| spec.camera.default_input.as_ref()) {
+        Some(DefaultInput::Scene(scene)) => paths.extend(scene_files(scene)),
+        Some(DefaultInput::Recording(path)) => paths.extend(recording::files(path)),
+        None => {}
+    }
+    paths.sort();
+    paths.dedup();
+    paths
+}
+
 fn read_chip(node: &Node, files: &dyn Files, overrides: &[Override]) -> Result<ChipModel> {
     let mut root = node.linked(SHIPPED_CHIPS, files)?;
     let overrides: Vec<_> = overrides.iter().filter_map(|setting| setting.within("chip")).collect();
-    for fitted in calibration::named_by(&root, chip_model::KEYS, &overrides, files)? {
+    for fitted in calibration::named_by(&root, chip::model::KEYS, &overrides, files)? {
         let Some(setting) = fitted.within("chip") else {
             let found = format!("`{}` is not a setting of a chip model", fitted.key());
             let remedy = "name this file in the firmware's `calibration` instead";

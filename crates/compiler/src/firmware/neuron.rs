@@ -2,8 +2,8 @@
 
 use spikewright_chip::{Mode, ResetMode, limits};
 
-use super::spread::{Setting, Spread};
 use crate::document::{Node, Origin, Sign, Table};
+use crate::spread::{Setting, Spread};
 use crate::{Dimension, Problem, Result};
 
 #[rustfmt::skip]

@@ -1,9 +1,9 @@
 //! `[populations.NAME]`: neurons on the chip, or inputs that the host feeds.
 
 use super::neuron::{self, NeuronSpec};
-use super::spread::{Setting, Spread};
-use super::tables::DataFile;
+use crate::data_file::DataFile;
 use crate::document::{Node, Origin, Sign, Table};
+use crate::spread::{Setting, Spread};
 use crate::{Dimension, Files, Kind, Problem, Result, Shape};
 
 const COMMON_KEYS: &[&str] = &["size", "shape", "input"];

@@ -5,9 +5,9 @@ use spikewright_chip::dpi::{EXCITATORY, INHIBITORY};
 
 use super::neuron::{DpiTiming, NeuronSpec};
 use super::population::{self, PopulationSpec};
-use super::spread::{Distribution, Setting};
-use super::tables::DataFile;
+use crate::data_file::DataFile;
 use crate::document::{Node, Origin, Sign, Table};
+use crate::spread::{Distribution, Setting};
 use crate::{Dimension, Files, Problem, Result};
 
 const COMMON_KEYS: &[&str] = &["from", "to", "pattern", "step", "pulse", "plastic", "enabled"];

@@ -4,8 +4,8 @@ use spikewright_chip::Mode;
 
 use super::neuron::BiasForm;
 use super::population::{self, PopulationSpec, Role};
-use super::spread::{Setting, Spread};
 use crate::document::{Node, Origin, Sign, Table};
+use crate::spread::{Setting, Spread};
 use crate::{Dimension, Problem, Result};
 
 const COMMON_KEYS: &[&str] = &["to", "kind", "enabled"];

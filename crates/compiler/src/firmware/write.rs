@@ -7,8 +7,8 @@ use spikewright_chip::{Mode, Register};
 use super::neuron::BiasForm;
 use super::population::{self, PopulationSpec, Role};
 use super::projection::{self, ProjectionSpec};
-use super::spread::{Setting, Spread};
 use crate::document::{Node, Sign, Table};
+use crate::spread::{Setting, Spread};
 use crate::{Dimension, Problem, Result};
 
 const LEARNING_KEYS: &[&str] = &["at", "projection", "learning"];

@@ -7,20 +7,21 @@ use spikewright_chip::{CoreId, Cycle, Register, Tick, Write};
 
 use super::drive::{Change, Drive, Term, Waveform, Writer};
 use super::inputs::{Arrivals, Source, Train};
-use super::{Action, Feed, Outlet, Signal, Stimuli, push_write};
-use crate::compile::Context;
+use super::stream::{Action, Feed, Outlet, Stimuli};
+use super::{Signal, push_write};
+use crate::context::Context;
 use crate::document::Origin;
 use crate::firmware::neuron::BiasForm;
 use crate::firmware::population::{PopulationSpec, Role};
-use crate::firmware::spread::{Setting, Spread, peak};
 use crate::firmware::stimulus::{Course, StimulusSpec};
 use crate::firmware::write::{self, WriteSpec, Written};
-use crate::neurons::Scale;
 use crate::quantise::{self, Timing};
+use crate::scale::Scale;
+use crate::spread::{Setting, Spread, peak};
 use crate::{Dimension, Problem, Result};
 
 /// The most events that one input population may draw in a tick.
-pub(super) const MAX_EVENTS_PER_TICK: f64 = (1 << 20) as f64;
+pub(crate) const MAX_EVENTS_PER_TICK: f64 = (1 << 20) as f64;
 
 /// A signal is taken to stay within this many standard deviations.
 const SIGNAL_REACH: f64 = 6.0;

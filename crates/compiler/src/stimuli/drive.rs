@@ -10,7 +10,7 @@ use super::{Signal, push_write};
 
 /// A stimulus over time.
 #[derive(Clone, Debug)]
-pub(super) enum Waveform {
+pub(crate) enum Waveform {
     /// `level` during `ticks`, and `outside` otherwise.
     Window {
         outside: f64,
@@ -34,7 +34,7 @@ pub(super) enum Waveform {
 
 /// One stimulus.
 #[derive(Clone, Debug)]
-pub(super) struct Term {
+pub(crate) struct Term {
     pub waveform: Waveform,
     /// For each member, what one unit of each of the waveform's dimensions adds to its level.
     pub gains: Arc<[f64]>,
@@ -74,7 +74,7 @@ impl Term {
 
 /// What a tick changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Change {
+pub(crate) enum Change {
     Nothing,
     Stimuli,
     /// The members' own levels, so members that were alike may no longer be.
@@ -84,7 +84,7 @@ pub(super) enum Change {
 /// Each member's level and noise power. For neurons those are the bits of the bias register and
 /// the square of the noise register's; for inputs, the level is a rate in hertz or an activity.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Drive {
+pub(crate) struct Drive {
     pub levels: Vec<f64>,
     pub noise_powers: Vec<f64>,
     pub terms: Vec<Term>,
@@ -142,7 +142,7 @@ struct Run {
 
 /// Writes a population's bias and noise registers when their values change.
 #[derive(Clone, Debug)]
-pub(super) struct Writer {
+pub(crate) struct Writer {
     /// Each address with its member, rising.
     members: Arc<[(Address, usize)]>,
     per_core: u32,

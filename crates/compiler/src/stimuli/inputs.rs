@@ -8,7 +8,7 @@ use super::drive::Drive;
 use crate::random::Random;
 
 #[derive(Clone, Debug)]
-pub(super) enum Source {
+pub(crate) enum Source {
     Random(Arrivals),
     Listed(Train),
 }
@@ -26,7 +26,7 @@ impl Source {
 /// One Poisson process for a whole population. Each arrival picks a member, who is then on with a
 /// chance of its level over `ceiling`: a Poisson input fires, and a binary one takes that state.
 #[derive(Clone, Debug)]
-pub(super) struct Arrivals {
+pub(crate) struct Arrivals {
     first_input: u32,
     per_tick: f64,
     ceiling: f64,
@@ -72,7 +72,7 @@ impl Arrivals {
 
 /// Spikes at given cycles.
 #[derive(Clone, Debug)]
-pub(super) struct Train {
+pub(crate) struct Train {
     /// Each one's cycle and input, in order, and none after `repeat`.
     spikes: Arc<[(Cycle, u32)]>,
     repeat: Option<Cycle>,

@@ -3,7 +3,7 @@
 use spikewright_chip::CoreImage;
 
 use super::patterns::gaussian_draws;
-use crate::compile::Context;
+use crate::context::Context;
 use crate::firmware::projection::Pattern;
 use crate::{Firmware, Problem, Resource, Result};
 

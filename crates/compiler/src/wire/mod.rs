@@ -6,14 +6,16 @@
 
 mod capacity;
 mod patterns;
+mod projection;
 mod weights;
 
 use spikewright_chip::{Address, CoreId, CoreImage, Position, RouteTable, Row};
 
+pub use self::projection::Projection;
 use self::weights::Encoder;
-use crate::compile::Context;
-use crate::neurons::Scale;
-use crate::{Projection, Result, route};
+use crate::context::Context;
+use crate::scale::Scale;
+use crate::{Result, route};
 
 pub(crate) struct Wiring {
     pub routes: RouteTable,

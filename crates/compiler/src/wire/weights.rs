@@ -3,12 +3,12 @@
 use spikewright_chip::dac::Transfer;
 use spikewright_chip::{Bank, Weight};
 
-use crate::analog::dac_reference;
-use crate::compile::Context;
+use crate::chip::dac::dac_reference;
+use crate::context::Context;
 use crate::firmware::projection::{Pattern, ProjectionSpec, WeightUnit};
-use crate::firmware::spread::{Distribution, Setting, peak};
-use crate::neurons::Scale;
 use crate::quantise::{self, Format, Law, Timing};
+use crate::scale::Scale;
+use crate::spread::{Distribution, Setting, peak};
 use crate::{Dimension, Projection, Result};
 
 const MAX_CODE: f64 = Weight::MAX_MAGNITUDE as f64;

@@ -116,3 +116,39 @@ fn the_manuals_firmware_examples_compile_together() {
     let program = compile(&firmware, &Options::default()).unwrap_or_else(|error| panic!("{error}"));
     assert_eq!(program.probes.len(), 2);
 }
+
+#[test]
+fn a_firmware_lists_every_file_that_it_stands_on() {
+    let folder = tempfile::tempdir().unwrap();
+    let chip = format!("calibration = 'silicon.toml'\n{}[dac]\ntransfer = 'dac.csv'\n", SHIPPED_CHIPS[2].1);
+    let levels: String = (0..64).map(|code| format!("{code}\n")).collect();
+    let net = "format = 1\nchip = 'chip.toml'\ntick = '1 ms'\nduration = '1 s'\ncalibration = 'fit.toml'
+        camera = { sensor = [8, 8], scene = 'scene.toml' }
+        populations.in = { input = 'spikes', size = 1, file = 'spikes.csv', time_unit = 'ms' }
+        populations.out = { size = 1, threshold = 1 }
+        projections.p = { from = 'in', to = 'out', pattern = 'explicit', weights = 'weights.csv' }";
+    let mut files = vec![
+        ("net.toml", net),
+        ("chip.toml", &chip),
+        ("dac.csv", &levels),
+        ("silicon.toml", "format = 1\nsettings.chip.dpi.kappa = 0.6"),
+        ("fit.toml", "format = 1\nsettings.seed = 3"),
+        ("spikes.csv", "source,time\n0,1\n"),
+        ("weights.csv", "source,target,weight\n0,0,1\n"),
+        ("scene.toml", "format = 1\nthreshold = '1 ms'\npictures = '.'\npicture_rate = '1 Hz'"),
+        ("1.png", ""),
+    ];
+    let recording = [("clip.dat", ""), ("config.yaml", "")];
+    files.iter().chain(&recording).for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    let listed = |expected: &[(&str, &str)]| {
+        let firmware = Firmware::load(&folder.path().join("net.toml"), &[]).unwrap();
+        let mut expected: Vec<_> = expected.iter().map(|(name, _)| folder.path().join(name)).collect();
+        expected.sort();
+        assert_eq!(firmware.files(), expected);
+    };
+    listed(&files);
+    std::fs::write(folder.path().join("net.toml"), net.replace("scene = 'scene.toml'", "recording = 'clip.dat'"))
+        .unwrap();
+    files.splice(7.., recording);
+    listed(&files);
+}

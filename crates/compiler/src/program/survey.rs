@@ -2,27 +2,8 @@
 
 use spikewright_chip::{Bank, CoreId, Register, Tick, Write};
 
-use super::drive::{Term, Waveform};
-use super::{Action, Stimuli};
 use crate::Program;
-
-impl Stimuli {
-    /// Replaces each timed write by those that `change` gives for it.
-    pub(crate) fn rewrite(&mut self, change: impl Fn(Write) -> Vec<Write>) {
-        let rewritten = self.schedule.iter().map(|(tick, action)| match action {
-            Action::Send(writes) => (*tick, Action::Send(writes.iter().copied().flat_map(&change).collect())),
-            other => (*tick, other.clone()),
-        });
-        self.schedule = rewritten.collect();
-    }
-
-    fn timed_writes(&self) -> impl Iterator<Item = (Tick, Write)> {
-        self.schedule.iter().flat_map(|(tick, action)| {
-            let writes = if let Action::Send(writes) = action { &writes[..] } else { &[] };
-            writes.iter().map(|&write| (*tick, write))
-        })
-    }
-}
+use crate::stimuli::{Action, Term, Waveform};
 
 impl Program {
     /// The mean bias of a population's neurons, in LSB a tick, with every step on and every sine at its middle.

@@ -2,7 +2,7 @@
 
 use spikewright_chip::{Geometry, limits};
 
-use crate::analog::DpiModel;
+use super::dpi::DpiModel;
 use crate::document::{Node, Sign, Table};
 use crate::{Costs, DacTable, Dimension, Files, Limits, Mismatch, Result};
 

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use spikewright_chip::{Address, CoreId, Image, Mode};
+use spikewright_chip::{Address, CoreId, Image};
 
 use crate::document::Origin;
 use crate::mismatch::Devices;
-use crate::neurons::Scale;
-use crate::{Camera, ChipModel, CoreUse, Dimension, Projection, Quantisation, ResourceUse, Signal, Stimuli};
+use crate::scale::Scale;
+use crate::{
+    Camera, ChipModel, CoreUse, Kind, Membrane, Projection, Quantisation, ResourceUse, Shape, Signal, Stimuli,
+};
 
 /// A compiled firmware: the image, and all that is needed to feed a run and to read its results.
 #[derive(Clone, Debug)]
@@ -90,77 +92,6 @@ impl Program {
     }
 }
 
-/// How a population's members are arranged. A sheet's are numbered row by row from the top left.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
-    /// A list of so many.
-    List(u32),
-    /// A sheet.
-    Sheet {
-        /// Its columns.
-        width: u32,
-        /// Its rows.
-        height: u32,
-    },
-}
-
-impl Shape {
-    /// The columns. A list is one row.
-    pub fn width(self) -> u32 {
-        match self {
-            Self::List(width) | Self::Sheet { width, .. } => width,
-        }
-    }
-
-    /// The rows.
-    pub fn height(self) -> u32 {
-        match self {
-            Self::List(_) => 1,
-            Self::Sheet { height, .. } => height,
-        }
-    }
-
-    /// The members.
-    pub fn size(self) -> u32 {
-        self.width() * self.height()
-    }
-
-    /// The axes of an array of this shape: `[size]` or `[height, width]`.
-    pub fn axes(self) -> Vec<usize> {
-        match self {
-            Self::List(size) => vec![size as usize],
-            Self::Sheet { width, height } => vec![height as usize, width as usize],
-        }
-    }
-}
-
-/// What a population's members are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// Neurons on the chip.
-    Neurons(Mode),
-    /// The camera port's addresses.
-    Camera,
-    /// Poisson trains from the host.
-    Poisson,
-    /// Spikes from the host at given times.
-    Spikes,
-    /// Binary units on the host.
-    BinaryInput,
-}
-
-impl Kind {
-    /// Whether its events come in through the port.
-    pub fn is_input(self) -> bool {
-        !matches!(self, Self::Neurons(_))
-    }
-
-    /// Whether its events are changes of state, on or off.
-    pub fn is_binary(self) -> bool {
-        matches!(self, Self::Neurons(Mode::Binary) | Self::BinaryInput)
-    }
-}
-
 /// A population as it lies on the chip.
 #[derive(Clone, Debug)]
 pub struct Population {
@@ -176,19 +107,6 @@ pub struct Population {
     pub membrane: Option<Membrane>,
     /// Each member's address.
     pub addresses: Vec<Address>,
-}
-
-/// What the integers of a population's neurons stand for.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Membrane {
-    /// What the membrane measures. [`Dimension::unit`] is `mV`, `nA` or empty.
-    pub dimension: Dimension,
-    /// One LSB of the membrane, in that unit.
-    pub lsb: f64,
-    /// One LSB of a DPI's charge: the same, or in conductance mode a share of the way to the reversal.
-    pub charge_lsb: f64,
-    /// The nanoampere seconds from a DPI that make one unit of `charge_lsb`, if the firmware says.
-    pub coupling: Option<f64>,
 }
 
 /// A named place to record.

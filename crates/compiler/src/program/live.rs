@@ -5,14 +5,12 @@
 use spikewright_chip::neuron::Neuron;
 use spikewright_chip::{Address, CoreId, Cycle, Engine, NeuronRegisters, Register, Write};
 
-use super::build::MAX_EVENTS_PER_TICK;
-use super::inputs::Source;
-use super::{Outlet, Stimuli, push_write};
 use crate::diagnostic::{listed, suggest};
 use crate::firmware::neuron::BiasForm;
 use crate::firmware::write::{BINARY_VALUES, SPIKING_VALUES, Written, register_named};
 use crate::mismatch::Devices;
 use crate::quantise::Format;
+use crate::stimuli::{MAX_EVENTS_PER_TICK, Outlet, Source, Stimuli, push_write};
 use crate::{Diagnostic, Dimension, Kind, Population, Problem, Program, Result};
 
 /// One of the values that a write can set, of one population.

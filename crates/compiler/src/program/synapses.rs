@@ -4,46 +4,8 @@ use std::io;
 
 use spikewright_chip::{CoreId, State};
 
-use crate::document::Origin;
 use crate::firmware::probe::{ProbeSpec, Watched};
-use crate::{Dimension, Probe, ProbeTarget, Problem, Program, Result};
-
-/// A projection as it was wired.
-#[derive(Clone, Debug)]
-pub struct Projection {
-    /// Its name, which is safe in a file name.
-    pub name: String,
-    /// Where it was written.
-    pub origin: Origin,
-    /// The source's place in [`Program::populations`].
-    pub from: usize,
-    /// The target's.
-    pub to: usize,
-    /// What its weights measure.
-    pub dimension: Dimension,
-    /// What one step of a weight delivers, in that unit.
-    pub step: f64,
-    /// The width of its pulses.
-    pub pulse_cycles: u32,
-    /// Whether it has the learning circuit.
-    pub plastic: bool,
-    /// Its synapses.
-    pub synapses: u64,
-    /// Those whose weight lay beyond 63 steps.
-    pub clipped: u64,
-    /// Those whose weight was not zero, and was rounded to it.
-    pub zeroed: u64,
-    /// The sum of the weights as asked.
-    pub asked_total: f64,
-    /// The sum of the weights as stored.
-    pub total: f64,
-    /// The sum of their magnitudes as asked.
-    pub asked_magnitude: f64,
-    /// The sum of their magnitudes as stored.
-    pub magnitude: f64,
-    /// The greatest difference between a weight as asked and as stored.
-    pub worst_error: f64,
-}
+use crate::{Probe, ProbeTarget, Problem, Program, Result};
 
 /// One synapse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

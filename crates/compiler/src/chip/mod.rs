@@ -1,0 +1,7 @@
+//! A chip model's file, read into checked values.
+
+pub(crate) mod dac;
+mod dpi;
+pub(crate) mod model;
+pub(crate) mod ratings;
+pub(crate) mod spreads;

@@ -1,0 +1,123 @@
+//! What a population's integers stand for, and the format of each of its registers.
+
+use fixed::types::{I1F31, I22F10};
+use spikewright_chip::neuron::Rails;
+use spikewright_chip::{Mode, Register, noise};
+
+use crate::context::Context;
+use crate::firmware::neuron::{BiasForm, NeuronSpec};
+use crate::firmware::population::PopulationSpec;
+use crate::quantise::{Format, Law, Timing};
+use crate::spread::peak;
+use crate::{Dimension, Problem, Result};
+
+/// The default full scale over the largest level: room for what the DPIs store in a balanced network.
+const HEADROOM: f64 = 128.0;
+
+pub(crate) const TWO_TO_THE_32: f64 = (1u64 << 32) as f64;
+pub(crate) const MAX_31_BITS: i64 = i32::MAX as i64;
+
+/// What the integers of a population's neurons stand for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Membrane {
+    /// What the membrane measures. [`Dimension::unit`] is `mV`, `nA` or empty.
+    pub dimension: Dimension,
+    /// One LSB of the membrane, in that unit.
+    pub lsb: f64,
+    /// One LSB of a DPI's charge: the same, or in conductance mode a share of the way to the reversal.
+    pub charge_lsb: f64,
+    /// The nanoampere seconds from a DPI that make one unit of `charge_lsb`, if the firmware says.
+    pub coupling: Option<f64>,
+}
+
+/// The formats of one population's registers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scale {
+    pub membrane: Membrane,
+    pub rails: Rails,
+    pub timing: Timing,
+    pub leak_rate: I1F31,
+}
+
+impl Scale {
+    pub fn new(population: &PopulationSpec, spec: &NeuronSpec, context: &mut Context<'_>) -> Result<Self> {
+        let (geometry, timing) = (context.firmware.chip.geometry, context.timing);
+        let full_scale = match &spec.full_scale {
+            Some(full_scale) => full_scale.value,
+            None => default_full_scale(population.size(), spec, context)?,
+        };
+        if !(1e-30..=1e30).contains(&full_scale) {
+            let origin = spec.full_scale.as_ref().map_or(&population.origin, |full_scale| &full_scale.origin);
+            let found = format!("`{}` has a full scale of {}", population.name, spec.dimension.show(full_scale));
+            return Err(origin.error(Problem::OutOfRange, found, "1e-30 to 1e30", "bring its levels nearer to 1"));
+        }
+        let (rails, lsb) = (geometry.rails(), libm::ldexp(full_scale, 1 - geometry.membrane_bits as i32));
+        let charge_lsb =
+            if spec.mode == Mode::Conductance { libm::ldexp(1.0, -(rails.conductance_bits as i32)) } else { lsb };
+        let decay = time_constant(Law::Decay { tick_s: timing.tick_s(), one: TWO_TO_THE_32 / 2.0 }, 1..=MAX_31_BITS);
+        let leak_rate = I1F31::from_bits(context.optional(&spec.tau, &decay, 0)? as i32);
+        let coupling = spec.coupling.as_ref().map(|coupling| coupling.value);
+        Ok(Self {
+            membrane: Membrane { dimension: spec.dimension, lsb, charge_lsb, coupling },
+            rails,
+            timing,
+            leak_rate,
+        })
+    }
+
+    /// A membrane value.
+    pub fn level(&self) -> Format {
+        self.linear(1.0, self.membrane.dimension)
+    }
+
+    pub fn bias(&self, form: BiasForm) -> Format {
+        match form {
+            BiasForm::Slope => self.linear(self.timing.tick_s(), self.membrane.dimension.per_second()),
+            BiasForm::Drive => self.linear(self.leak_rate.to_num(), self.membrane.dimension),
+            BiasForm::Offset => self.level(),
+        }
+    }
+
+    pub fn register(&self, register: Register) -> Format {
+        match register {
+            Register::Refractory => Format { range: 0..=MAX_31_BITS, ..self.timing.ticks(0) },
+            Register::Leak | Register::Bias => self.bias(BiasForm::Slope),
+            Register::Noise => Format {
+                law: Law::Root(self.noise_power()),
+                range: 0..=MAX_31_BITS,
+                ..self.linear(1.0, self.membrane.dimension.squared().per_second())
+            },
+            _ => self.level(),
+        }
+    }
+
+    /// The square of the noise register's bits, for a variance of one unit a second.
+    pub fn noise_power(&self) -> f64 {
+        let bits_per_unit = f64::from(I22F10::ONE.to_bits()) / self.membrane.lsb;
+        self.timing.tick_s() * bits_per_unit * bits_per_unit / f64::from(noise::VARIANCE)
+    }
+
+    fn linear(&self, factor: f64, dimension: Dimension) -> Format {
+        let range = self.rails.low.into()..=self.rails.high.into();
+        Format {
+            law: Law::Linear(factor / self.membrane.lsb),
+            range,
+            dimension,
+            remedy: "raise the population's `full_scale`",
+        }
+    }
+}
+
+pub(crate) fn time_constant(law: Law, range: std::ops::RangeInclusive<i64>) -> Format {
+    Format { law, range, dimension: Dimension::TIME, remedy: "change it, or `tick`" }
+}
+
+/// A power of two, so that whole numbers and their ratios are exact.
+fn default_full_scale(size: u32, spec: &NeuronSpec, context: &Context<'_>) -> Result<f64> {
+    let mut largest: f64 = 0.0;
+    for levels in [&spec.threshold, &spec.reset, &spec.rest, &spec.leak_reversal].into_iter().chain(&spec.barrier) {
+        largest = largest.max(peak(&levels.draw(size, context.seed)?));
+    }
+    let wanted = HEADROOM * if largest > 0.0 { largest } else { 1.0 };
+    Ok(libm::exp2(libm::log2(wanted).ceil()))
+}

@@ -1,0 +1,74 @@
+//! What a population's members are, and how they are arranged.
+
+use spikewright_chip::Mode;
+
+/// How a population's members are arranged. A sheet's are numbered row by row from the top left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// A list of so many.
+    List(u32),
+    /// A sheet.
+    Sheet {
+        /// Its columns.
+        width: u32,
+        /// Its rows.
+        height: u32,
+    },
+}
+
+impl Shape {
+    /// The columns. A list is one row.
+    pub fn width(self) -> u32 {
+        match self {
+            Self::List(width) | Self::Sheet { width, .. } => width,
+        }
+    }
+
+    /// The rows.
+    pub fn height(self) -> u32 {
+        match self {
+            Self::List(_) => 1,
+            Self::Sheet { height, .. } => height,
+        }
+    }
+
+    /// The members.
+    pub fn size(self) -> u32 {
+        self.width() * self.height()
+    }
+
+    /// The axes of an array of this shape: `[size]` or `[height, width]`.
+    pub fn axes(self) -> Vec<usize> {
+        match self {
+            Self::List(size) => vec![size as usize],
+            Self::Sheet { width, height } => vec![height as usize, width as usize],
+        }
+    }
+}
+
+/// What a population's members are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Neurons on the chip.
+    Neurons(Mode),
+    /// The camera port's addresses.
+    Camera,
+    /// Poisson trains from the host.
+    Poisson,
+    /// Spikes from the host at given times.
+    Spikes,
+    /// Binary units on the host.
+    BinaryInput,
+}
+
+impl Kind {
+    /// Whether its events come in through the port.
+    pub fn is_input(self) -> bool {
+        !matches!(self, Self::Neurons(_))
+    }
+
+    /// Whether its events are changes of state, on or off.
+    pub fn is_binary(self) -> bool {
+        matches!(self, Self::Neurons(Mode::Binary) | Self::BinaryInput)
+    }
+}
