@@ -7,7 +7,7 @@ use spikewright_chip::PixelEvent;
 use spikewright_chip::camera::{Camera, CameraRegisters};
 use spikewright_chip::counters::PortCounters;
 
-use crate::simd::{Bytes, Kernel, LANES, Lanes, Simd, Vector, list_ones, word_of};
+use crate::simd::{Bytes, Isa, Kernel, LANES, Lanes, Vector, list_ones, word_of};
 
 /// The most bytes that are summed at once, and the most rows whose spikes a byte can hold.
 const RUN: usize = 64;
@@ -68,8 +68,8 @@ impl Binner {
     }
 
     /// Takes a frame, and passes on its address events in order of address.
-    pub fn take(&mut self, simd: Simd, frame: &[u8], counters: &mut PortCounters, emit: impl FnMut(u32)) {
-        simd.run(Take { frame, counters, emit }, self);
+    pub fn take(&mut self, isa: Isa, frame: &[u8], counters: &mut PortCounters, emit: impl FnMut(u32)) {
+        isa.run(Take { frame, counters, emit }, self);
     }
 
     /// Takes a pixel event, and gives the address event that it completes.
@@ -195,6 +195,7 @@ impl<F: FnMut(u32)> Kernel for Take<'_, F> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simd::Simd;
 
     #[test]
     fn bins_of_every_shape_count_as_the_reference_does() {
@@ -217,7 +218,7 @@ mod tests {
                 let (mut binner, mut counters) = (Binner::new(&registers, &reference), <[PortCounters; 2]>::default());
                 for frame in frames.iter().cycle().take(4) {
                     let mut events = Vec::new();
-                    binner.take(simd, frame, &mut counters[0], |address| events.push(address));
+                    binner.take(Isa::new(simd), frame, &mut counters[0], |address| events.push(address));
                     assert_eq!(events, reference.take(&registers, frame, &mut counters[1]));
                 }
                 assert_eq!((&binner.state, &counters[0]), (&reference, &counters[1]));

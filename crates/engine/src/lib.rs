@@ -27,6 +27,7 @@ use crate::copies::Copies;
 use crate::cores::{Group, Task};
 use crate::fabric::Fabric;
 use crate::plan::{Outlook, Planner};
+use crate::simd::Isa;
 pub use crate::simd::Simd;
 use crate::threads::{Feed, Governor, Helpers, Period, Pool, Runner};
 
@@ -56,7 +57,7 @@ impl Default for Options {
 /// The engine.
 pub struct Fast {
     image: Arc<Image>,
-    options: Options,
+    isa: Isa,
     /// The cycle that comes next.
     now: Cycle,
     groups: Arc<Pool>,
@@ -129,8 +130,7 @@ impl Fast {
 
     /// The chip in a state that an engine has reached with this image, between two periods.
     pub fn resume(image: Arc<Image>, mut state: State, options: Options) -> Self {
-        let simd = if Simd::available().contains(&options.simd) { options.simd } else { Simd::Portable };
-        let options = Options { simd, ..options };
+        let isa = Isa::new(options.simd);
         let neurons: usize = image.cores.iter().map(|core| core.neurons.len()).sum();
         let is_threaded = options.threads > 1 && (options.always_share || neurons >= LEAST_FOR_A_FABRIC_THREAD);
         // Tests meet a helper with both a group and the fabric on two threads, and helpers with one job each on more.
@@ -139,13 +139,12 @@ impl Fast {
         let runs = partition(&image, most_groups.min(options.threads));
         let copies = Arc::new(Copies::new(&image));
         let planner = Planner::new(&image, &copies);
-        let group =
-            |cores: &Range<usize>| Group::new(cores.clone(), (&image, &copies, &planner), &mut state, options.simd);
+        let group = |cores: &Range<usize>| Group::new(cores.clone(), (&image, &copies, &planner), &mut state, isa);
         let groups = Arc::new(Pool::new(runs.iter().map(group)));
-        let fabric = Fabric::new(Arc::clone(&image), copies, &state, options.simd);
+        let fabric = Fabric::new(Arc::clone(&image), copies, &state, isa);
         let (fabric_is_idle, fabric) = (fabric.is_idle, Arc::new(Runner::new(fabric)));
         Self {
-            options,
+            isa,
             now: state.cycle,
             helpers: Helpers::new(if is_threaded { options.threads - 1 } else { 0 }, &groups, &fabric),
             groups,
@@ -259,7 +258,7 @@ impl Fast {
                 }
                 if let Some((cycle, frame)) = frame {
                     let emit = |address| spikes.push(event(cycle, address, Polarity::On));
-                    camera.take(self.options.simd, frame, counters, emit);
+                    camera.take(self.isa, frame, counters, emit);
                 }
             }
         }

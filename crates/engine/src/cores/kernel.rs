@@ -14,7 +14,7 @@ use spikewright_chip::{Mode, noise};
 use super::blocks::Blocks;
 use super::needs::{Kind, Needs, USUAL};
 use super::parameters::Parameters;
-use crate::simd::{Lanes, Vector, unrolled};
+use crate::simd::{Isa, Kernel, Lanes, Simd, Vector, unrolled};
 
 /// `Q`.
 #[inline(always)]
@@ -36,8 +36,8 @@ fn sample<L: Lanes>(word: L) -> L {
 }
 
 /// Ticks the blocks of `run` up to one that is out of range, which it gives.
-#[inline(always)]
-pub(super) fn tick<L: Lanes>(
+pub(super) fn tick(
+    isa: Isa,
     blocks: &mut Blocks,
     run: Range<usize>,
     kind: (Kind, &Parameters),
@@ -45,15 +45,42 @@ pub(super) fn tick<L: Lanes>(
 ) -> Option<usize> {
     let Some(mode) = kind.1.mode.filter(|_| kind.0.drive.in_range) else { return run.min() };
     let needs = Needs::of(mode, &blocks.incoming, kind, quarter(rails));
-    unrolled!(PLACE in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10] {
-        if needs.bits() & !USUAL[PLACE].bits() == 0 {
-            return tick_with::<L>(USUAL[PLACE], blocks, run, kind.1, rails);
+    let mut stopped_at = None;
+    let job = Job { needs, run, with: kind.1, rails, stopped_at: &mut stopped_at };
+    if isa.simd() != Simd::Portable {
+        unrolled!(PLACE in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10] {
+            if needs.bits() & !USUAL[PLACE].bits() == 0 {
+                isa.run(Loop::<PLACE>(job), blocks);
+                return stopped_at;
+            }
+        });
+    }
+    isa.run(Loop::<{ USUAL.len() }>(job), blocks);
+    stopped_at
+}
+
+struct Job<'a> {
+    needs: Needs,
+    run: Range<usize>,
+    with: &'a Parameters,
+    rails: Rails,
+    stopped_at: &'a mut Option<usize>,
+}
+
+/// The loop for one of the [`USUAL`] needs. The place after the last is the general loop.
+struct Loop<'a, const PLACE: usize>(Job<'a>);
+
+impl<const PLACE: usize> Kernel for Loop<'_, PLACE> {
+    type Subject = Blocks;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, blocks: &mut Blocks) {
+        let Job { needs, run, with, rails, stopped_at } = self.0;
+        if const { L::IS_SPECIALISED || PLACE == USUAL.len() } {
+            *stopped_at = tick_with::<L>(USUAL.get(PLACE).copied().unwrap_or(needs), blocks, run, with, rails);
+        } else {
+            unreachable!("the portable set has only the general loop");
         }
-    });
-    match mode {
-        Mode::Current => tick_with::<L>(Needs { mode: Mode::Current, ..needs }, blocks, run, kind.1, rails),
-        Mode::Conductance => tick_with::<L>(Needs { mode: Mode::Conductance, ..needs }, blocks, run, kind.1, rails),
-        Mode::Binary => tick_with::<L>(Needs { mode: Mode::Binary, ..needs }, blocks, run, kind.1, rails),
     }
 }
 

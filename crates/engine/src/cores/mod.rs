@@ -25,7 +25,7 @@ use self::synapses::{Context, Synapses};
 use crate::copies::Copies;
 use crate::fabric::Delivery;
 use crate::plan::Planner;
-use crate::simd::{Kernel, LANES, Lanes, Simd};
+use crate::simd::{Isa, Kernel, LANES, Lanes};
 
 /// Where a group's cores lie among its neurons.
 pub(crate) struct Slots {
@@ -71,7 +71,7 @@ pub(crate) struct Group {
     unmatched: Vec<u64>,
     image: Arc<Image>,
     copies: Arc<Copies>,
-    simd: Simd,
+    isa: Isa,
 }
 
 impl Group {
@@ -80,7 +80,7 @@ impl Group {
         cores: Range<usize>,
         (image, copies, planner): (&Arc<Image>, &Arc<Copies>, &Planner),
         state: &mut State,
-        simd: Simd,
+        isa: Isa,
     ) -> Self {
         let mut neurons = Neurons::new(&image.geometry, state, cores.clone());
         let (mut firsts, mut slots, mut synapses) = (Vec::new(), 0, Vec::new());
@@ -108,7 +108,7 @@ impl Group {
             unmatched: state.counters.cores[cores].iter().map(|core| core.service.unmatched).collect(),
             image: Arc::clone(image),
             copies: Arc::clone(copies),
-            simd,
+            isa,
         }
     }
 
@@ -203,7 +203,7 @@ impl Group {
 
     /// Runs the tasks.
     pub fn run(&mut self) {
-        self.simd.run(Tasks, self);
+        self.isa.run(Tasks, self);
     }
 }
 
@@ -224,7 +224,7 @@ impl Kernel for Tasks {
                 Task::Tick(now) => {
                     group.write();
                     group.fired.clear();
-                    group.neurons.tick::<L>(now, &mut group.fired);
+                    group.neurons.tick(group.isa, now, &mut group.fired);
                 }
             }
         }

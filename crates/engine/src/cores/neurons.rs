@@ -10,7 +10,7 @@ use super::blocks::Blocks;
 use super::kernel;
 use super::needs::Kind;
 use super::parameters::{Drive, Parameters, Trims};
-use crate::simd::{LANES, Lanes, list_ones, word_of};
+use crate::simd::{Isa, LANES, list_ones, word_of};
 
 /// What a block needs beside its state.
 #[derive(Clone, Copy)]
@@ -154,13 +154,14 @@ impl Neurons {
 
     /// Ticks every neuron on cycle `now`, and appends the events in order of address.
     #[inline(always)]
-    pub fn tick<L: Lanes>(&mut self, now: Cycle, spikes: &mut Vec<Spike>) {
+    pub fn tick(&mut self, isa: Isa, now: Cycle, spikes: &mut Vec<Spike>) {
         if self.runs.is_empty() {
             self.find_runs();
         }
         for run in 0..self.runs.len() {
             let (mut rest, kind) = self.runs[run].clone();
-            while let Some(unusual) = kernel::tick::<L>(
+            while let Some(unusual) = kernel::tick(
+                isa,
                 &mut self.blocks,
                 rest.clone(),
                 (kind, &self.parameters[kind.parameters as usize]),

@@ -1,4 +1,4 @@
-//! The cycles of a period, compiled for each format of flit and each width of tile.
+//! The cycles of a period, compiled for each format of flit.
 
 use std::cmp::Reverse;
 
@@ -43,23 +43,14 @@ impl Fabric {
                 self.deliver(0..self.arrivals.len());
                 self.mesh.free_numbers(self.senders.busy + 1, &self.table);
             }
-            let is_small = flit::is_small(&self.geometry);
-            match self.mesh.format {
-                Format::Bare if is_small => self.run_as::<{ Format::Bare as usize }, true>(rest),
-                Format::Short if is_small => self.run_as::<{ Format::Short as usize }, true>(rest),
-                Format::Crowded if is_small => self.run_as::<{ Format::Crowded as usize }, true>(rest),
-                Format::Bare => self.run_as::<{ Format::Bare as usize }, false>(rest),
-                Format::Short => self.run_as::<{ Format::Short as usize }, false>(rest),
-                Format::Crowded => self.run_as::<{ Format::Crowded as usize }, false>(rest),
-                Format::Full => self.run_as::<{ Format::Full as usize }, false>(rest),
+            let isa = self.isa;
+            match (self.mesh.format, flit::is_small(&self.geometry)) {
+                (Format::Bare, _) => isa.run(Cycles::<{ Format::Bare as usize }, true>(rest), self),
+                (Format::Short, _) => isa.run(Cycles::<{ Format::Short as usize }, true>(rest), self),
+                (Format::Crowded, true) => isa.run(Cycles::<{ Format::Crowded as usize }, true>(rest), self),
+                (Format::Crowded, false) => isa.run(Cycles::<{ Format::Crowded as usize }, false>(rest), self),
+                (Format::Full, _) => isa.run(Cycles::<{ Format::Full as usize }, false>(rest), self),
             }
-        }
-    }
-
-    fn run_as<const BYTES: usize, const SMALL: bool>(&mut self, rest: &mut Rest) {
-        match self.mesh.lanes {
-            64 => self.simd.run(Cycles::<BYTES, SMALL, 64>(rest), self),
-            _ => self.simd.run(Cycles::<BYTES, SMALL, 32>(rest), self),
         }
     }
 
@@ -80,7 +71,9 @@ impl Fabric {
             if self.full_cores.peek().is_some_and(|&Reverse((room_from, _))| room_from <= now) {
                 self.reopen(now);
             }
-            if SMALL && (B::LEN == 64 || self.mesh.tiles.len() == 1) {
+            if const { SMALL && B::LEN == 64 }
+                || const { SMALL && BYTES < Format::Crowded as usize } && self.mesh.tiles.len() == 1
+            {
                 self.lone_cycle::<B, BYTES>(now, arriving);
             } else {
                 self.cycle::<B, BYTES, SMALL>(now, arriving);
@@ -225,19 +218,17 @@ impl Fabric {
     }
 }
 
-struct Cycles<'a, 'b, const BYTES: usize, const SMALL: bool, const ROUTERS: usize>(&'a mut Rest<'b>);
+struct Cycles<'a, 'b, const BYTES: usize, const SMALL: bool>(&'a mut Rest<'b>);
 
-impl<const BYTES: usize, const SMALL: bool, const ROUTERS: usize> Kernel for Cycles<'_, '_, BYTES, SMALL, ROUTERS> {
+impl<const BYTES: usize, const SMALL: bool> Kernel for Cycles<'_, '_, BYTES, SMALL> {
     type Subject = Fabric;
 
     #[inline(always)]
     fn run<L: Lanes>(self, fabric: &mut Fabric) {
-        if const { ROUTERS == L::Narrow::LEN } {
-            fabric.cycles::<L::Narrow, BYTES, SMALL>(self.0);
-        } else if const { ROUTERS == L::Wide::LEN } {
+        if const { L::IS_SPECIALISED || BYTES >= Format::Crowded as usize } {
             fabric.cycles::<L::Wide, BYTES, SMALL>(self.0);
         } else {
-            unreachable!("a tile is no wider than the instruction set");
+            unreachable!("`Format::least` picks no short format for the portable set");
         }
     }
 }

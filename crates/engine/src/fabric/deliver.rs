@@ -15,9 +15,9 @@ impl Fabric {
         self.warm_flights = self.mesh.flights.len();
         match self.mesh.format {
             // These two have the same numbers.
-            Format::Bare | Format::Short => self.simd.run(Deliver::<{ Format::Short as usize }>(tiles), self),
-            Format::Crowded => self.simd.run(Deliver::<{ Format::Crowded as usize }>(tiles), self),
-            Format::Full => self.simd.run(Deliver::<{ Format::Full as usize }>(tiles), self),
+            Format::Bare | Format::Short => self.isa.run(Deliver::<{ Format::Short as usize }>(tiles), self),
+            Format::Crowded => self.isa.run(Deliver::<{ Format::Crowded as usize }>(tiles), self),
+            Format::Full => self.isa.run(Deliver::<{ Format::Full as usize }>(tiles), self),
         }
     }
 }

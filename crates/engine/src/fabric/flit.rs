@@ -4,6 +4,8 @@
 
 use spikewright_chip::{Geometry, Image, Rectangle};
 
+use crate::simd::{Isa, Simd};
+
 /// The places of a flit's bytes. A format has the first few.
 pub(super) const NUMBER: [usize; 3] = [0, 3, 4];
 /// The first row. In a short format, the bits above it tell how many follow. On a small mesh it is a bit for each row.
@@ -26,12 +28,14 @@ pub(super) enum Format {
 }
 
 impl Format {
-    /// The shortest that can carry the image's rectangles.
-    pub fn least(image: &Image) -> Self {
+    /// The shortest format that can carry the image's rectangles, among those whose loops are compiled for `isa`.
+    pub fn least(image: &Image, isa: Isa) -> Self {
         let ([x_bits, y_bits], rectangles) = (position_bits(&image.geometry), &image.routes.rectangles);
         let fits = |first: u8, last: u8, bits: u32| last - first <= u8::MAX >> bits;
         if !rectangles.iter().all(|to| fits(to.west, to.east, x_bits) && fits(to.north, to.south, y_bits)) {
             Self::Full
+        } else if !is_small(&image.geometry) || isa.simd() == Simd::Portable {
+            Self::Crowded
         } else if rectangles.iter().all(|&to| to == rectangles[0]) {
             Self::Bare
         } else {

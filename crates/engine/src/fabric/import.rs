@@ -18,17 +18,17 @@ use super::senders::Senders;
 use super::table::Table;
 use super::wires::MARGIN;
 use crate::copies::Copies;
-use crate::simd::Simd;
+use crate::simd::Isa;
 
 impl Fabric {
-    pub fn new(image: Arc<Image>, copies: Arc<Copies>, state: &State, simd: Simd) -> Self {
+    pub fn new(image: Arc<Image>, copies: Arc<Copies>, state: &State, isa: Isa) -> Self {
         let (geometry, table) = (image.geometry, Table::new(Arc::clone(&image), copies));
-        let mesh = Mesh::new(&image, simd);
+        let mesh = Mesh::new(&image, isa);
         let mut fabric = Self {
             is_idle: state.is_drained(),
             geometry,
             latencies: Latencies::new(state.counters.latency.clone()),
-            simd,
+            isa,
             arrivals: vec![Arrivals::new(); mesh.tiles.len()],
             mesh,
             inlet: Inlet::import(&table, state),

@@ -11,7 +11,7 @@ use super::routing::Bearings;
 use super::table::{Flight, Table};
 use super::wires::{MARGIN, Wires};
 use crate::plan::Moves;
-use crate::simd::Simd;
+use crate::simd::{Isa, Simd};
 
 /// A set of tiles. A bit stands for one, or for two in a mesh of more than 64.
 pub(super) type Tiles = u64;
@@ -62,9 +62,9 @@ pub(super) struct Mesh {
 }
 
 impl Mesh {
-    pub fn new(image: &Image, simd: Simd) -> Self {
+    pub fn new(image: &Image, isa: Isa) -> Self {
         let geometry = &image.geometry;
-        let lanes = if simd == Simd::Avx512 && geometry.cores() > 32 { 64 } else { 32 };
+        let lanes = if isa.simd() == Simd::Avx512 { 64 } else { 32 };
         let (depth, pairing) =
             (geometry.router_fifo_depth as usize, u32::from(geometry.cores() > lanes * Tiles::BITS as usize));
         let tile = Tile {
@@ -83,7 +83,7 @@ impl Mesh {
                 tile.inputs[side as usize].bare.0[lane] = requests(at, side, to);
             }
         }
-        let format = Format::least(image);
+        let format = Format::least(image, isa);
         Self {
             wires: Wires::new(geometry.width.into(), lanes),
             pairing,

@@ -40,7 +40,7 @@ use self::routers::LOCAL;
 use self::senders::Senders;
 use self::table::Table;
 use crate::plan::Hope;
-use crate::simd::{Simd, prefetch_at};
+use crate::simd::{Isa, prefetch_at};
 
 /// How often a hopeful period's progress is looked at.
 const HOPS_BETWEEN_LOOKS: Cycle = 4;
@@ -62,7 +62,7 @@ pub(crate) struct Fabric {
     geometry: Geometry,
     table: Table,
     latencies: Latencies,
-    simd: Simd,
+    isa: Isa,
     mesh: Mesh,
     inlet: Inlet,
     senders: Senders,

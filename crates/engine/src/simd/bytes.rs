@@ -190,7 +190,7 @@ impl Bytes for Plain {
 #[cfg(test)]
 mod tests {
     use super::Bytes;
-    use crate::simd::{Kernel, Lanes, Simd};
+    use crate::simd::{Isa, Kernel, Lanes, Simd};
 
     struct EveryOperation([u8; 64], [u8; 64]);
 
@@ -238,7 +238,7 @@ mod tests {
         let mut draw = || [(); 64].map(|()| noise.next_word() as u8);
         for _ in 0..500 {
             let (a, b) = (draw(), draw());
-            Simd::available().into_iter().for_each(|set| set.run(EveryOperation(a, b), &mut ()));
+            Simd::available().into_iter().for_each(|set| Isa::new(set).run(EveryOperation(a, b), &mut ()));
         }
     }
 }

@@ -42,7 +42,7 @@ pub enum Simd {
     Portable,
     /// x86-64 with AVX2 and BMI2.
     Avx2,
-    /// x86-64 with AVX-512 F, BW, DQ, VL and VBMI.
+    /// x86-64 with AVX-512 F, BW, CD, DQ, VL and VBMI.
     Avx512,
 }
 
@@ -60,33 +60,54 @@ impl Simd {
     pub fn best() -> Self {
         Self::available().pop().unwrap_or(Self::Portable)
     }
+}
 
-    /// Runs `kernel` on this set, or on the portable one if the host lacks it.
-    #[inline]
-    pub(crate) fn run<K: Kernel>(self, kernel: K, subject: &mut K::Subject) {
-        // Unoptimised, a kernel's frame is large, so only the one that runs may be on the stack.
-        #[inline(never)]
-        fn portable<K: Kernel>(kernel: K, subject: &mut K::Subject) {
-            kernel.run::<Vector>(subject);
-        }
+/// An instruction set that this host is known to have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Isa(Simd);
+
+impl Isa {
+    /// `wanted`, or the portable set if the host lacks it.
+    pub fn new(wanted: Simd) -> Self {
+        Self(if Simd::available().contains(&wanted) { wanted } else { Simd::Portable })
+    }
+
+    pub fn simd(self) -> Simd {
+        self.0
+    }
+
+    /// Runs `kernel` on this set.
+    #[inline(always)]
+    pub fn run<K: Kernel>(self, kernel: K, subject: &mut K::Subject) {
         #[cfg(target_arch = "x86_64")]
         let Some(kernel) = x86::run(self, kernel, subject) else { return };
-        portable(kernel, subject);
+        kernel.run_portable(subject);
     }
 }
 
 /// Work that is compiled once per instruction set. `run` must be `#[inline(always)]`.
-pub(crate) trait Kernel {
+///
+/// The compiler puts a method's code with that of its `Self` type's module. So kernels in different modules are compiled side by side.
+pub(crate) trait Kernel: Sized {
     /// What it changes. As an argument of its own it is known not to alias, so its fields stay in registers.
     type Subject;
 
     fn run<L: Lanes>(self, subject: &mut Self::Subject);
+
+    #[inline(never)]
+    fn run_portable(self, subject: &mut Self::Subject) {
+        self.run::<Vector>(subject);
+    }
 }
 
 /// Sixteen values in registers. Arithmetic wraps, and a mask is all ones or all zeros per lane.
 pub(crate) trait Lanes: Copy {
-    /// The same instruction set's 32 bytes, and the most that it has.
+    /// Whether loops for special cases are compiled for this instruction set. The portable set takes several times as long
+    /// to compile, so it has only the general loops.
+    const IS_SPECIALISED: bool = true;
+    /// 32 byte lanes in this instruction set.
     type Narrow: Bytes;
+    /// As many byte lanes as its widest register holds.
     type Wide: Bytes;
 
     fn load(from: &Vector) -> Self;
@@ -254,7 +275,7 @@ mod tests {
         };
         for _ in 0..500 {
             let (a, b, mut results) = (draw(), draw(), Vec::new());
-            Simd::available().into_iter().for_each(|set| set.run(EveryOperation(a, b), &mut results));
+            Simd::available().into_iter().for_each(|set| Isa::new(set).run(EveryOperation(a, b), &mut results));
             assert_eq!(results.len(), Simd::available().len());
             assert!(results.iter().all(|result| *result == results[0]), "{a:?} and {b:?}");
         }

@@ -14,6 +14,7 @@ impl Vector {
 }
 
 impl Lanes for Vector {
+    const IS_SPECIALISED: bool = false;
     type Narrow = Plain;
     type Wide = Plain;
 

@@ -8,7 +8,7 @@ use std::arch::is_x86_feature_detected as has;
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Kernel, Lanes, Simd, Vector};
+use super::{Isa, Kernel, Lanes, Simd, Vector};
 
 #[inline]
 pub(super) fn has_avx2() -> bool {
@@ -22,28 +22,42 @@ pub(super) fn has_avx512() -> bool {
         && has!("f16c")
         && has!("avx512f")
         && has!("avx512bw")
+        && has!("avx512cd")
         && has!("avx512dq")
         && has!("avx512vl")
         && has!("avx512vbmi")
 }
 
-/// Runs `kernel` on `set`, or gives it back if that is not one of this host's x86 sets.
-#[inline]
-pub(super) fn run<K: Kernel>(set: Simd, kernel: K, subject: &mut K::Subject) -> Option<K> {
+/// A kernel's entry point for each instruction set. These are methods so that each is compiled with its kernel's module.
+trait Entries: Kernel {
+    /// # Safety
+    /// [`has_avx2`] must hold.
+    #[inline(never)]
     #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-    fn avx2<K: Kernel>(kernel: K, subject: &mut K::Subject) {
-        kernel.run::<Avx2>(subject);
+    unsafe fn run_avx2(self, subject: &mut Self::Subject) {
+        self.run::<Avx2>(subject);
     }
-    #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,bmi1,bmi2,lzcnt,popcnt")]
-    fn avx512<K: Kernel>(kernel: K, subject: &mut K::Subject) {
-        kernel.run::<Avx512>(subject);
+
+    /// # Safety
+    /// [`has_avx512`] must hold.
+    #[inline(never)]
+    #[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx512vbmi,bmi1,bmi2,lzcnt,popcnt")]
+    unsafe fn run_avx512(self, subject: &mut Self::Subject) {
+        self.run::<Avx512>(subject);
     }
-    match set {
-        // SAFETY: the guard has found every feature that the function enables.
-        Simd::Avx512 if has_avx512() => unsafe { avx512(kernel, subject) },
-        // SAFETY: as above.
-        Simd::Avx2 if has_avx2() => unsafe { avx2(kernel, subject) },
-        _ => return Some(kernel),
+}
+
+impl<K: Kernel> Entries for K {}
+
+/// Runs `kernel` on `isa`, or gives it back if that is the portable set.
+#[inline(always)]
+pub(super) fn run<K: Kernel>(isa: Isa, kernel: K, subject: &mut K::Subject) -> Option<K> {
+    match isa.simd() {
+        // SAFETY: `Isa::new` has found every feature of its set on the host.
+        Simd::Avx512 => unsafe { kernel.run_avx512(subject) },
+        // SAFETY: `Isa::new` has found every feature of its set on the host.
+        Simd::Avx2 => unsafe { kernel.run_avx2(subject) },
+        Simd::Portable => return Some(kernel),
     }
     None
 }
