@@ -121,7 +121,7 @@ fn traces_that_cannot_be_made_are_refused_and_leave_no_file() {
         (&["--packets", "mine.csv"], "--force"),
         (&["--packets", "a.csv", "--from", "10ms"], "holds no cycle"),
         (&["--packets", "a.csv", "--from", "2ms", "--until", "1ms"], "holds no cycle"),
-        (&["--packets", "a.csv", "--out", "out", "--resume"], "no checkpoints"),
+        (&["--packets", "out/spikes.npy", "--out", "out"], "also writes"),
         (&["--from", "1ms"], "--packets"),
     ];
     for (more, words) in cases {

@@ -2,9 +2,6 @@
 //!
 //! The search is `genoxide`'s L-SHADE, a differential evolution whose population shrinks as the budget is spent.
 
-use std::ops::ControlFlow;
-use std::thread;
-
 use genoxide::prelude::{Algorithm, De, Fitness, Real};
 
 /// A search of the unit cube.
@@ -14,10 +11,8 @@ pub struct Search {
     pub dimensions: usize,
     /// How often to call the cost, at least 1. The last generation is finished, so it can be a few more.
     pub evaluations: u64,
-    /// The result depends on this, and not on the threads.
+    /// The same seed and costs give the same result.
     pub seed: u64,
-    /// The most threads to use.
-    pub threads: usize,
 }
 
 /// The best point of a search.
@@ -30,38 +25,27 @@ pub struct Minimum {
 }
 
 impl Search {
-    /// Finds the point of least `cost`. A point without a cost loses to any with one.
+    /// Finds the point of least cost. A point without a cost loses to any with one.
     ///
-    /// `report` hears the evaluations so far after each generation, and stops the search by breaking.
+    /// `costs` gets the number of evaluations so far and a generation's points, and gives each point's cost. Its error
+    /// stops the search.
     ///
     /// # Panics
     /// Without a dimension or an evaluation.
-    pub fn minimise<B>(
+    pub fn minimise<E>(
         &self,
-        cost: impl Fn(&[f64]) -> Option<f64> + Sync,
-        mut report: impl FnMut(u64) -> ControlFlow<B>,
-    ) -> ControlFlow<B, Minimum> {
+        mut costs: impl FnMut(u64, Vec<Vec<f64>>) -> Result<Vec<Option<f64>>, E>,
+    ) -> Result<Minimum, E> {
+        let fitness = |cost: Option<f64>| cost.filter(|cost| cost.is_finite()).map_or(Fitness::invalid(), Fitness::new);
         let cube = Real::uniform(self.dimensions, 0.0..=1.0).expect("there is a dimension");
         let search = De::l_shade(cube, self.evaluations).minimize().seed(self.seed).build();
         let mut search = search.expect("there is an evaluation");
         while search.evaluations() < self.evaluations {
             let points: Vec<Vec<f64>> = search.ask().iter().map(|point| point.to_vec()).collect();
-            search.tell(&self.evaluate(&points, &cost)).expect("each point has a fitness");
-            report(search.evaluations())?;
+            let fitnesses: Vec<_> = costs(search.evaluations(), points)?.into_iter().map(fitness).collect();
+            search.tell(&fitnesses).expect("each point has a fitness");
         }
         let best = search.best().expect("a generation has run");
-        ControlFlow::Continue(Minimum { point: best.genome().to_vec(), evaluations: search.evaluations() })
-    }
-
-    fn evaluate(&self, points: &[Vec<f64>], cost: &(impl Fn(&[f64]) -> Option<f64> + Sync)) -> Vec<Fitness> {
-        let fitness =
-            |point: &Vec<f64>| cost(point).filter(|cost| cost.is_finite()).map_or(Fitness::invalid(), Fitness::new);
-        let shares = points.chunks(points.len().div_ceil(self.threads.max(1)).max(1));
-        thread::scope(|scope| {
-            let workers: Vec<_> =
-                shares.map(|share| scope.spawn(move || share.iter().map(fitness).collect::<Vec<_>>())).collect();
-            let results = workers.into_iter().map(|worker| worker.join());
-            results.flat_map(|result| result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
-        })
+        Ok(Minimum { point: best.genome().to_vec(), evaluations: search.evaluations() })
     }
 }

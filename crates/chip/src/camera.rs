@@ -2,13 +2,12 @@
 
 use bitvec::order::Lsb0;
 use bitvec::view::BitView;
-use serde::{Deserialize, Serialize};
 
 use crate::counters::PortCounters;
 use crate::{PixelEvent, Polarity};
 
 /// The camera port's registers. Its addresses are the bins, row by row from the top left.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CameraRegisters {
     /// The sensor's columns.
     pub width: u32,
@@ -60,7 +59,7 @@ impl CameraRegisters {
 }
 
 /// One counter per address.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Camera {
     /// Pixel spikes since each address's last event.
     pub counts: Vec<u32>,

@@ -1,11 +1,9 @@
 //! What the chip counts. No block's behaviour depends on a counter.
 
-use serde::{Deserialize, Serialize};
-
 use crate::{Cycle, Geometry};
 
 /// All counters of a chip.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Counters {
     /// Per core.
     pub cores: Vec<CoreCounters>,
@@ -43,7 +41,7 @@ impl Counters {
 }
 
 /// What a core or the port has put into the mesh.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SourceCounters {
     /// Spikes, or address events, routed or not.
     pub events: u64,
@@ -56,7 +54,7 @@ pub struct SourceCounters {
 }
 
 /// What a core has served.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ServiceCounters {
     /// Packet copies served.
     pub delivered: u64,
@@ -73,7 +71,7 @@ pub struct ServiceCounters {
 }
 
 /// What a core's synapses have done.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SynapseCounters {
     /// Synapses in all rows served.
     pub events: u64,
@@ -86,7 +84,7 @@ pub struct SynapseCounters {
 }
 
 /// How often a core's arithmetic met a rail.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Saturations {
     /// A membrane.
     pub membrane: u64,
@@ -95,7 +93,7 @@ pub struct Saturations {
 }
 
 /// One core's counters.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct CoreCounters {
     /// The sender's.
     pub source: SourceCounters,
@@ -110,7 +108,7 @@ pub struct CoreCounters {
 }
 
 /// One router's counters, in the order of [`crate::router::Side::ALL`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RouterCounters {
     /// Packets through each output.
     pub transfers: [u64; 5],
@@ -119,7 +117,7 @@ pub struct RouterCounters {
 }
 
 /// The input port's counters.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PortCounters {
     /// Pixel spikes in all frames, cropped away or not.
     pub pixel_spikes: u64,
@@ -134,7 +132,7 @@ pub struct PortCounters {
 }
 
 /// Counts of latencies: exact below 16 cycles, and in eight bins to the octave from there on.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LatencyHistogram {
     /// The count in each bin. The last one has no upper end.
     pub bins: Vec<u64>,

@@ -1,7 +1,5 @@
 //! The binary-weighted current-steering DAC.
 
-use serde::{Deserialize, Serialize};
-
 use crate::dpi::{EXCITATORY, INHIBITORY};
 use crate::{Bank, Polarity, Weight};
 
@@ -27,7 +25,7 @@ pub fn steer(weight: Weight, polarity: Polarity) -> usize {
 }
 
 /// A real DAC's current for each of the 64 magnitudes, in units of the bank's reference.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Transfer(pub Vec<u16>);
 
 impl Transfer {

@@ -4,7 +4,6 @@
 //! difference of two states, so the decay's rounding can shift charge in time but not make or lose any.
 
 use fixed::types::{I16F16, U0F32};
-use serde::{Deserialize, Serialize};
 
 use crate::counters::Saturations;
 use crate::neuron::{Rails, rounded_product};
@@ -16,7 +15,7 @@ pub const EXCITATORY: usize = 0;
 pub const INHIBITORY: usize = 1;
 
 /// One DPI's registers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct DpiRegisters {
     /// `exp(-tick / tau)`. The product is rounded down, so the store always reaches zero.
     /// Zero makes the synapse instantaneous.
@@ -34,7 +33,7 @@ impl Default for DpiRegisters {
 }
 
 /// One DPI's state, in LSB of the membrane.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Dpi {
     /// What the DACs have delivered since the last tick. 32 bits, saturating.
     pub incoming: u32,

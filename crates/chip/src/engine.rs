@@ -1,7 +1,5 @@
 //! What goes into an engine and what comes out.
 
-use serde::{Deserialize, Serialize};
-
 use crate::counters::Counters;
 use crate::learning::Latch;
 use crate::neuron::Neuron;
@@ -9,7 +7,7 @@ use crate::pulse::Pulse;
 use crate::{Address, CoreId, Cycle, Polarity, Register, State, Weight};
 
 /// A register write. It takes effect just before the tick of the period that it comes with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Write {
     /// One register of consecutive neurons.
     Neurons {
@@ -36,7 +34,7 @@ pub enum Write {
 }
 
 /// An address event that the host puts into the input port.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct InputEvent {
     /// When.
     pub cycle: Cycle,
@@ -47,7 +45,7 @@ pub struct InputEvent {
 }
 
 /// One event of an event camera.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PixelEvent {
     /// When.
     pub cycle: Cycle,
@@ -95,7 +93,7 @@ impl TickInput {
 }
 
 /// An event at its source: a neuron's spike or an input's address event, dropped or not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Spike {
     /// When.
     pub cycle: Cycle,

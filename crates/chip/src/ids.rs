@@ -1,7 +1,5 @@
 //! The small values that every block passes around.
 
-use serde::{Deserialize, Serialize};
-
 /// Clock cycles since the start.
 pub type Cycle = u64;
 
@@ -9,7 +7,7 @@ pub type Cycle = u64;
 pub type Tick = u64;
 
 /// A core and its router, numbered row by row from the north-west corner.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CoreId(pub u16);
 
 impl CoreId {
@@ -21,7 +19,7 @@ impl CoreId {
 }
 
 /// A place on the mesh.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Position {
     /// The column, growing eastward.
     pub x: u8,
@@ -30,7 +28,7 @@ pub struct Position {
 }
 
 /// The source of an event: every neuron slot of every core in order, then the port's inputs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Address(pub u32);
 
 impl Address {
@@ -42,7 +40,7 @@ impl Address {
 }
 
 /// Whether an event adds its synapses' charge or takes it back.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Polarity {
     /// A spike, or a binary source turning on.
     #[default]
@@ -52,8 +50,7 @@ pub enum Polarity {
 }
 
 /// The 7-bit weight register: a sign and a 6-bit magnitude.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(try_from = "i8", into = "i8")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Weight(i8);
 
 impl Weight {

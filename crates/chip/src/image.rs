@@ -2,15 +2,13 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use crate::camera::CameraRegisters;
 use crate::dac::Transfer;
 use crate::neuron::{Neuron, Rails};
 use crate::{Address, Bank, CoreId, Cycle, NeuronRegisters, Position, Rectangle, Weight};
 
 /// The sizes that are fixed in silicon. [`crate::limits`] has their ranges.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Geometry {
     /// Columns of the mesh.
     pub width: u8,
@@ -77,7 +75,7 @@ impl Geometry {
 }
 
 /// The synapses that one source has in one bank of one core. They share a pulse extender.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Row {
     /// The address that the row listens to.
     pub source: Address,
@@ -98,7 +96,7 @@ impl Row {
 }
 
 /// One core's memories.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CoreImage {
     /// The registers of the slots in use, which are the first ones.
     pub registers: Vec<NeuronRegisters>,
@@ -135,7 +133,7 @@ impl CoreImage {
 }
 
 /// For every address, the rectangles that its events are sent to, one packet each.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct RouteTable {
     /// For each address, one past its last place in `rectangles`.
     pub ends: Vec<u32>,
@@ -165,7 +163,7 @@ impl RouteTable {
 }
 
 /// A whole chip's configuration. Engines take only one that has passed [`Image::validate`].
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Image {
     /// The silicon that it is for.
     pub geometry: Geometry,

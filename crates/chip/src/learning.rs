@@ -1,12 +1,10 @@
 //! The two-comparator learning circuit of Büchel, Kakon, Perez and Indiveri.
 
-use serde::{Deserialize, Serialize};
-
 use crate::counters::SynapseCounters;
 use crate::{Bank, Weight};
 
 /// The two-bit register that holds the comparators' verdict through a pulse.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Latch {
     /// INC: the step is up, not down.
     pub increment: bool,
@@ -21,7 +19,7 @@ impl Default for Latch {
 }
 
 /// A synapse with the learning circuit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PlasticSynapse {
     /// The weight register.
     pub weight: Weight,

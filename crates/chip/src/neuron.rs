@@ -1,7 +1,5 @@
 //! The integrate-and-fire neuron.
 
-use serde::{Deserialize, Serialize};
-
 use crate::counters::Saturations;
 use crate::dpi::Dpi;
 use crate::noise::NoiseSource;
@@ -46,7 +44,7 @@ pub(crate) fn rounded_product(a: i64, b: i64, bits: u32) -> i64 {
 }
 
 /// One neuron's state.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Neuron {
     /// The membrane, `I_mem`.
     pub potential: i32,

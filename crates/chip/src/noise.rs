@@ -1,7 +1,5 @@
 //! Each neuron's noise source.
 
-use serde::{Deserialize, Serialize};
-
 /// The variance of [`NoiseSource::sample`]: four times that of a uniform byte.
 pub const VARIANCE: u32 = 4 * (256 * 256 - 1) / 12;
 
@@ -9,7 +7,7 @@ pub const VARIANCE: u32 = 4 * (256 * 256 - 1) / 12;
 pub const CENTRE: i32 = 510;
 
 /// Marsaglia's 32-bit xorshift generator: a linear-feedback register of 32 flip-flops, never zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NoiseSource(pub u32);
 
 impl Default for NoiseSource {

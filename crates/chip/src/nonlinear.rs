@@ -9,7 +9,6 @@
 use std::f32::consts::{LN_2, LOG2_E};
 
 use fixed::types::I16F16;
-use serde::{Deserialize, Serialize};
 
 /// The bits of a float's fraction. Adding `1 << FRACTION_BITS` to its pattern doubles it.
 pub const FRACTION_BITS: u32 = 23;
@@ -35,7 +34,7 @@ pub const MARGIN: f32 = 0.1;
 pub const MAX_CHARGE: f32 = (1u64 << 40) as f32;
 
 /// What turns the filter into `tau dI/dt + I = gain I_in L / (L + I_gain)`, with `L = I + leakage` and a bent output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Nonlinear {
     /// `I_gain`, as the store that gives that current. At 0 the input is linear.
     pub knee: u32,

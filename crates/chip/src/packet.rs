@@ -1,11 +1,9 @@
 //! The single-flit address event that the mesh carries.
 
-use serde::{Deserialize, Serialize};
-
 use crate::{Address, Cycle, Polarity, Position};
 
 /// The cores that one packet goes to. All four bounds are inclusive.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Rectangle {
     /// The first column.
     pub west: u8,
@@ -58,7 +56,7 @@ impl Rectangle {
 }
 
 /// An address event on its way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Packet {
     /// Who fired.
     pub source: Address,

@@ -2,13 +2,11 @@
 
 use std::collections::VecDeque;
 
-use serde::{Deserialize, Serialize};
-
 use crate::counters::PortCounters;
 use crate::{Image, Packet, Spike};
 
 /// The FIFO. An event keeps its slot until its last packet has left.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Port {
     /// The events, oldest first.
     pub fifo: VecDeque<Spike>,

@@ -1,11 +1,9 @@
 //! The pulse extender, of which each row has one.
 
-use serde::{Deserialize, Serialize};
-
 use crate::{Bank, Cycle, Polarity};
 
 /// A retriggerable one-shot. Silicon has a down-counter; its value is [`Pulse::remaining`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Pulse {
     /// The first cycle on which the last pulse is low again. 0 if it was low by the last tick.
     pub low_from: Cycle,

@@ -2,12 +2,10 @@
 
 use std::collections::VecDeque;
 
-use serde::{Deserialize, Serialize};
-
 use crate::{CoreImage, Geometry, Packet};
 
 /// The FIFO and the reader. A packet keeps its slot until it has been served.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Receiver {
     /// The packets, oldest first.
     pub fifo: VecDeque<Packet>,

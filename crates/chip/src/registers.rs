@@ -4,13 +4,12 @@
 //! is also the unit of synaptic charge.
 
 use fixed::types::{I1F31, I22F10, U0F32, U32F32};
-use serde::{Deserialize, Serialize};
 
 use crate::dpi::DpiRegisters;
 use crate::neuron::{Neuron, Rails};
 
 /// How a neuron turns its two DPI outputs into events.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Mode {
     /// The outputs are charges, added to and taken from the membrane.
     #[default]
@@ -23,7 +22,7 @@ pub enum Mode {
 }
 
 /// What a spike does to the membrane.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum ResetMode {
     /// Sets it to `reset`.
     #[default]
@@ -33,7 +32,7 @@ pub enum ResetMode {
 }
 
 /// One neuron's registers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct NeuronRegisters {
     /// The kind of neuron.
     pub mode: Mode,
@@ -68,7 +67,7 @@ pub struct NeuronRegisters {
 }
 
 /// What a timed write can set in a neuron.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Register {
     /// [`NeuronRegisters::threshold`].
     Threshold,
@@ -118,7 +117,7 @@ impl Register {
 }
 
 /// The registers that all rows of one weight bank share.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Bank {
     /// The DAC's unit current, in LSB per cycle and weight step. See [`crate::dac::charge`].
     pub reference: U32F32,

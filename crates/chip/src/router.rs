@@ -2,12 +2,10 @@
 
 use std::collections::VecDeque;
 
-use serde::{Deserialize, Serialize};
-
 use crate::{Cycle, Geometry, Packet, Position, Rectangle};
 
 /// One of a router's five ports, each of which has an input and an output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     /// Toward row 0.
     North,
@@ -56,7 +54,7 @@ pub fn leaves_by(at: Position, input: Side, to: Rectangle, output: Side) -> bool
 }
 
 /// An input FIFO, and the link that feeds it.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Input {
     /// Packets on the link, each with the first cycle on which it is in the FIFO.
     pub link: VecDeque<(Cycle, Packet)>,
@@ -79,7 +77,7 @@ impl Input {
 }
 
 /// Five inputs, and an arbiter for each of five outputs.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Router {
     /// The inputs.
     pub inputs: [Input; 5],

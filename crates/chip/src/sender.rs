@@ -3,13 +3,11 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-use serde::{Deserialize, Serialize};
-
 use crate::counters::SourceCounters;
 use crate::{CoreId, Cycle, Image, Packet, Polarity};
 
 /// A spike that has not left yet.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Waiting {
     /// Its cycle.
     pub born: Cycle,
@@ -18,7 +16,7 @@ pub struct Waiting {
 }
 
 /// One request bit per neuron, and a round-robin arbiter over them.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sender {
     /// The waiting spikes, by neuron.
     pub waiting: BTreeMap<u16, Waiting>,

@@ -1,7 +1,5 @@
 //! Everything that changes while the chip runs, as plain data.
 
-use serde::{Deserialize, Serialize};
-
 use crate::camera::Camera;
 use crate::counters::Counters;
 use crate::neuron::Neuron;
@@ -13,7 +11,7 @@ use crate::synapse::Synapses;
 use crate::{Cycle, Image, NeuronRegisters};
 
 /// One core.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Core {
     /// The neurons' registers, as last written.
     pub registers: Vec<NeuronRegisters>,
@@ -28,7 +26,7 @@ pub struct Core {
 }
 
 /// The chip as a cycle begins.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct State {
     /// The cycle that comes next.
     pub cycle: Cycle,

@@ -1,7 +1,5 @@
 //! A core's synapse memory: rows of pulse extender, weights, DACs and learning circuits.
 
-use serde::{Deserialize, Serialize};
-
 use crate::counters::SynapseCounters;
 use crate::learning::{Latch, PlasticSynapse};
 use crate::neuron::Neuron;
@@ -9,7 +7,7 @@ use crate::pulse::Pulse;
 use crate::{Bank, CoreImage, Cycle, NeuronRegisters, Packet, SynapseSample, dac};
 
 /// Everything in a core's synapses that can change.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Synapses {
     /// The banks' registers, as last written.
     pub banks: Vec<Bank>,

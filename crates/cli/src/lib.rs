@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod progress;
+mod signals;
 mod trace;
 
 use std::ffi::OsString;
@@ -12,10 +13,10 @@ use clap::Parser;
 use spikewright::{ErrorKind, Outcome};
 
 use crate::commands::Command;
+use crate::signals::INTERRUPTED;
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
-const INTERRUPTED: u8 = 130;
 
 /// A cycle-accurate emulator of a multi-core neuromorphic chip.
 #[derive(Parser)]
@@ -43,7 +44,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return if usage.use_stderr() { BAD_INPUT } else { 0 };
         }
     };
-    progress::survive_file_size_limit();
+    signals::handle();
     match command.execute() {
         Ok(outcome) => show(&*outcome, json),
         Err(error) if error.kind() == ErrorKind::Interrupted => fail(&error.to_string(), json, INTERRUPTED),

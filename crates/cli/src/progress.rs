@@ -1,12 +1,11 @@
-//! A progress bar on standard error, shown only on a terminal, and the signals that stop work.
+//! A progress bar on standard error, shown only on a terminal.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
 use spikewright::Progress;
+
+use crate::signals;
 
 /// A listener that draws a bar, and clears it when dropped.
 pub fn bar() -> impl FnMut(Progress) -> ControlFlow<()> {
@@ -23,26 +22,6 @@ pub fn bar() -> impl FnMut(Progress) -> ControlFlow<()> {
 ///
 /// Until its first report there is nothing to save, so those signals still end the program at once.
 pub fn stoppable(saves: bool) -> impl FnMut(Progress) -> ControlFlow<()> {
-    let (mut bar, mut asked) = (bar(), None);
-    move |progress| {
-        if saves && asked.get_or_insert_with(|| catch(&[SIGINT, SIGTERM])).load(Ordering::Relaxed) {
-            return ControlFlow::Break(());
-        }
-        bar(progress)
-    }
-}
-
-/// Makes a write past `ulimit -f` an error like a full disk, where it would kill the program.
-pub fn survive_file_size_limit() {
-    #[cfg(unix)]
-    catch(&[signal_hook::consts::SIGXFSZ]);
-}
-
-/// A flag that these signals set. One that cannot be caught keeps its usual effect.
-fn catch(signals: &[i32]) -> Arc<AtomicBool> {
-    let flag = Arc::default();
-    for &signal in signals {
-        _ = signal_hook::flag::register(signal, Arc::clone(&flag));
-    }
-    flag
+    let mut bar = bar();
+    move |progress| if saves && signals::ask_to_stop() { ControlFlow::Break(()) } else { bar(progress) }
 }

@@ -9,18 +9,6 @@ use std::sync::Arc;
 use crate::diagnostic::nearest;
 use crate::{Diagnostic, Problem, Result};
 
-/// The shipped chip models by name, as in `hw-models/chips/`.
-pub const SHIPPED_CHIPS: &[(&str, &str)] = &[
-    ("mesh-1x1", include_str!("../shipped/chips/mesh-1x1.toml")),
-    ("mesh-2x2", include_str!("../shipped/chips/mesh-2x2.toml")),
-    ("mesh-4x4", include_str!("../shipped/chips/mesh-4x4.toml")),
-    ("mesh-6x6", include_str!("../shipped/chips/mesh-6x6.toml")),
-    ("mesh-8x5", include_str!("../shipped/chips/mesh-8x5.toml")),
-];
-
-/// The shipped scenes by name, as in `traces/`.
-pub const SHIPPED_SCENES: &[(&str, &str)] = &[("moving-disc", include_str!("../shipped/moving-disc.toml"))];
-
 /// Finds the files that configuration names.
 pub trait Files {
     /// A file's size in bytes. Anything but a plain file is an error.
@@ -112,12 +100,24 @@ fn explain(files: &dyn Files, path: &Path, error: &io::Error) -> Diagnostic {
 }
 
 /// Passes reads on, and lists their paths.
-pub(crate) struct Recorder<'a> {
-    pub files: &'a dyn Files,
-    pub paths: RefCell<Vec<PathBuf>>,
+pub struct Noted<'a> {
+    files: &'a dyn Files,
+    paths: RefCell<Vec<PathBuf>>,
 }
 
-impl Files for Recorder<'_> {
+impl<'a> Noted<'a> {
+    /// Reads from `files`.
+    pub fn new(files: &'a dyn Files) -> Self {
+        Self { files, paths: RefCell::default() }
+    }
+
+    /// The paths that have been read, in order.
+    pub fn into_paths(self) -> Vec<PathBuf> {
+        self.paths.into_inner()
+    }
+}
+
+impl Files for Noted<'_> {
     fn size(&self, path: &Path) -> io::Result<u64> {
         self.files.size(path)
     }

@@ -7,12 +7,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use spikewright_chip::{Cycle, Image, TickInput};
+use spikewright_shipped::RTL_TESTBENCH;
 
 use crate::error::at;
 use crate::expected::Expected;
 use crate::parameters::Parameters;
 use crate::record::Record;
-use crate::sources::TESTBENCH;
 use crate::stimulus::{Command, Stimulus, probe_all_rows};
 use crate::{Capacities, Error, Result, Sources, load, map};
 
@@ -105,7 +105,7 @@ fn write_bench(directory: &Path) -> Result<()> {
     let sources = Sources::default();
     sources.write(&directory.join("rtl"))?;
     let files = [
-        ("testbench.sv", TESTBENCH.to_owned()),
+        ("testbench.sv", RTL_TESTBENCH.to_owned()),
         ("files.f", sources.compiled().map(|name| format!("rtl/{name}\n")).collect::<String>() + "testbench.sv\n"),
     ];
     write_all(directory, files)

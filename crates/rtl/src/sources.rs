@@ -6,15 +6,6 @@ use std::path::Path;
 use crate::error::at;
 use crate::{Error, Result};
 
-macro_rules! embed {
-    ($($name:literal),* $(,)?) => {
-        [$(($name, include_str!(concat!("../shipped/", $name)).as_bytes())),*]
-    };
-}
-
-pub(crate) const HARNESS: &str = include_str!("../shipped/bench/harness.cpp");
-pub(crate) const TESTBENCH: &str = include_str!("../shipped/bench/testbench.sv");
-
 /// A design whose top module is `spikewright`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sources {
@@ -25,28 +16,7 @@ pub struct Sources {
 impl Default for Sources {
     /// The design in `hw-models/rtl`.
     fn default() -> Self {
-        let files = embed![
-            "camera_port.sv",
-            "core.sv",
-            "dac_pkg.sv",
-            "dpi_pkg.sv",
-            "fifo.sv",
-            "input_port.sv",
-            "learning_pkg.sv",
-            "link.sv",
-            "map_pkg.sv",
-            "neuron_array.sv",
-            "neuron_pkg.sv",
-            "noise_pkg.sv",
-            "reader.sv",
-            "route_table.sv",
-            "router.sv",
-            "sender.sv",
-            "spikewright.sv",
-            "synapse_array.sv",
-            "timer.sv",
-        ];
-        Self::ordered(files.map(|(name, text)| (name.to_owned(), text.to_vec())).into())
+        Self::ordered(spikewright_shipped::RTL.iter().map(|&(name, text)| (name.to_owned(), text.into())).collect())
     }
 }
 
@@ -87,7 +57,8 @@ impl Sources {
         })
     }
 
-    pub(crate) fn files(&self) -> &[(String, Vec<u8>)] {
+    /// Each file's name and contents.
+    pub fn files(&self) -> &[(String, Vec<u8>)] {
         &self.files
     }
 }

@@ -76,6 +76,33 @@ impl<W: Write> VcdFile<W> {
         }
     }
 
+    pub fn output(&mut self) -> &mut W {
+        self.writer.writer()
+    }
+
+    /// The time, one higher or else 0, and then each signal's last level as a kind and a value.
+    pub fn memory(&self) -> Vec<u64> {
+        let levels = self.signals.iter().flat_map(|(_, _, last)| match *last {
+            None => [0, 0],
+            Some(Level::Unknown) => [1, 0],
+            Some(Level::Bits(bits)) => [2, bits],
+            Some(Level::Real(value)) => [3, value.to_bits()],
+        });
+        [self.time.map_or(0, |time| time + 1)].into_iter().chain(levels).collect()
+    }
+
+    /// Takes up the [`Self::memory`] of a file with the same signals.
+    pub fn recall(&mut self, memory: &[u64]) -> Option<()> {
+        let (time, levels) = memory.split_first().filter(|(_, levels)| levels.len() == 2 * self.signals.len())?;
+        self.time = time.checked_sub(1);
+        for ((_, _, last), &[kind, value]) in self.signals.iter_mut().zip(levels.as_chunks().0) {
+            let kinds =
+                [None, Some(Level::Unknown), Some(Level::Bits(value)), Some(Level::Real(f64::from_bits(value)))];
+            *last = *kinds.get(usize::try_from(kind).ok()?)?;
+        }
+        Some(())
+    }
+
     pub fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
     }

@@ -7,10 +7,10 @@ use std::process::Command;
 use std::{env, iter};
 
 use sha2::{Digest, Sha256};
+use spikewright_shipped::RTL_HARNESS;
 
 use crate::error::at;
 use crate::parameters::Parameters;
-use crate::sources::HARNESS;
 use crate::{Capacities, Error, Result, Sources};
 
 /// Lines of a failed tool's output that an error quotes.
@@ -46,7 +46,7 @@ pub(crate) fn build(options: &Options, parameters: &Parameters, optimise: Optimi
     let version = run("verilator", "asking Verilator for its version", Command::new("verilator").arg("--version"))?;
     let (verilate, make) = (verilator_arguments(&options.sources, parameters), make_arguments(optimise));
     let settings =
-        [&version[..], HARNESS, env::consts::ARCH].into_iter().chain(verilate.iter().chain(&make).map(|s| &s[..]));
+        [&version[..], RTL_HARNESS, env::consts::ARCH].into_iter().chain(verilate.iter().chain(&make).map(|s| &s[..]));
     let files = options.sources.files().iter().flat_map(|(name, text)| [name.as_bytes(), text]);
     let key = digest(settings.map(str::as_bytes).chain(files));
 
@@ -67,7 +67,7 @@ pub(crate) fn build(options: &Options, parameters: &Parameters, optimise: Optimi
     let scratch = tempfile::tempdir().map_err(at(&env::temp_dir()))?;
     let (work, objects) = (scratch.path(), scratch.path().join("obj_dir"));
     options.sources.write(&work.join("rtl"))?;
-    fs::write(work.join("harness.cpp"), HARNESS).map_err(at(work))?;
+    fs::write(work.join("harness.cpp"), RTL_HARNESS).map_err(at(work))?;
     run("verilator", "Verilator", Command::new("verilator").args(verilate).current_dir(work))?;
 
     // Verilator's own library is the same for every design, and takes longer to compile than a small chip.

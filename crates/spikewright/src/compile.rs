@@ -5,23 +5,19 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde_json::{Map, json};
+use spikewright_command::text::{columns, si};
+use spikewright_command::{Error, ErrorInternals, Listener, Outcome, Result, stamped};
 use spikewright_compiler::{Program, Projection, Quantisation, ResourceUse};
+use spikewright_emulator::{Prepared, Setup, SetupInternals, warnings};
 use spikewright_report::{grouped, significant};
 
-use crate::outcome::{Outcome, stamped};
 use crate::rtl::export::{self, Written};
-use crate::run::Listener;
-use crate::text::{columns, si};
-use crate::{Error, Result, Setup};
-
-/// A setting that its register changes by more than this share gets a warning.
-const NOTABLE_ERROR: f64 = 0.01;
 
 /// A firmware that fits its chip: what it uses, and how each setting was rounded.
 pub struct Compiled {
-    pub(crate) name: String,
-    pub(crate) program: Arc<Program>,
-    pub(crate) warnings: Vec<String>,
+    name: String,
+    program: Arc<Program>,
+    warnings: Vec<String>,
     written: Option<Written>,
 }
 
@@ -35,7 +31,7 @@ pub struct CompileOptions<'a> {
     pub force: bool,
     /// Adds the whole run's stimulus and expected output, with the RTL and a testbench.
     pub vectors: bool,
-    /// Hears of the vectors' progress. Breaking ends the work with [`crate::ErrorKind::Interrupted`].
+    /// Hears of the vectors' progress. Breaking ends the work with `ErrorKind::Interrupted`.
     pub on_progress: Option<Listener<'a>>,
 }
 
@@ -45,26 +41,16 @@ pub fn compile(setup: &Setup) -> Result<Compiled> {
 }
 
 /// Compiles a firmware, and writes it out for a hardware testbench.
-pub fn compile_with(setup: &Setup, mut options: CompileOptions<'_>) -> Result<Compiled> {
+pub fn compile_with(setup: &Setup, options: CompileOptions<'_>) -> Result<Compiled> {
     if options.vectors && options.out.is_none() {
         return Err(Error::usage("test vectors need a folder").with_remedy("add --out DIR"));
     }
-    let (program, mut feed) = setup.prepare()?;
-    let of_input = if options.vectors { std::mem::take(&mut feed.warnings) } else { Vec::new() };
-    let written = options.out.take().map(|out| export::write(&program, &mut feed, &out, options)).transpose()?;
-    Ok(Compiled { name: setup.name(), warnings: warnings(&program).chain(of_input).collect(), program, written })
-}
-
-/// Where the chip differs notably from what the firmware asks for.
-pub(crate) fn warnings(program: &Program) -> impl Iterator<Item = String> {
-    let rounded = program.quantisations.iter().filter(|it| it.relative.abs() > NOTABLE_ERROR).map(|it| {
-        let (asked, got) = (it.dimension.show(it.asked), it.dimension.show(it.got));
-        format!("{}: `{}` asks for {asked}, and the chip does {got}", it.origin.location(), it.origin.key())
-    });
-    let clipped = program.projections.iter().filter(|it| it.clipped > 0).map(|it| {
-        format!("{}: {} weights of `{}` were clipped to 63 steps", it.origin.location(), grouped(it.clipped), it.name)
-    });
-    rounded.chain(clipped)
+    let CompileOptions { out, force, vectors, on_progress } = options;
+    let mut prepared = setup.prepare()?;
+    let written = out.map(|out| export::write(&mut prepared, &out, force, vectors, on_progress)).transpose()?;
+    let Prepared { program, feed, .. } = prepared;
+    let warnings = warnings::of_firmware(&program).chain(feed.warnings.into_iter().filter(|_| vectors)).collect();
+    Ok(Compiled { name: setup.name(), warnings, program, written })
 }
 
 impl Outcome for Compiled {

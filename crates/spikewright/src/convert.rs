@@ -4,16 +4,15 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
+use spikewright_command::disk::{self, Guard};
+use spikewright_command::text::si;
+use spikewright_command::{Error, ErrorInternals, Outcome, Result, stamped};
+use spikewright_emulator::input::{Recording, RecordingOptions, RunSpikes, recording_files, write_assumptions};
 use spikewright_formats::dat::DatOptions;
 use spikewright_formats::events::write::EventFormat;
 use spikewright_formats::export::{Target, Written, export, fits_aedat2};
 use spikewright_formats::recording::{Format, Source};
 use spikewright_report::grouped;
-
-use crate::outcome::{Outcome, stamped};
-use crate::recording::{Recording, RecordingOptions, RunSpikes, write_assumptions};
-use crate::text::si;
-use crate::{Error, Result, output};
 
 /// A file that was written.
 pub struct Converted {
@@ -30,7 +29,7 @@ pub struct Converted {
 /// `.aedat` or `.aedat4`. An earlier file is replaced only with `force`, and only by a whole one.
 pub fn convert(input: &Path, out: &Path, options: &RecordingOptions, force: bool) -> Result<Converted> {
     let mut list = list_format(out)?;
-    output::claim_beside(input, out, force)?;
+    Guard::new(recording_files(input), force).files([out]).claim()?;
     let mut recording = Recording::open(input, options, DatOptions::default())?;
     let run = RunSpikes::find(input, options.stream.as_deref())?;
     let frame_rate_hz = match &recording.source {
@@ -45,7 +44,7 @@ pub fn convert(input: &Path, out: &Path, options: &RecordingOptions, force: bool
         recording.warnings.push("the file is AEDAT 4, as AEDAT 2.0 holds only 640x480 pixels and 35 minutes".into());
     }
     let target = list.map_or(Target::Dat { frame_rate_hz }, Target::List);
-    let written = output::write_with(out, |file| match (&run, &recording.source) {
+    let written = disk::write_with(out, |file| match (&run, &recording.source) {
         (Some(run), Source::Events(events)) if list == Some(EventFormat::Csv) => {
             run.write_csv(out, file).map(|()| Written { events: events.events(), ..Written::default() })
         }

@@ -4,13 +4,13 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use spikewright_compiler::{SHIPPED_CHIPS, SHIPPED_SCENES, parse_scene};
+use spikewright_command::disk::Guard;
+use spikewright_command::{Outcome, Result, stamped};
+use spikewright_compiler::parse_scene;
+use spikewright_shipped::{CHIPS, FIRMWARE, SCENES, text};
 
-use crate::outcome::{Outcome, stamped};
-use crate::output::Folder;
-use crate::{Result, record};
+use crate::record;
 
-const TRACKER: &str = include_str!("../firmware-configs/tracker.toml");
 const FILES: [&str; 4] = ["firmware.toml", "chip.toml", "scene.toml", "recording.dat"];
 
 /// The files that [`init`] has written.
@@ -22,21 +22,18 @@ pub struct Starter {
 /// Existing files are replaced only with `force`.
 pub fn init(folder: &Path, force: bool) -> Result<Starter> {
     let [firmware, chip, scene, recording] = FILES;
-    let shipped = |files: &[(&str, &'static str)], name: &str| {
-        files.iter().find(|file| file.0 == name).expect("the tracker's files are shipped").1
-    };
-    let firmware_text = TRACKER
+    let firmware_text = text(FIRMWARE, "tracker")
         .replace("firmware-configs/tracker.toml", firmware)
         .replace("chip = \"mesh-6x6\"", &format!("chip = \"{chip}\""))
         .replace("duration = \"200 ms\"", "duration = \"50 ms\"")
         .replace("scene = \"moving-disc\"", &format!("recording = \"{recording}\""));
-    let scene_text = shipped(SHIPPED_SCENES, "moving-disc")
+    let scene_text = text(SCENES, "moving-disc")
         .replace("traces/moving-disc.toml -o disc.dat", &format!("{scene} -o {recording} --force"))
         .replace("duration = \"200 ms\"", "duration = \"50 ms\"");
 
-    let out = Folder::claim(folder, &FILES, force)?;
+    let out = Guard::new([], force).folder(Some(folder), &FILES).claim()?.expect("a folder was claimed");
     out.write(firmware, firmware_text)?;
-    out.write(chip, shipped(SHIPPED_CHIPS, "mesh-6x6").replace("\"mesh-6x6\"", &format!("\"{chip}\"")))?;
+    out.write(chip, text(CHIPS, "mesh-6x6").replace("\"mesh-6x6\"", &format!("\"{chip}\"")))?;
     out.write(scene, &scene_text)?;
     record::write(&parse_scene(&scene_text, &folder.join(scene), &[])?, &folder.join(recording))?;
     Ok(Starter { folder: folder.to_owned() })

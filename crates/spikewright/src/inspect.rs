@@ -4,16 +4,15 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
+use spikewright_command::disk::{self, Guard};
+use spikewright_command::text::{columns, si};
+use spikewright_command::{Error, ErrorInternals, Outcome, Result, stamped};
+use spikewright_emulator::input::{Recording, RecordingOptions, recording_files, require, write_assumptions};
 use spikewright_formats::Summary;
 use spikewright_formats::dat::DatOptions;
 use spikewright_formats::recording::{Picture, Source};
 use spikewright_formats::waveform::{self, Signal, Waveform};
 use spikewright_report::{grouped, significant};
-
-use crate::outcome::{Outcome, stamped};
-use crate::recording::{Recording, RecordingOptions, write_assumptions};
-use crate::text::{columns, si};
-use crate::{Error, Result, output};
 
 /// What a file holds.
 pub struct Inspection {
@@ -36,7 +35,7 @@ struct Counts {
 
 /// Reads a file from start to end. Its format is told by its content, and any option marks it as a recording.
 pub fn inspect(path: &Path, options: &RecordingOptions) -> Result<Inspection> {
-    crate::recording::require(path)?;
+    require(path)?;
     if *options == RecordingOptions::default() && !path.is_dir() && waveform::is_waveform(path)? {
         let waveform = Waveform::read(path)?;
         let warnings = waveform.warnings.clone();
@@ -69,9 +68,9 @@ impl Inspection {
                 path.display()
             )));
         }
-        output::claim_beside(&self.path, path, force)?;
+        Guard::new(recording_files(&self.path), force).files([path]).claim()?;
         let picture = Picture::of(&mut recording.source)?;
-        output::write_with(path, |out| picture.write_png(out).map_err(|error| Error::writing(path, error)))
+        disk::write_with(path, |out| picture.write_png(out).map_err(|error| Error::writing(path, error)))
     }
 }
 

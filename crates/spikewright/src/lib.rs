@@ -18,45 +18,27 @@
 //! # Ok::<(), spikewright::Error>(())
 //! ```
 
-mod check;
-mod circuit;
 mod compile;
 mod convert;
-mod emulator;
-mod energy;
-mod error;
-mod feed;
-mod hash;
 mod init;
 mod inspect;
-mod outcome;
-mod output;
 mod record;
-mod recording;
-mod report;
-mod reproduce;
 mod rtl;
-mod run;
-mod setup;
-mod sweep;
-mod text;
-mod weights;
 
-pub use check::{Check, CheckOptions, Finding, Severity, check};
-pub use circuit::{Agreement, Bench, BenchOptions, Calibration, Comparison, calibrate, compare};
 pub use compile::{CompileOptions, Compiled, compile, compile_with};
 pub use convert::{Converted, convert};
-pub use emulator::{Emulator, Spike};
-pub use error::{Error, ErrorKind, Result};
 pub use init::{Starter, init};
 pub use inspect::{Inspection, inspect};
-pub use outcome::Outcome;
 pub use record::{Recorded, record};
-pub use recording::RecordingOptions;
-pub use reproduce::{Measure, ReproduceOptions, Reproduced, Reproduction, reproduce};
-pub use rtl::{Cosim, CosimOptions, TraceOptions, cosim, run_traced, time_rtl};
-pub use run::{Activity, Packets, ProbeTrace, Progress, Run, RunOptions, run};
-pub use setup::{Engine, Setup, parse_duration, parse_frequency};
+pub use rtl::{Cosim, CosimOptions, cosim, time_rtl};
 pub use spikewright_analysis::measures;
-pub use sweep::{Sweep, SweepOptions, SweepRow, SweepTable, merge, sweep};
-pub use weights::{Synapse, Weights};
+pub use spikewright_circuit::{Agreement, Bench, BenchOptions, Calibration, Comparison, calibrate, compare};
+pub use spikewright_command::{Error, ErrorKind, Outcome, Progress, Result};
+pub use spikewright_emulator::input::RecordingOptions;
+pub use spikewright_emulator::{
+    Activity, Emulator, Engine, Packets, ProbeTrace, Run, RunOptions, Setup, Spike, Synapse, TraceOptions, Weights,
+    parse_duration, parse_frequency, run, run_traced,
+};
+pub use spikewright_experiments::{Measure, ReproduceOptions, Reproduced, Reproduction, reproduce};
+pub use spikewright_signoff::{Check, CheckOptions, Finding, Severity, check};
+pub use spikewright_sweep::{Sweep, SweepOptions, SweepRow, SweepTable, merge, sweep};

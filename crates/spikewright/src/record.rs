@@ -4,16 +4,16 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
+use spikewright_command::disk::{self, Guard};
+use spikewright_command::text::si;
+use spikewright_command::{Error, ErrorInternals, Outcome, Result, stamped};
+use spikewright_compiler::{load_scene, scene_files};
+use spikewright_emulator::parse_overrides;
 use spikewright_formats::camera::CameraModel;
 use spikewright_formats::dat::{DatOptions, DatWriter};
 use spikewright_formats::scene::Scene;
 use spikewright_formats::{Frame, FrameSource};
 use spikewright_report::grouped;
-
-use crate::outcome::{Outcome, stamped};
-use crate::setup::parse_overrides;
-use crate::text::si;
-use crate::{Error, Result, output};
 
 /// A recording that the camera model has made.
 pub struct Recorded {
@@ -27,9 +27,9 @@ pub struct Recorded {
 /// Points the camera model at the scene in a file, changed by `KEY=VALUE` overrides, and writes a
 /// spike-camera `.dat`. An existing file is replaced only with `force`.
 pub fn record(scene: &Path, overrides: &[String], out: &Path, force: bool) -> Result<Recorded> {
-    let scene = spikewright_compiler::load_scene(scene, &parse_overrides(overrides)?)?;
-    output::claim(out, force)?;
-    write(&scene, out)
+    let loaded = load_scene(scene, &parse_overrides(overrides)?)?;
+    Guard::new(scene_files(&loaded).into_iter().chain([scene.to_owned()]), force).files([out]).claim()?;
+    write(&loaded, out)
 }
 
 pub(crate) fn write(scene: &Scene, path: &Path) -> Result<Recorded> {
@@ -42,7 +42,7 @@ pub(crate) fn write(scene: &Scene, path: &Path) -> Result<Recorded> {
     };
     let mut recorded =
         Recorded { path: path.to_owned(), layout, frames: 0, events: 0, warnings: camera.warnings().to_vec() };
-    output::write_with(path, |out| {
+    disk::write_with(path, |out| {
         let mut writer = DatWriter::new(out, layout)?;
         while camera.next_into(&mut frame)? {
             writer.write(&frame).map_err(|error| Error::writing(path, error))?;

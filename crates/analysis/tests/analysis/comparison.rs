@@ -1,7 +1,5 @@
 //! Curves, the pairing of events, and the search.
 
-use std::ops::ControlFlow;
-
 use spikewright_analysis::comparison::{Curve, pair};
 use spikewright_analysis::fitting::Search;
 
@@ -34,13 +32,12 @@ fn a_missing_or_extra_event_stands_alone_and_shifts_no_other() {
 }
 
 #[test]
-fn the_search_finds_the_foot_of_a_staircase_whatever_the_threads() {
+fn the_search_finds_the_foot_of_a_staircase_and_the_same_one_again() {
     let stairs =
         |point: &[f64]| (point[0] < 0.9).then(|| (100.0 * (point[0] - 0.3).abs()).floor() + (point[1] - 0.7).abs());
-    let [one, three] = [1, 3].map(|threads| {
-        let search = Search { dimensions: 2, evaluations: 1000, seed: 5, threads };
-        search.minimise(stairs, |_| ControlFlow::<()>::Continue(())).continue_value().unwrap()
-    });
-    assert_eq!(one, three);
+    let search = Search { dimensions: 2, evaluations: 1000, seed: 5 };
+    let costs = |_, points: Vec<Vec<f64>>| Ok::<_, ()>(points.iter().map(|point| stairs(point)).collect());
+    let [one, again] = [(); 2].map(|()| search.minimise(costs).unwrap());
+    assert_eq!(one, again);
     assert!((one.point[0] - 0.3).abs() < 0.01 && (one.point[1] - 0.7).abs() < 1e-3, "{one:?}");
 }

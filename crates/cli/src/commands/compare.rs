@@ -31,6 +31,8 @@ impl Arguments {
 }
 
 pub fn execute(arguments: Arguments) -> super::Done {
-    let (bench, options) = arguments.resolve();
+    let mut bar = crate::progress::bar();
+    let (bench, mut options) = arguments.resolve();
+    options.on_progress = Some(&mut bar);
     Ok(Box::new(spikewright::compare(&bench, options)?))
 }

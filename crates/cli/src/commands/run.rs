@@ -25,7 +25,7 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments) -> super::Done {
     let time = |flag, text: Option<String>| text.map(|text| parse_duration(flag, &text)).transpose();
     let (setup, trace) = (arguments.setup.resolve()?, arguments.trace.resolve()?);
-    let mut bar = crate::progress::stoppable(arguments.out.out.is_some() || trace.is_some());
+    let mut bar = crate::progress::stoppable(arguments.out.out.is_some());
     let mut options = RunOptions::default();
     (options.out, options.force, options.resume) = (arguments.out.out, arguments.out.force, arguments.resume);
     options.checkpoint_every_s = time("--checkpoint-every", arguments.checkpoint_every)?;

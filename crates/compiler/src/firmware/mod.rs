@@ -21,7 +21,7 @@ use self::sign_off::SignOff;
 use self::stimulus::StimulusSpec;
 use self::write::WriteSpec;
 use crate::document::{Node, Table};
-use crate::files::Recorder;
+use crate::files::Noted;
 use crate::spread::Setting;
 use crate::{ChipModel, Disk, Files, Override, Problem, Result, SHIPPED_CHIPS, calibration, chip, scene_files};
 
@@ -69,12 +69,13 @@ impl Firmware {
 
     /// Reads a file, and those that it names, from `files`.
     pub fn load_from(path: &Path, files: &dyn Files, overrides: &[Override]) -> Result<Self> {
-        Self::read(Node::load(path, files)?, Recorder { files, paths: vec![path.to_owned()].into() }, overrides)
+        let noted = Noted::new(files);
+        Self::read(Node::load(path, &noted)?, noted, overrides)
     }
 
     /// Reads `text` as if it were the file at `path`.
     pub fn parse(text: &str, path: &Path, files: &dyn Files, overrides: &[Override]) -> Result<Self> {
-        Self::read(Node::parse(text, path)?, Recorder { files, paths: Vec::new().into() }, overrides)
+        Self::read(Node::parse(text, path)?, Noted::new(files), overrides)
     }
 
     /// Every file that it stands on, sorted: all that loading read, and its default input's pictures or recording.
@@ -113,7 +114,7 @@ impl Firmware {
         self.camera.as_ref().map(|spec| &spec.camera)
     }
 
-    fn read(mut root: Node, recorder: Recorder<'_>, overrides: &[Override]) -> Result<Self> {
+    fn read(mut root: Node, recorder: Noted<'_>, overrides: &[Override]) -> Result<Self> {
         let files: &dyn Files = &recorder;
         let overrides = &[&calibration::named_by(&root, KEYS, overrides, files)?, overrides].concat();
         for setting in overrides.iter().filter(|setting| setting.within("chip").is_none()) {
@@ -145,7 +146,7 @@ impl Firmware {
             probes: section(top, "probes", |name, node| {
                 ProbeSpec::read(name, node, &populations, &projections).map(Some)
             })?,
-            files: with_default_input(recorder.paths.take(), camera.as_ref()),
+            files: with_default_input(recorder.into_paths(), camera.as_ref()),
             chip,
             tick,
             duration,

@@ -4,29 +4,19 @@
 //! state, and call [`step`] in place of `Engine::step` until the window has passed. Then finish
 //! each observer.
 
+mod observer;
 mod packets;
 mod signals;
 mod waveform;
 
 use std::ops::Range;
 
+pub use observer::{Observer, Resumable};
 pub use packets::PacketTrace;
 use spikewright_chip::{Cycle, Image, Reference, Spike, TickInput};
 pub use waveform::{Waveform, WaveformOptions};
 
 use crate::Result;
-
-/// Something that records consecutive cycles.
-pub trait Observer {
-    /// Sees the chip just before the first cycle.
-    fn begin(&mut self, reference: &Reference) -> Result<()>;
-
-    /// Sees the chip just after a cycle, with that cycle's spikes.
-    fn after_cycle(&mut self, reference: &Reference, spikes: &[Spike]) -> Result<()>;
-
-    /// Writes what is left and flushes, after the last cycle.
-    fn finish(&mut self) -> Result<()>;
-}
 
 /// Runs one period as `Engine::step` does, and shows the observers its cycles that lie in `window`.
 pub fn step(

@@ -7,7 +7,7 @@ use spikewright_chip::mesh::neighbour;
 use spikewright_chip::router::{Side, leaves_by};
 use spikewright_chip::{Address, CoreId, Cycle, Geometry, Packet, Polarity, Reference, Spike};
 
-use super::Observer;
+use super::observer::{Observer, Resumable};
 use crate::Result;
 
 /// What tells one copy from another. Copies that are alike take one path, so they keep their order.
@@ -124,5 +124,32 @@ impl<W: Write> Observer for PacketTrace<W> {
             alike.into_iter().try_for_each(|journey| self.write(copy, journey, None))?;
         }
         Ok(self.out.flush()?)
+    }
+}
+
+/// Its memory is seven numbers for each copy under way. A cycle is stored one higher, with 0 for none.
+impl Resumable for PacketTrace<Vec<u8>> {
+    fn take_text(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.out)
+    }
+
+    fn memory(&self) -> Vec<u64> {
+        let copies = self.under_way.iter().flat_map(|(copy, alike)| alike.iter().map(move |journey| (*copy, *journey)));
+        let numbers =
+            copies.flat_map(|(Identity { born, source, off, destination }, Journey { sent, arrived, in_core })| {
+                let [sent, arrived] = [sent, arrived].map(|cycle| cycle.map_or(0, |cycle| cycle + 1));
+                [born, source.0.into(), off.into(), destination.0.into(), sent, arrived, in_core.into()]
+            });
+        numbers.collect()
+    }
+
+    fn recall(&mut self, memory: &[u64]) -> Option<()> {
+        let (copies, []) = memory.as_chunks() else { return None };
+        for &[born, source, off, destination, sent, arrived, in_core] in copies {
+            let (source, destination) = (Address(source.try_into().ok()?), CoreId(destination.try_into().ok()?));
+            let journey = Journey { sent: sent.checked_sub(1), arrived: arrived.checked_sub(1), in_core: in_core != 0 };
+            self.under_way.entry(Identity { born, source, off: off != 0, destination }).or_default().push_back(journey);
+        }
+        Some(())
     }
 }

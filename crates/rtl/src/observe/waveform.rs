@@ -6,7 +6,7 @@ use std::sync::Arc;
 use spikewright_chip::{CoreId, Cycle, Image, Reference, Spike};
 use wildmatch::WildMatch;
 
-use super::Observer;
+use super::observer::{Observer, Resumable};
 use super::signals::{self, Passing, Probe, Stored};
 use crate::vcd_file::{Level, VcdFile};
 use crate::{Error, Result};
@@ -116,5 +116,19 @@ impl<W: Write> Observer for Waveform<W> {
 
     fn finish(&mut self) -> Result<()> {
         Ok(self.file.flush()?)
+    }
+}
+
+impl Resumable for Waveform<Vec<u8>> {
+    fn take_text(&mut self) -> Vec<u8> {
+        std::mem::take(self.file.output())
+    }
+
+    fn memory(&self) -> Vec<u64> {
+        self.file.memory()
+    }
+
+    fn recall(&mut self, memory: &[u64]) -> Option<()> {
+        self.file.recall(memory)
     }
 }

@@ -5,15 +5,14 @@ use std::path::{Path, PathBuf};
 use std::{env, fmt, fs};
 
 use serde_json::{Map, json};
+use spikewright_command::disk::{Folder, Guard, durable};
+use spikewright_command::text::columns;
+use spikewright_command::{Error, ErrorInternals, ErrorKind, Listener, Outcome, Result, stamped};
+use spikewright_emulator::{Prepared, Setup, SetupInternals, warnings};
 use spikewright_report::grouped;
 use spikewright_rtl::{Coverage, Difference, Model, Options, Sources};
 
 use super::periods::with_periods;
-use crate::outcome::{Outcome, stamped};
-use crate::output::Folder;
-use crate::run::Listener;
-use crate::text::columns;
-use crate::{Error, ErrorKind, Result, Setup};
 
 const VERDICT: &str = "cosim.json";
 const WAVEFORM: &str = "difference.vcd";
@@ -47,15 +46,16 @@ pub struct Cosim {
 
 /// Builds the RTL with Verilator, and runs it beside both engines up to the first difference.
 pub fn cosim(setup: &Setup, options: CosimOptions<'_>) -> Result<Cosim> {
-    let (program, mut feed) = setup.prepare()?;
+    let Prepared { program, mut feed, mut inputs } = setup.prepare()?;
     let build = build_options(options.rtl.as_deref())?;
-    let folder = options.out.map(|out| Folder::claim(&out, &[VERDICT, WAVEFORM], options.force)).transpose()?;
+    inputs.extend(options.rtl.iter().flat_map(|rtl| build.sources.files().iter().map(|(name, _)| rtl.join(name))));
+    let folder = Guard::new(inputs, options.force).folder(options.out.as_deref(), &[VERDICT, WAVEFORM]).claim()?;
     let spikewright_rtl::Outcome { difference, coverage } =
         with_periods(&mut feed, program.ticks, options.on_progress, |inputs| {
             spikewright_rtl::cosim(&program.image, inputs, &build)
         })?;
 
-    let mut warnings: Vec<_> = feed.warnings.into_iter().chain(crate::compile::warnings(&program)).collect();
+    let mut warnings: Vec<_> = feed.warnings.into_iter().chain(warnings::of_firmware(&program)).collect();
     if difference.is_none() && coverage.transfers == 0 {
         warnings.push("no packet moved, so this run says nothing of the fabric or the synapses".to_owned());
     }
@@ -74,7 +74,7 @@ pub fn cosim(setup: &Setup, options: CosimOptions<'_>) -> Result<Cosim> {
     };
     if let Some(folder) = folder {
         if cosim.passed() {
-            super::export::remove_stale(&folder.path.join(WAVEFORM))?;
+            durable::remove(&folder.path.join(WAVEFORM))?;
         }
         folder.write(VERDICT, cosim.to_json() + "\n")?;
     }

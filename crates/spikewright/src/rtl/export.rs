@@ -1,17 +1,18 @@
 //! The files of `compile --out`.
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use spikewright_chip::Cycle;
+use spikewright_command::disk::drafts::Draft;
+use spikewright_command::disk::{Guard, durable};
+use spikewright_command::{Error, ErrorInternals, Listener, Result};
 use spikewright_compiler::Program;
+use spikewright_emulator::{Prepared, rtl_error};
 use spikewright_report::grouped;
 use spikewright_rtl::{Capacities, Sources};
 
 use super::periods::with_periods;
-use crate::feed::Feed;
-use crate::output::Folder;
-use crate::{CompileOptions, Error, Result};
 
 const IMAGE: [&str; 3] = ["image.hex", "register-map.csv", "parameters.svh"];
 const VECTORS: [&str; 4] = ["stimulus.hex", "expected.hex", "testbench.sv", "files.f"];
@@ -30,33 +31,43 @@ pub(crate) struct Written {
 }
 
 /// Writes the image into `out`, with vectors if they are asked for. Nothing there changes until all is ready.
-pub(crate) fn write(program: &Program, feed: &mut Feed, out: &Path, options: CompileOptions<'_>) -> Result<Written> {
-    let mut files = IMAGE.to_vec();
-    if options.vectors {
+pub(crate) fn write(
+    Prepared { program, feed, inputs }: &mut Prepared,
+    out: &Path,
+    force: bool,
+    has_vectors: bool,
+    listener: Option<Listener<'_>>,
+) -> Result<Written> {
+    let (mut files, design) = (IMAGE.to_vec(), Sources::default());
+    let design = if has_vectors { design.files() } else { &[] };
+    if has_vectors {
         check_length(program)?;
         files.extend(VECTORS);
     }
-    let claimed = [&IMAGE[..], &VECTORS, if options.vectors { &[RTL] } else { &[] }].concat();
-    let folder = Folder::claim(out, &claimed, options.force)?.path;
-    let draft =
-        tempfile::Builder::new().prefix(".part-").tempdir_in(out).map_err(|error| Error::writing(out, error))?;
+    let folder = Guard::new(inputs.clone(), force)
+        .folder(Some(out), &[&IMAGE[..], &VECTORS, if has_vectors { &[RTL] } else { &[] }].concat())
+        .replacing(design.iter().map(|(name, _)| out.join(RTL).join(name)))
+        .claim()?
+        .expect("a folder was claimed");
+    let draft = Draft::folder_in(out)?;
 
     let mut vector_cycles = None;
-    if options.vectors {
-        let exported = with_periods(feed, program.ticks, options.on_progress, |inputs| {
+    if has_vectors {
+        let exported = with_periods(feed, program.ticks, listener, |inputs| {
             spikewright_rtl::export(&program.image, inputs, CAPACITIES, draft.path())
         })?;
         vector_cycles = Some(exported.cycles);
-        Sources::default().write(&out.join(RTL))?;
+        design.iter().try_for_each(|(name, text)| folder.write(Path::new(RTL).join(name), text))?;
     } else {
-        spikewright_rtl::export_image(&program.image, CAPACITIES, draft.path())?;
-        VECTORS.iter().try_for_each(|name| remove_stale(&out.join(name)))?;
+        spikewright_rtl::export_image(&program.image, CAPACITIES, draft.path()).map_err(rtl_error)?;
+        // Earlier vectors would contradict the new image.
+        VECTORS.iter().try_for_each(|name| durable::remove(&out.join(name)))?;
     }
     for name in &files {
         fs::rename(draft.path().join(name), out.join(name)).map_err(|error| Error::writing(&out.join(name), error))?;
     }
-    files.extend(options.vectors.then_some(RTL));
-    Ok(Written { folder, files, vector_cycles })
+    files.extend(has_vectors.then_some(RTL));
+    Ok(Written { folder: folder.path, files, vector_cycles })
 }
 
 fn check_length(program: &Program) -> Result<()> {
@@ -67,12 +78,4 @@ fn check_length(program: &Program) -> Result<()> {
     let [neurons, ticks, most] = [neurons, program.ticks, MOST_NEURON_TICKS / neurons].map(grouped);
     let cause = format!("vectors for {neurons} neurons over {ticks} ticks would take gigabytes");
     Err(Error::usage(cause).with_remedy(format_args!("a --duration of at most {most} ticks")))
-}
-
-/// Removes an earlier result that the new ones beside it would contradict. It must have been claimed.
-pub(super) fn remove_stale(path: &Path) -> Result<()> {
-    match fs::remove_file(path) {
-        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(Error::writing(path, error)),
-        _ => Ok(()),
-    }
 }

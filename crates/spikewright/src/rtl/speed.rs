@@ -4,20 +4,20 @@ use std::fmt;
 use std::path::Path;
 
 use serde_json::json;
+use spikewright_command::{Outcome, Result, stamped};
+use spikewright_emulator::{Prepared, Setup, SetupInternals};
 use spikewright_report::{grouped, significant};
 use spikewright_rtl::{Capacities, Options, Timing};
 
 use super::cosim::build_options;
 use super::periods::with_periods;
-use crate::outcome::{Outcome, stamped};
-use crate::{Result, Setup};
 
 struct Timed(Timing);
 
 /// Runs the RTL fully optimised, with the smallest memories that hold the image, and compares nothing.
 #[doc(hidden)]
 pub fn time_rtl(setup: &Setup, rtl: Option<&Path>) -> Result<Box<dyn Outcome>> {
-    let (program, mut feed) = setup.prepare()?;
+    let Prepared { program, mut feed, .. } = setup.prepare()?;
     let options = Options { capacities: Capacities::SMALLEST, ..build_options(rtl)? };
     let time = |inputs: &mut dyn Iterator<Item = _>| spikewright_rtl::time(&program.image, inputs, &options);
     Ok(Box::new(Timed(with_periods(&mut feed, program.ticks, None, time)?)))

@@ -4,10 +4,12 @@
 pub(crate) mod array;
 pub(crate) mod frames;
 pub(crate) mod header;
+mod parked;
 pub(crate) mod read;
 mod spikes;
 mod write;
 
 pub(crate) use header::MAGIC;
+pub use parked::ParkedFile;
 pub use spikes::{SpikeFile, SpikeRecord};
 pub use write::{Element, Mark, RowWriter, SpikeWriter, write_array};

@@ -1,11 +1,11 @@
 //! Whole arrays, and streams whose length isn't known until they end. Each writer has its own buffer.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::header;
+use super::parked::ParkedFile;
 
 const BUFFER_BYTES: usize = 1 << 18;
 const ROW_TYPE: &str = "'<f8'";
@@ -83,14 +83,14 @@ impl<W: Write + Seek> RowWriter<W> {
     }
 }
 
-impl RowWriter<File> {
+impl RowWriter<ParkedFile> {
     /// Puts every row on the disk, and gives the mark to resume from.
     pub fn sync(&mut self) -> io::Result<Mark> {
         self.0.sync()
     }
 
     /// Checks that `file` still holds the rows up to `mark`, and cuts off any later ones.
-    pub fn resume(file: File, columns: usize, mark: Mark) -> io::Result<Self> {
+    pub fn resume(file: ParkedFile, columns: usize, mark: Mark) -> io::Result<Self> {
         Stream::resume(file, ROW_TYPE, vec![mark.0, columns as u64], columns * size_of::<f64>(), mark.1).map(Self)
     }
 }
@@ -122,14 +122,14 @@ impl<W: Write + Seek> SpikeWriter<W> {
     }
 }
 
-impl SpikeWriter<File> {
+impl SpikeWriter<ParkedFile> {
     /// Puts every spike on the disk, and gives the mark to resume from.
     pub fn sync(&mut self) -> io::Result<Mark> {
         self.0.sync()
     }
 
     /// Checks that `file` still holds the spikes up to `mark`, and cuts off any later ones.
-    pub fn resume(file: File, mark: Mark) -> io::Result<Self> {
+    pub fn resume(file: ParkedFile, mark: Mark) -> io::Result<Self> {
         Stream::resume(file, SPIKE_TYPE, vec![mark.0], SPIKE_BYTES, mark.1).map(Self)
     }
 }
@@ -144,16 +144,23 @@ struct Stream<W> {
     hash: Box<Xxh3Default>,
 }
 
-impl Stream<File> {
+impl Stream<ParkedFile> {
     fn sync(&mut self) -> io::Result<Mark> {
         self.drain()?;
-        self.out.sync_data()?;
+        self.out.file()?.sync_data()?;
+        self.out.flush()?;
         Ok((self.shape[0], self.hash.digest()))
     }
 
-    fn resume(mut out: File, descr: &'static str, shape: Vec<u64>, row_bytes: usize, sum: u64) -> io::Result<Self> {
+    fn resume(
+        mut out: ParkedFile,
+        descr: &'static str,
+        shape: Vec<u64>,
+        row_bytes: usize,
+        sum: u64,
+    ) -> io::Result<Self> {
         let (start, length) = (header::encode(descr, &shape).len() as u64, shape[0].saturating_mul(row_bytes as u64));
-        if out.metadata()?.len() < start.saturating_add(length) {
+        if out.file()?.metadata()?.len() < start.saturating_add(length) {
             return Err(invalid(format!("it no longer has its first {} rows", shape[0])));
         }
         out.seek(SeekFrom::Start(start))?;
@@ -169,7 +176,8 @@ impl Stream<File> {
         // The header shrinks before the file does, so that it loads at every moment.
         let mut stream = Self { out, descr, shape, buffer: Vec::new(), hash };
         stream.drain()?;
-        stream.out.set_len(start + length)?;
+        stream.out.file()?.set_len(start + length)?;
+        stream.out.flush()?;
         Ok(stream)
     }
 }
@@ -177,6 +185,7 @@ impl Stream<File> {
 impl<W: Write + Seek> Stream<W> {
     fn new(mut out: W, descr: &'static str, shape: Vec<u64>) -> io::Result<Self> {
         out.write_all(&header::encode(descr, &shape))?;
+        out.flush()?;
         Ok(Self { out, descr, shape, buffer: Vec::new(), hash: Box::default() })
     }
 
@@ -194,12 +203,11 @@ impl<W: Write + Seek> Stream<W> {
         let end = self.out.stream_position()?;
         self.out.rewind()?;
         self.out.write_all(&header::encode(self.descr, &self.shape))?;
-        self.out.seek(SeekFrom::Start(end)).map(drop)
+        self.out.seek(SeekFrom::Start(end))?;
+        self.out.flush()
     }
 
     fn finish(mut self) -> io::Result<W> {
-        self.drain()?;
-        self.out.flush()?;
-        Ok(self.out)
+        self.drain().map(|()| self.out)
     }
 }

@@ -1,0 +1,95 @@
+//! The choice of engine, and handing the chip from one engine to the other.
+
+use std::sync::Arc;
+
+use spikewright_chip::{self as chip, Image, Reference, State};
+use spikewright_command::{Error, ErrorInternals, Result};
+use spikewright_engine::{Fast, Simd};
+
+/// Which engine runs the chip. Both give the same bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Skips idle cycles, and uses SIMD and threads.
+    #[default]
+    Fast,
+    /// Evaluates every block on every cycle. It is the specification.
+    Reference,
+}
+
+/// A chip on the chosen engine, or on the reference engine while its single cycles are being observed.
+pub(crate) struct Engines {
+    choice: Choice,
+    active: Active,
+}
+
+struct Choice {
+    image: Arc<Image>,
+    engine: Engine,
+    threads: usize,
+    simd: Simd,
+}
+
+enum Active {
+    Chosen(Box<dyn chip::Engine>),
+    Observed(Box<Reference>),
+}
+
+impl Choice {
+    fn start(&self, state: State) -> Active {
+        let image = Arc::clone(&self.image);
+        let options = spikewright_engine::Options { threads: self.threads, simd: self.simd, ..Default::default() };
+        Active::Chosen(match self.engine {
+            Engine::Fast => Box::new(Fast::resume(image, state, options)),
+            Engine::Reference => Box::new(Reference::resume(image, state)),
+        })
+    }
+}
+
+impl Engines {
+    /// The chip at cycle 0.
+    pub fn new(image: &Arc<Image>, engine: Engine, threads: usize) -> Result<Self> {
+        let choice = Choice { image: Arc::clone(image), engine, threads, simd: simd()? };
+        Ok(Self { active: choice.start(State::new(image)), choice })
+    }
+
+    /// Replaces the chip's whole state.
+    pub fn load(&mut self, state: State) {
+        self.active = self.choice.start(state);
+    }
+
+    /// Whichever engine has the chip now.
+    pub fn current(&mut self) -> &mut dyn chip::Engine {
+        match &mut self.active {
+            Active::Chosen(engine) => &mut **engine,
+            Active::Observed(reference) => &mut **reference,
+        }
+    }
+
+    /// The chosen engine, which takes the chip back if need be.
+    pub fn chosen(&mut self) -> &mut dyn chip::Engine {
+        if let Active::Observed(reference) = &self.active {
+            self.load(reference.current().clone());
+        }
+        self.current()
+    }
+
+    /// The reference engine, which takes the chip over if need be.
+    pub fn observed(&mut self) -> &mut Reference {
+        if let Active::Chosen(engine) = &mut self.active {
+            self.active = Active::Observed(Box::new(Reference::resume(Arc::clone(&self.choice.image), engine.state())));
+        }
+        let Active::Observed(reference) = &mut self.active else { unreachable!("it has just taken over") };
+        reference
+    }
+}
+
+/// The host's best instruction set, or the one that `SPIKEWRIGHT_SIMD` names.
+fn simd() -> Result<Simd> {
+    let Some(wanted) = std::env::var_os("SPIKEWRIGHT_SIMD") else { return Ok(Simd::best()) };
+    let names: Vec<_> = Simd::available().iter().map(|set| format!("{set:?}").to_lowercase()).collect();
+    let place = names.iter().position(|name| wanted.eq_ignore_ascii_case(name));
+    let refusal =
+        || Error::usage(format_args!("SPIKEWRIGHT_SIMD is {wanted:?}, and this host has {}", names.join(", ")));
+    place.map(|place| Simd::available()[place]).ok_or_else(refusal)
+}

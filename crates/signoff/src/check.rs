@@ -1,0 +1,128 @@
+//! `spikewright check`.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use spikewright_command::disk::owners::{REPORT, SUMMARY};
+use spikewright_command::disk::{Guard, is_same_place, write};
+use spikewright_command::{Error, ErrorInternals, Listener, Outcome, Result};
+use spikewright_emulator::{Run, Setup, SetupInternals};
+
+use crate::chips::Yield;
+use crate::finding::{Finding, Leave, printable, waive};
+use crate::judge::Judge;
+use crate::margins::Margins;
+use crate::rules::Rule;
+use crate::running::Trial;
+use crate::suggest;
+use crate::verdict::Check;
+
+const JUNIT: &str = "junit.xml";
+const MAX_CHIPS: u32 = 100_000;
+
+/// What to do beyond judging the one chip.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct CheckOptions<'a> {
+    /// Also runs this many mismatched chips, with the chip seeds from 1 up.
+    pub chips: u32,
+    /// Also finds the slowest clock and the shallowest FIFOs that pass.
+    pub margins: bool,
+    /// The folder for `summary.json`, `report.html` and `junit.xml`.
+    pub out: Option<PathBuf>,
+    /// A file for the JUnit XML.
+    pub junit: Option<PathBuf>,
+    /// Whether earlier results may be replaced.
+    pub force: bool,
+    /// Hears of each run's progress in turn. Breaking ends the check with `ErrorKind::Interrupted`.
+    pub on_progress: Option<Listener<'a>>,
+}
+
+/// Checks a firmware against every rule. What does not fit the chip is a finding; a malformed file is an error.
+pub fn check(setup: &Setup, options: CheckOptions<'_>) -> Result<Check> {
+    let CheckOptions { chips, margins, out, junit, force, on_progress } = options;
+    if chips > MAX_CHIPS {
+        return Err(Error::usage(format_args!("{chips} chips are too many\n  try: --chips {MAX_CHIPS} or fewer")));
+    }
+    if chips > 0 && setup.chip_seed.is_some() {
+        return Err(Error::usage("--chips draws its own chips\n  try: leave out --chips or --chip-seed"));
+    }
+    let judge = Judge::new(setup, chips)?;
+    let junit = junit.filter(|file| !out.as_ref().is_some_and(|out| is_same_place(file, &out.join(JUNIT))));
+    let names = [SUMMARY, REPORT, JUNIT];
+    let folder = Guard::new(judge.inputs.clone(), force).folder(out.as_deref(), &names).files(&junit).claim()?;
+
+    let mut check = match on_progress {
+        Some(listener) => Check::new(setup, judge, margins, listener),
+        None => Check::new(setup, judge, margins, &mut |_| ControlFlow::Continue(())),
+    }?;
+    check.out = out;
+    junit.iter().try_for_each(|path| write(path, check.junit_xml()))?;
+    if let Some(folder) = folder {
+        let texts = [check.to_json() + "\n", check.report_html(), check.junit_xml()];
+        names.into_iter().zip(texts).try_for_each(|(name, text)| folder.write(name, text))?;
+    }
+    Ok(check)
+}
+
+/// A run, and each expectation's measure, by its name in the firmware, with the value if there is one.
+type Measured = (Run, Vec<(&'static str, Option<f64>)>);
+
+/// The errors that [`check`] would find on one chip, and its run if it compiled. No remedy is tried out.
+pub fn appraise(setup: &Setup, listener: Listener<'_>) -> Result<(Vec<Finding>, Option<Measured>)> {
+    let judge = Judge::new(setup, 0)?;
+    let (mut findings, trial) = judge.examine(setup, listener)?;
+    if trial.is_some() {
+        waive(&mut findings, &judge.waivers);
+    }
+    findings.retain(Finding::is_error);
+    let measured = trial.map(|Trial { run, readings, .. }| {
+        (run, readings.into_iter().map(|it| (it.expectation.name, it.value.ok())).collect())
+    });
+    Ok((findings, measured))
+}
+
+impl Check {
+    fn new(setup: &Setup, judge: Judge, wants_margins: bool, listener: Listener<'_>) -> Result<Self> {
+        let (mut findings, trial) = judge.examine(setup, listener)?;
+        let mut warnings = trial.iter().flat_map(|trial| trial.warnings.clone()).collect::<Vec<_>>();
+        let (mut chips, mut margins, mut suggestion) = (None, None, None);
+        if let Some(trial) = &trial {
+            if judge.chips > 0 {
+                let measured = Yield::measure(setup, &judge.terms, &judge.waivers, judge.chips, listener)?;
+                findings.extend(measured.finding(&judge.terms));
+                if trial.readings.is_empty() {
+                    warnings.push("with no [[expect]], the yield says nothing of what the network computes".to_owned());
+                }
+                chips = Some(measured);
+            }
+            findings.extend(unused(&judge.waivers, &findings, chips.as_ref()));
+            waive(&mut findings, &judge.waivers);
+            suggestion = suggest::for_congestion(setup, &judge, (&mut findings, &trial.run), listener)?;
+        }
+        let passed = !findings.iter().any(Finding::is_error);
+        match trial.as_ref().filter(|_| passed) {
+            Some(trial) if wants_margins => margins = Some(Margins::find(setup, &judge, &trial.run, listener)?),
+            None if wants_margins => warnings.push("a check that fails has no margins".to_owned()),
+            _ => {}
+        }
+        findings.sort_by_key(|it| (it.severity, Rule::ALL.iter().position(|rule| rule.name() == it.rule)));
+        let (name, waivers) = (printable(&setup.name()), judge.waivers);
+        Ok(Self { passed, findings, name, waivers, trial, chips, margins, suggestion, out: None, warnings })
+    }
+}
+
+/// A waiver that covers nothing would hide the day when it does.
+fn unused(waivers: &[Leave], findings: &[Finding], chips: Option<&Yield>) -> Vec<Finding> {
+    let on_chips = || chips.iter().flat_map(|chips| &chips.chips).flat_map(|chip| &chip.findings);
+    let is_used = |waiver: &&Leave| match waiver.rule {
+        Rule::UnusedWaiver => true,
+        Rule::Yield if chips.is_none() => true,
+        _ => findings.iter().chain(on_chips()).any(|finding| waiver.covers(finding)),
+    };
+    let finding = |waiver: &Leave| {
+        let message = format!("the waiver of {} covers no finding", waiver.scope());
+        Finding::new(Rule::UnusedWaiver, &waiver.place, message, "remove it").warning()
+    };
+    waivers.iter().filter(|waiver| !is_used(waiver)).map(finding).collect()
+}

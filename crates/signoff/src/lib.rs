@@ -1,0 +1,22 @@
+//! Sign-off: whether a configuration will work in silicon, and what to change if not.
+//!
+//! A `Judge` holds the firmware's own terms, and judges a setup by the `statics` and by a
+//! `running` trial. Yield, margins and suggestions are all that same judgement on changed setups,
+//! so whatever they report as passing has been run.
+
+mod check;
+mod chips;
+mod finding;
+mod judge;
+mod margins;
+mod network;
+mod output;
+mod rules;
+mod running;
+mod statics;
+mod suggest;
+mod verdict;
+
+pub use check::{CheckOptions, appraise, check};
+pub use finding::{Finding, Severity};
+pub use verdict::Check;

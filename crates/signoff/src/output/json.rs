@@ -1,0 +1,93 @@
+//! The object that `--json` prints.
+
+use serde_json::{Map, Value, json};
+use spikewright_emulator::summary_json;
+
+use crate::chips::{Chip, Yield};
+use crate::finding::{Finding, Leave};
+use crate::margins::Margins;
+use crate::rules::Rule;
+use crate::running::{Fabric, Reading};
+use crate::verdict::Check;
+
+impl Check {
+    pub(super) fn json(&self) -> Value {
+        let (run, rules) = (self.trial.as_ref().map(|trial| &trial.run), Rule::ALL.iter());
+        let fabric = run.map(Fabric::of);
+        let waiver =
+            |it: &Leave| json!({"rule": it.rule.name(), "only": it.only, "reason": it.reason, "place": it.place});
+        json!({
+            "passed": self.passed,
+            "firmware": self.name,
+            "findings": self.findings.iter().map(finding).collect::<Vec<_>>(),
+            "suggestion": self.suggestion,
+            "rules": rules.map(|&rule| (rule.name().to_owned(), self.status(rule).into())).collect::<Map<_, _>>(),
+            "waivers": self.waivers.iter().map(waiver).collect::<Vec<_>>(),
+            "expectations": self.readings().iter().map(reading).collect::<Vec<_>>(),
+            "fabric": fabric.as_ref().map(load),
+            "yield": self.chips.as_ref().map(|chips| across(chips, self.readings())),
+            "margins": self.margins.as_ref().zip(fabric.as_ref()).map(|(margins, fabric)| limits(margins, fabric)),
+            "run": run.map(summary_json),
+        })
+    }
+}
+
+fn finding(Finding { rule, severity, message, place, remedy, waiver, .. }: &Finding) -> Value {
+    json!({"rule": rule, "severity": severity.name(), "message": message, "place": place, "remedy": remedy, "waiver": waiver})
+}
+
+fn reading(it: &Reading) -> Value {
+    let values = [it.value.as_ref().ok().copied(), it.expectation.min, it.expectation.max];
+    let [value, min, max] = values.map(|value| value.map(|value| it.si(value)));
+    json!({
+        "measure": it.expectation.name,
+        "population": it.population,
+        "unit": it.unit(),
+        "value": value,
+        "min": min,
+        "max": max,
+        "passed": it.passed(),
+    })
+}
+
+fn load(fabric: &Fabric) -> Value {
+    let fifos = fabric
+        .fifos
+        .iter()
+        .map(|it| (it.name.to_owned(), json!({"high_water": it.high_water, "depth": it.depth, "place": it.place})));
+    json!({
+        "slack_cycles": fabric.slack_cycles,
+        "busiest": {"block": fabric.busiest.0, "load": fabric.busiest.1},
+        "fifos": fifos.collect::<Map<_, _>>(),
+    })
+}
+
+fn across(chips: &Yield, readings: &[Reading]) -> Value {
+    let chip = |chip: &Chip| {
+        let values = chip.values.iter().zip(readings).map(|(value, reading)| value.map(|value| reading.si(value)));
+        json!({
+            "chip_seed": chip.seed,
+            "passed": chip.passed(),
+            "digest": chip.digest,
+            "values": values.collect::<Vec<_>>(),
+            "findings": chip.findings.iter().map(finding).collect::<Vec<_>>(),
+        })
+    };
+    json!({
+        "share": chips.share(),
+        "interval": chips.interval(),
+        "failing_seeds": chips.failing().map(|chip| chip.seed).collect::<Vec<_>>(),
+        "chips": chips.chips.iter().map(chip).collect::<Vec<_>>(),
+    })
+}
+
+fn limits(margins: &Margins, fabric: &Fabric) -> Value {
+    let depths = fabric.fifos.iter().zip(margins.depths).map(|(fifo, depth)| (fifo.name.to_owned(), depth.into()));
+    json!({
+        "slowest_clock_hz": margins.slowest_clock_hz,
+        "clock_step_hz": margins.slowest_clock_hz - margins.failing_clock_hz,
+        "tick_cycles": margins.tick_cycles,
+        "fifo_depths": depths.collect::<Map<_, _>>(),
+        "fifo_depths_pass_together": margins.depths_pass_together,
+    })
+}

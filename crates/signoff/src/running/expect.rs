@@ -1,0 +1,95 @@
+//! An `[[expect]]` beside what was measured.
+
+use spikewright_command::text::si;
+use spikewright_compiler::{Dimension, Expectation, Measure, Quantity};
+use spikewright_emulator::Run;
+use spikewright_report::significant;
+
+use super::meter::Measured;
+use crate::finding::Finding;
+use crate::rules::Rule;
+
+/// Lets a measure that equals its bound pass, whatever floating point makes of the two.
+const TOLERANCE: f64 = 1e-12;
+
+pub(crate) struct Reading {
+    pub expectation: Expectation,
+    pub population: Option<String>,
+    pub value: Measured,
+}
+
+impl Reading {
+    pub(super) fn new(expectation: &Expectation, value: Measured, run: &Run) -> Self {
+        let population = expectation.population.map(|index| run.populations[index].name.clone());
+        Self { expectation: expectation.clone(), population, value }
+    }
+
+    /// What could not be measured has not passed.
+    pub fn passed(&self) -> bool {
+        let Expectation { min, max, .. } = self.expectation;
+        self.value.as_ref().is_ok_and(|&value| {
+            let leeway = TOLERANCE * value.abs();
+            min.is_none_or(|min| value + leeway >= min) && max.is_none_or(|max| value - leeway <= max)
+        })
+    }
+
+    /// Such as `rate of exc from 100 ms`.
+    pub fn label(&self) -> String {
+        let Expectation { name, from_s, until_s, .. } = self.expectation;
+        let of = self.population.as_ref().map(|population| format!(" of {population}"));
+        let from = (from_s > 0.0).then(|| format!(" from {}", si(from_s, "s")));
+        let until = until_s.map(|until_s| format!(" until {}", si(until_s, "s")));
+        let fitted = matches!(self.expectation.measure, Measure::DecodingError { is_fitted: true, .. });
+        [fitted.then(|| "fitted ".to_owned()), Some(name.to_owned()), of, from, until].into_iter().flatten().collect()
+    }
+
+    /// The SI unit, which is empty for a pure number.
+    pub fn unit(&self) -> &'static str {
+        match self.expectation.dimension {
+            Dimension::FREQUENCY => "Hz",
+            Dimension::TIME => "s",
+            Dimension::ENERGY => "J",
+            Dimension::POWER => "W",
+            _ => "",
+        }
+    }
+
+    /// A bound or a measure in [`Self::unit`].
+    pub fn si(&self, value: f64) -> f64 {
+        Quantity { value, dimension: self.expectation.dimension }.si()
+    }
+
+    pub fn show(&self, value: f64) -> String {
+        if self.unit().is_empty() { significant(value, 4) } else { si(self.si(value), self.unit()) }
+    }
+
+    pub fn measured(&self) -> String {
+        self.value.as_ref().map_or("none".to_owned(), |&value| self.show(value))
+    }
+
+    pub fn range(&self) -> String {
+        match [self.expectation.min, self.expectation.max].map(|bound| bound.map(|bound| self.show(bound))) {
+            [Some(min), Some(max)] => format!("{min} to {max}"),
+            [Some(min), None] => format!("at least {min}"),
+            [None, max] => format!("at most {}", max.unwrap_or_default()),
+        }
+    }
+
+    pub fn finding(&self) -> Option<Finding> {
+        let (label, range) = (self.label(), self.range());
+        let (message, remedy) = match &self.value {
+            _ if self.passed() => return None,
+            Ok(_) => (
+                format!("the {label} is {}, and should be {range}", self.measured()),
+                "change the network, or the range",
+            ),
+            Err(why) => {
+                (format!("the {label} cannot be measured: {why}"), "change the run or the expectation so that it can")
+            }
+        };
+        Some(
+            Finding::new(Rule::Expectation, self.expectation.origin.location(), message, remedy)
+                .of(self.population.as_deref()),
+        )
+    }
+}
