@@ -36,7 +36,9 @@ pub fn files(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     let mut found = BTreeMap::new();
     for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
         let name = entry.file_name().into_string().unwrap();
-        if entry.path().is_dir() {
+        if entry.file_type().unwrap().is_symlink() {
+            found.insert(name, fs::read_link(entry.path()).unwrap().into_os_string().into_encoded_bytes());
+        } else if entry.path().is_dir() {
             found.extend(files(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)));
         } else {
             found.insert(name, fs::read(entry.path()).unwrap());

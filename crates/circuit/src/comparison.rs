@@ -1,17 +1,14 @@
-//! `spikewright compare`.
+//! How far the chip is from a circuit, as numbers, text and JSON.
 
 use std::fmt;
 
 use serde_json::{Value, json};
-use spikewright_command::disk::owners::{REPORT, SUMMARY};
 use spikewright_command::text::columns;
 use spikewright_command::{Outcome, Result, stamped};
 
 use crate::agreement::Agreement;
-use crate::bench::{Bench, BenchOptions};
 use crate::emulate::emulate;
 use crate::judge::{Overlay, overlays};
-use crate::page;
 use crate::plan::Plan;
 use crate::recorded::Recorded;
 
@@ -28,19 +25,6 @@ pub struct Comparison {
     pub(super) name: String,
     pub(super) overlays: Vec<Overlay>,
     pub(super) warnings: Vec<String>,
-}
-
-/// Runs a bench's firmware beside each of its circuit's runs.
-pub fn compare(bench: &Bench, mut options: BenchOptions<'_>) -> Result<Comparison> {
-    let plan = Plan::load(bench)?;
-    let recordings = plan.runs.iter().map(|run| Recorded::load(&plan, run)).collect::<Result<Vec<_>>>()?;
-    let folder = options.claim(plan.files.clone(), &[SUMMARY, REPORT])?;
-    let comparison = Comparison::new(&plan, &recordings, &[], |done| options.report(done, plan.runs.len() as u64))?;
-    if let Some(folder) = folder {
-        folder.write(SUMMARY, comparison.to_json() + "\n")?;
-        folder.write(REPORT, comparison.report_html())?;
-    }
-    Ok(comparison)
 }
 
 impl Comparison {
@@ -77,13 +61,6 @@ impl Comparison {
         let run = &failed.clone().next()?.run;
         let time_s = |signal: &Agreement| signal.first_divergence_s.unwrap_or(f64::INFINITY);
         failed.filter(|signal| signal.run == *run).min_by(|a, b| time_s(a).total_cmp(&time_s(b)))
-    }
-
-    /// A self-contained page, with each signal's overlay and residual.
-    pub fn report_html(&self) -> String {
-        let mut page = page::start(self, "The emulator beside circuit-level waveforms.");
-        page::signals(&mut page, self, |_| None);
-        page.to_html()
     }
 
     pub(super) fn verdict(&self) -> String {

@@ -7,6 +7,7 @@
 mod agreement;
 mod bench;
 mod calibrate;
+mod compare;
 mod comparison;
 mod emulate;
 mod judge;
@@ -19,4 +20,5 @@ mod signals;
 pub use agreement::Agreement;
 pub use bench::{Bench, BenchOptions};
 pub use calibrate::{Calibration, calibrate};
-pub use comparison::{Comparison, compare};
+pub use compare::compare;
+pub use comparison::Comparison;

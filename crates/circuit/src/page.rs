@@ -7,6 +7,15 @@ use crate::agreement::Agreement;
 use crate::comparison::Comparison;
 use crate::judge::{Overlay, Point, Tolerance};
 
+impl Comparison {
+    /// A self-contained page, with each signal's overlay and residual.
+    pub fn report_html(&self) -> String {
+        let mut page = start(self, "The emulator beside circuit-level waveforms.");
+        signals(&mut page, self, |_| None);
+        page.to_html()
+    }
+}
+
 /// A page with the verdict and every signal's figures.
 pub(super) fn start(comparison: &Comparison, subtitle: &str) -> Page {
     let mut page = Page::new(&comparison.name);

@@ -1,8 +1,8 @@
 //! Sheets side by side over time.
 
 use crate::canvas::{Anchor, Area, Canvas, FONT_SIZE};
-use crate::colour::{ColourScale, Palette};
 use crate::grid::Grid;
+use crate::palette::{ColourScale, Palette};
 use crate::text::shorten;
 
 const MOST_COLUMNS: usize = 10;

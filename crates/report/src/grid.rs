@@ -1,7 +1,7 @@
 //! A rectangle of values.
 
 use crate::bitmap::Bitmap;
-use crate::colour::ColourScale;
+use crate::palette::ColourScale;
 
 /// Values in rows and columns, with row 0 at the top.
 #[derive(Clone, Debug)]

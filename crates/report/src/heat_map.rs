@@ -2,8 +2,9 @@
 
 use crate::axis::{Axis, Frame};
 use crate::canvas::{Area, Canvas};
-use crate::colour::{ColourScale, FRAME, Palette};
+use crate::colour::FRAME;
 use crate::grid::Grid;
+use crate::palette::{ColourScale, Palette};
 use crate::series::Series;
 use crate::{legend, plot};
 

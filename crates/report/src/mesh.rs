@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::bitmap::Bitmap;
 use crate::canvas::{Anchor, Area, Canvas, Path, Point};
-use crate::colour::{ColourScale, FRAME, Palette};
+use crate::colour::FRAME;
+use crate::palette::{ColourScale, Palette};
 use crate::text::significant;
 
 /// A mesh with a longer side than this is drawn as a picture, without arrows or tooltips.

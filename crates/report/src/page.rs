@@ -1,48 +1,12 @@
 //! The HTML page.
 
 use crate::figure::Figure;
+use crate::status::Status;
 use crate::table::Table;
 use crate::text::escape;
 
 /// Forbids scripts and every load from outside the page, as a second guard behind the escaping.
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
-
-/// How a notice or a cell is marked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    /// Green.
-    Pass,
-    /// Red.
-    Fail,
-    /// Amber.
-    Warning,
-    /// Blue.
-    Note,
-}
-
-impl Status {
-    /// [`Self::Pass`] or [`Self::Fail`].
-    pub fn of(passed: bool) -> Self {
-        if passed { Self::Pass } else { Self::Fail }
-    }
-
-    pub(crate) fn word(self) -> &'static str {
-        match self {
-            Self::Pass => "Pass",
-            Self::Fail => "Fail",
-            Self::Warning => "Warning",
-            Self::Note => "Note",
-        }
-    }
-
-    fn class(self) -> String {
-        self.word().to_ascii_lowercase()
-    }
-
-    pub(crate) fn badge(self, text: &str) -> String {
-        format!("<span class=\"badge {}\">{}</span>", self.class(), escape(text))
-    }
-}
 
 /// The element that neighbouring blocks of one kind share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

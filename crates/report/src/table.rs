@@ -1,6 +1,6 @@
 //! Tables of text and verdicts.
 
-use crate::page::Status;
+use crate::status::Status;
 use crate::text::escape;
 
 /// One cell of a [`Table`]. Text converts with `into`, and so does a [`Status`], which shows as its own word.

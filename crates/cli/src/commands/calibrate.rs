@@ -1,5 +1,7 @@
 use clap::value_parser;
 
+use super::done::Done;
+
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Arguments {
@@ -10,7 +12,7 @@ pub struct Arguments {
     threads: Option<u16>,
 }
 
-pub fn execute(arguments: Arguments) -> super::Done {
+pub fn execute(arguments: Arguments) -> Done {
     let mut bar = crate::progress::bar();
     let (mut bench, mut options) = arguments.bench.resolve();
     bench.threads = arguments.threads.map(usize::from);

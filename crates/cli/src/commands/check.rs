@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use clap::value_parser;
 use spikewright::CheckOptions;
 
+use super::done::Done;
 use crate::arguments::{OutArguments, SetupArguments};
 
 #[derive(clap::Args)]
@@ -22,7 +23,7 @@ pub struct Arguments {
     out: OutArguments,
 }
 
-pub fn execute(arguments: Arguments) -> super::Done {
+pub fn execute(arguments: Arguments) -> Done {
     let mut bar = crate::progress::bar();
     let mut options = CheckOptions::default();
     (options.chips, options.margins) = (arguments.chips.unwrap_or(0), arguments.margins);

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use spikewright::{Bench, BenchOptions};
 
+use super::done::Done;
 use crate::arguments::{EngineName, OutArguments};
 
 #[derive(clap::Args)]
@@ -30,7 +31,7 @@ impl Arguments {
     }
 }
 
-pub fn execute(arguments: Arguments) -> super::Done {
+pub fn execute(arguments: Arguments) -> Done {
     let mut bar = crate::progress::bar();
     let (bench, mut options) = arguments.resolve();
     options.on_progress = Some(&mut bar);

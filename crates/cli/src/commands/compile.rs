@@ -1,5 +1,6 @@
 use spikewright::CompileOptions;
 
+use super::done::Done;
 use crate::arguments::{OutArguments, SetupArguments};
 
 #[derive(clap::Args)]
@@ -13,7 +14,7 @@ pub struct Arguments {
     vectors: bool,
 }
 
-pub fn execute(arguments: Arguments) -> super::Done {
+pub fn execute(arguments: Arguments) -> Done {
     let mut bar = crate::progress::bar();
     let mut options = CompileOptions::default();
     (options.out, options.force, options.vectors) = (arguments.out.out, arguments.out.force, arguments.vectors);

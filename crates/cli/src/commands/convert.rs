@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use super::done::Done;
 use crate::arguments::RecordingArguments;
 
 #[derive(clap::Args)]
@@ -15,6 +16,6 @@ pub struct Arguments {
     recording: RecordingArguments,
 }
 
-pub fn execute(Arguments { file, out, force, recording }: Arguments) -> super::Done {
+pub fn execute(Arguments { file, out, force, recording }: Arguments) -> Done {
     Ok(Box::new(spikewright::convert(&file, &out, &recording.resolve()?, force)?))
 }

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use spikewright::CosimOptions;
 
+use super::done::Done;
 use crate::arguments::{OutArguments, SetupArguments};
 
 #[derive(clap::Args)]
@@ -18,7 +19,7 @@ pub struct Arguments {
     time_only: bool,
 }
 
-pub fn execute(arguments: Arguments) -> super::Done {
+pub fn execute(arguments: Arguments) -> Done {
     let setup = arguments.setup.resolve()?;
     if arguments.time_only {
         return spikewright::time_rtl(&setup, arguments.rtl.as_deref());

@@ -1,5 +1,7 @@
 use std::path::PathBuf;
 
+use super::done::Done;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The folder to write them to
@@ -10,6 +12,6 @@ pub struct Arguments {
     force: bool,
 }
 
-pub fn execute(arguments: Arguments) -> super::Done {
+pub fn execute(arguments: Arguments) -> Done {
     Ok(Box::new(spikewright::init(&arguments.folder, arguments.force)?))
 }

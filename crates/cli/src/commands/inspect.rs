@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use super::done::Done;
 use crate::arguments::RecordingArguments;
 
 #[derive(clap::Args)]
@@ -16,7 +17,7 @@ pub struct Arguments {
     recording: RecordingArguments,
 }
 
-pub fn execute(Arguments { file, picture, force, recording }: Arguments) -> super::Done {
+pub fn execute(Arguments { file, picture, force, recording }: Arguments) -> Done {
     let mut inspection = spikewright::inspect(&file, &recording.resolve()?)?;
     picture.map_or(Ok(()), |picture| inspection.save_picture(&picture, force))?;
     Ok(Box::new(inspection))

@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use super::done::Done;
 use crate::arguments::OutArguments;
 
 #[derive(clap::Args)]
@@ -11,6 +12,6 @@ pub struct Arguments {
     out: OutArguments,
 }
 
-pub fn execute(arguments: Arguments) -> super::Done {
+pub fn execute(arguments: Arguments) -> Done {
     Ok(Box::new(spikewright::merge(&arguments.shards, arguments.out.out.as_deref(), arguments.out.force)?))
 }

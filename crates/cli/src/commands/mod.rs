@@ -6,6 +6,7 @@ mod compare;
 mod compile;
 mod convert;
 mod cosim;
+mod done;
 mod init;
 mod inspect;
 mod merge;
@@ -15,10 +16,8 @@ mod run;
 mod sweep;
 
 use clap::Subcommand;
-use spikewright::{Outcome, Result};
 
-/// What a command gives.
-type Done = Result<Box<dyn Outcome>>;
+use self::done::Done;
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -1,5 +1,7 @@
 use std::path::PathBuf;
 
+use super::done::Done;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The scene file
@@ -15,6 +17,6 @@ pub struct Arguments {
     force: bool,
 }
 
-pub fn execute(Arguments { scene, out, overrides, force }: Arguments) -> super::Done {
+pub fn execute(Arguments { scene, out, overrides, force }: Arguments) -> Done {
     Ok(Box::new(spikewright::record(&scene, &overrides, &out, force)?))
 }

@@ -1,6 +1,7 @@
 use clap::value_parser;
 use spikewright::ReproduceOptions;
 
+use super::done::Done;
 use crate::arguments::OutArguments;
 
 #[derive(clap::Args)]
@@ -21,7 +22,7 @@ pub struct Arguments {
     out: OutArguments,
 }
 
-pub fn execute(arguments: Arguments) -> super::Done {
+pub fn execute(arguments: Arguments) -> Done {
     let mut bar = crate::progress::bar();
     let mut options = ReproduceOptions::default();
     (options.seed, options.overrides) = (arguments.seed, arguments.overrides);

@@ -1,5 +1,6 @@
 use spikewright::{RunOptions, parse_duration};
 
+use super::done::Done;
 use crate::arguments::{OutArguments, SetupArguments};
 use crate::trace::TraceArguments;
 
@@ -22,7 +23,7 @@ pub struct Arguments {
     trace: TraceArguments,
 }
 
-pub fn execute(arguments: Arguments) -> super::Done {
+pub fn execute(arguments: Arguments) -> Done {
     let time = |flag, text: Option<String>| text.map(|text| parse_duration(flag, &text)).transpose();
     let (setup, trace) = (arguments.setup.resolve()?, arguments.trace.resolve()?);
     let mut bar = crate::progress::stoppable(arguments.out.out.is_some());

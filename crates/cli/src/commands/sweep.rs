@@ -1,5 +1,6 @@
 use spikewright::{Sweep, SweepOptions};
 
+use super::done::Done;
 use crate::arguments::{OutArguments, SetupArguments};
 
 const SET_HELP: &str = "Replace a setting, or sweep it: tick=10us,20us or seed=5..8 or tick=10us..50us:20us";
@@ -28,7 +29,7 @@ pub struct Arguments {
     shard: Option<(usize, usize)>,
 }
 
-pub fn execute(arguments: Arguments) -> super::Done {
+pub fn execute(arguments: Arguments) -> Done {
     let mut sweep = Sweep::new(&arguments.setup.resolve()?)?;
     if let Some(count) = arguments.seeds {
         sweep = sweep.with_seeds(count)?;

@@ -72,7 +72,10 @@ impl Guard {
         let Some(path) = &self.folder else { return self.check_free().map(|()| None) };
         // A new folder is made last, so that a refusal leaves nothing behind.
         if !path.is_dir() {
-            self.check_folder(&resolve(path))?;
+            if resolve(path).is_dir() {
+                return Err(Error::writing(path, "the way to it leads through a folder that doesn't exist"));
+            }
+            self.check_free()?;
             fs::create_dir_all(path).map_err(|error| Error::writing(path, error))?;
         }
         let take = if self.is_shared { Lock::share } else { Lock::take };

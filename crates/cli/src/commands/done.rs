@@ -1,0 +1,4 @@
+use spikewright::{Outcome, Result};
+
+/// What a command gives.
+pub type Done = Result<Box<dyn Outcome>>;
