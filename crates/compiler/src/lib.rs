@@ -57,6 +57,7 @@ mod wire;
 
 pub use calibration::load_calibration;
 pub use chip::dac::{DAC_CODES, DacTable, dac_transfer};
+pub use chip::dead_zone::DeadZone;
 pub use chip::model::{Capacity, ChipModel};
 pub use chip::ratings::{Costs, Limits};
 pub use chip::spreads::Mismatch;

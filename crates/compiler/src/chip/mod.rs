@@ -1,6 +1,7 @@
 //! A chip model's file, read into checked values.
 
 pub(crate) mod dac;
+pub(crate) mod dead_zone;
 mod dpi;
 pub(crate) mod model;
 pub(crate) mod ratings;

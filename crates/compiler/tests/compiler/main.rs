@@ -2,6 +2,7 @@
 
 mod analog;
 mod camera;
+mod dead_zone;
 mod errors;
 mod loading;
 mod mismatch;
