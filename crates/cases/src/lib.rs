@@ -1,15 +1,16 @@
 //! Seeded random chips, images and traffic, for testing one model of the chip against another.
 
+mod draw;
 mod neurons;
 mod traffic;
 mod wiring;
 
 use std::sync::Arc;
 
-use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use spikewright_chip::{CoreImage, Geometry, Image, RouteTable, TickInput};
+
+use crate::draw::{Random, pick};
 
 /// An image, and its input period by period.
 #[derive(Clone, Debug)]
@@ -25,7 +26,8 @@ pub struct Case {
 pub struct Scope {
     /// The chip, or `None` for a random one.
     pub geometry: Option<Geometry>,
-    /// Whether the optional neuron modes, the nonlinear DPI, DAC transfer tables and pixel events may occur.
+    /// Whether the optional neuron modes, the nonlinear DPI, DAC transfer tables, synapses' gains, writes to
+    /// pulse widths and tables, and pixel events may occur.
     pub optional_modes: bool,
     /// About how many cycles the input covers.
     pub cycles: u32,
@@ -37,7 +39,7 @@ impl Case {
         Self::draw(seed, scope, false)
     }
 
-    /// The same with long ticks, in which the fabric mostly drains, and with mostly short, fixed pulses.
+    /// A case with long ticks, in which the fabric mostly drains, and with mostly short, fixed pulses.
     pub fn calm(seed: u64, scope: Scope) -> Self {
         Self::draw(seed, scope, true)
     }
@@ -67,17 +69,19 @@ impl Case {
         if scope.optional_modes && random.random_bool(0.3) {
             image.cores.iter_mut().for_each(|core| wiring::add_transfers(core, random));
         }
+        if scope.optional_modes && random.random_bool(0.3) {
+            image.cores.iter_mut().for_each(|core| wiring::add_gains(core, random));
+        }
         image.validate().expect("random images are valid");
         let mut inputs = traffic::inputs(&image, scope.cycles.div_ceil(image.tick_cycles).into(), wild, random);
         if scope.optional_modes && random.random_bool(0.7) {
             traffic::add_pixels(&image, &mut inputs, random);
         }
+        if scope.optional_modes && random.random_bool(0.4) {
+            traffic::add_bank_writes(&image, &mut inputs, random);
+        }
         Self { image: Arc::new(image), inputs }
     }
-}
-
-fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
-    *choices.choose(random).expect("there is a choice")
 }
 
 /// Mostly small chips, and a few with more than 64 routers or more than 256 neurons a core.
@@ -99,17 +103,4 @@ fn geometry(random: &mut Random) -> Geometry {
         synapses_per_cycle: pick(random, &[1, 4, 16, 256]),
         membrane_bits: pick(random, &[16, 21, 24, 32, 32]),
     }
-}
-
-/// A threshold's size: a 128th of the way to the rail.
-fn scale(geometry: &Geometry) -> i32 {
-    1 << (geometry.membrane_bits - 8)
-}
-
-/// A membrane value of any magnitude, the rails included.
-fn any_value(geometry: &Geometry, random: &mut Random) -> i32 {
-    let rails = geometry.rails();
-    let between = random.random_range(rails.low..=rails.high);
-    let smaller = between >> random.random_range(1..8);
-    pick(random, &[rails.low, rails.high, between, smaller, smaller, smaller])
 }

@@ -7,7 +7,7 @@ use spikewright_chip::neuron::Neuron;
 use spikewright_chip::noise::NoiseSource;
 use spikewright_chip::{CoreImage, Geometry, Mode, NeuronRegisters, ResetMode};
 
-use crate::{Random, any_value, pick, scale};
+use crate::draw::{Random, any_value, pick, scale};
 
 /// Fills a core. `wild` neurons have some registers anywhere in their range.
 pub fn populate(core: &mut CoreImage, geometry: &Geometry, (optional, wild): (bool, bool), random: &mut Random) {

@@ -4,7 +4,7 @@ use rand::Rng;
 use spikewright_chip::camera::CameraRegisters;
 use spikewright_chip::{CoreId, Image, InputEvent, PixelEvent, Polarity, Register, Tick, TickInput, Write};
 
-use crate::{Random, any_value, pick, scale};
+use crate::draw::{Random, any_value, pick, scale};
 
 pub fn camera(optional_modes: bool, random: &mut Random) -> CameraRegisters {
     let mut axis = |bins: &[u32], margins: &[u32]| {
@@ -70,6 +70,25 @@ pub fn add_pixels(image: &Image, inputs: &mut [TickInput], random: &mut Random) 
             });
         }
         input.pixels.sort_by_key(|pixel| pixel.cycle);
+    }
+}
+
+/// Adds writes to the banks' pulse widths and DAC tables. Some are out of range, and some restore the image's width.
+pub fn add_bank_writes(image: &Image, inputs: &mut [TickInput], random: &mut Random) {
+    let period = image.tick_cycles;
+    for input in inputs {
+        while random.random_bool(0.3) {
+            let core = CoreId(random.random_range(0..image.cores.len() as u16));
+            let banks = &image.cores[core.index()].banks;
+            let bank = random.random_range(0..banks.len() as u8);
+            let first_width = banks[usize::from(bank)].pulse_cycles;
+            let cycles = pick(random, &[0, 1, 3, first_width, first_width, period, 7 * period + 1, u32::MAX]);
+            input.writes.extend(random.random_bool(0.7).then_some(Write::PulseWidth { core, bank, cycles }));
+            for code in 0..pick(random, &[0, 0, 3, 66]) {
+                let level = u16::from(code) * pick(random, &[0, 1, 30, 1000]) + 1;
+                input.writes.push(Write::DacLevel { core, bank, code, level });
+            }
+        }
     }
 }
 

@@ -2,10 +2,10 @@
 
 use fixed::types::U32F32;
 use rand::Rng;
-use spikewright_chip::dac::Transfer;
+use spikewright_chip::dac::{Gain, Transfer};
 use spikewright_chip::{Address, Bank, CoreId, CoreImage, Geometry, Image, Position, Rectangle, Row, Weight};
 
-use crate::{Random, any_value, pick, scale};
+use crate::draw::{Random, any_value, pick, scale};
 
 /// `is_free` if the chip was not given.
 pub fn wire(image: &mut Image, (wild, is_free): (bool, bool), random: &mut Random) {
@@ -64,6 +64,13 @@ pub fn add_transfers(core: &mut CoreImage, random: &mut Random) {
         bank.reference /= u64::from(step);
         let levels = (0..64).map(|code| code * step + code.min(1) * random.random_range(0..2 * step));
         core.transfers.push(Transfer(levels.collect()));
+    }
+}
+
+/// Gives every synapse of most cores a gain. On some cores the gains have any size, so that levels saturate.
+pub fn add_gains(core: &mut CoreImage, random: &mut Random) {
+    if let Some((least, most)) = pick(random, &[None, Some((3000, 6000)), Some((3000, 6000)), Some((0, u16::MAX))]) {
+        core.gains = core.weights.iter().map(|_| Gain::from_bits(random.random_range(least..=most))).collect();
     }
 }
 

@@ -18,6 +18,11 @@ pub fn in_range(bank: &Bank) -> bool {
     bank.reference.to_bits().checked_mul(bank.pulse_cycles.into()).is_some()
 }
 
+/// The widest pulse for which the bank is [`in_range`].
+pub fn widest_pulse(bank: &Bank) -> u32 {
+    u64::MAX.checked_div(bank.reference.to_bits()).map_or(u32::MAX, |cycles| cycles.try_into().unwrap_or(u32::MAX))
+}
+
 /// The DPI that a weight's current is steered to.
 #[inline]
 pub fn steer(weight: Weight, polarity: Polarity) -> usize {
@@ -39,6 +44,18 @@ impl Transfer {
 #[inline]
 pub fn level(transfer: Option<&Transfer>, weight: Weight) -> u16 {
     transfer.map_or(weight.magnitude().into(), |table| table.0[usize::from(weight.magnitude())])
+}
+
+/// One synapse's current over that of the nominal synapse. Its range is 0 to 16, in steps of 1/4096.
+pub type Gain = fixed::types::U4F12;
+
+/// `level` times a synapse's gain, with halves rounded up. It saturates at 16 bits.
+///
+/// The level is rounded and not the charge, so a pulse's charge still doesn't depend on how ticks cut it up.
+#[inline]
+pub fn with_gain(level: u16, gain: Gain) -> u16 {
+    let product = u32::from(level) * u32::from(gain.to_bits()) + (1 << (Gain::FRAC_NBITS - 1));
+    (product >> Gain::FRAC_NBITS).try_into().unwrap_or(u16::MAX)
 }
 
 /// The charge that `weight` delivers while the unit current delivers `unit`.

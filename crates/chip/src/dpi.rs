@@ -6,8 +6,8 @@
 use fixed::types::{I16F16, U0F32};
 
 use crate::counters::Saturations;
-use crate::neuron::{Rails, rounded_product};
 pub use crate::nonlinear::Nonlinear;
+use crate::rails::{Rails, rounded_product};
 
 /// The place of the excitatory DPI in a neuron's pairs.
 pub const EXCITATORY: usize = 0;

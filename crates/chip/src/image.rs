@@ -3,76 +3,9 @@
 use std::ops::Range;
 
 use crate::camera::CameraRegisters;
-use crate::dac::Transfer;
-use crate::neuron::{Neuron, Rails};
-use crate::{Address, Bank, CoreId, Cycle, NeuronRegisters, Position, Rectangle, Weight};
-
-/// The sizes that are fixed in silicon. [`crate::limits`] has their ranges.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Geometry {
-    /// Columns of the mesh.
-    pub width: u8,
-    /// Rows of the mesh.
-    pub height: u8,
-    /// Neuron slots, and so addresses, in each core.
-    pub neurons_per_core: u32,
-    /// Packets in each input FIFO of a router, those still on the link to it included.
-    pub router_fifo_depth: u32,
-    /// Packets in a core's FIFO, the one being served included.
-    pub core_fifo_depth: u32,
-    /// Events in the input port's FIFO.
-    pub port_fifo_depth: u32,
-    /// Cycles from one router's output to the next one's arbiters.
-    pub link_latency: u32,
-    /// Synapses that a core reads in one cycle.
-    pub synapses_per_cycle: u32,
-    /// The width of the membrane and DPI registers.
-    pub membrane_bits: u32,
-}
-
-impl Geometry {
-    /// The number of cores.
-    #[inline]
-    pub fn cores(&self) -> usize {
-        usize::from(self.width) * usize::from(self.height)
-    }
-
-    /// Every core, in order.
-    pub fn core_ids(&self) -> impl Iterator<Item = CoreId> + use<> {
-        (0..self.cores() as u16).map(CoreId)
-    }
-
-    /// The core at `at`.
-    #[inline]
-    pub fn core_at(&self, at: Position) -> CoreId {
-        CoreId(u16::from(at.y) * u16::from(self.width) + u16::from(at.x))
-    }
-
-    /// Where `core` lies.
-    #[inline]
-    pub fn position(&self, core: CoreId) -> Position {
-        let width = u16::from(self.width);
-        Position { x: (core.0 % width) as u8, y: (core.0 / width) as u8 }
-    }
-
-    /// The address of a core's neuron.
-    #[inline]
-    pub fn neuron_address(&self, core: CoreId, neuron: usize) -> Address {
-        Address(u32::from(core.0) * self.neurons_per_core + neuron as u32)
-    }
-
-    /// The address of one of the port's inputs.
-    #[inline]
-    pub fn input_address(&self, input: u32) -> Address {
-        Address(self.cores() as u32 * self.neurons_per_core + input)
-    }
-
-    /// The range of the membrane and DPI registers.
-    #[inline]
-    pub fn rails(&self) -> Rails {
-        Rails::of_width(self.membrane_bits)
-    }
-}
+use crate::dac::{self, Gain, Transfer};
+use crate::neuron::Neuron;
+use crate::{Address, Bank, Cycle, Geometry, NeuronRegisters, Rectangle, Weight};
 
 /// The synapses that one source has in one bank of one core. They share a pulse extender.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,10 +45,19 @@ pub struct CoreImage {
     pub targets: Vec<u16>,
     /// Each synapse's weight at cycle 0.
     pub weights: Vec<Weight>,
+    /// Each synapse's gain. Empty if all are 1.
+    pub gains: Vec<Gain>,
 }
 
 impl CoreImage {
-    /// A bank's DAC transfer table, unless the DAC is ideal.
+    /// The unit currents that a synapse switches on, if it has this weight and its bank this table.
+    #[inline]
+    pub fn level(&self, synapse: usize, weight: Weight, transfer: Option<&Transfer>) -> u16 {
+        let level = dac::level(transfer, weight);
+        self.gains.get(synapse).map_or(level, |&gain| dac::with_gain(level, gain))
+    }
+
+    /// A bank's DAC transfer table at cycle 0, unless the DAC is ideal.
     #[inline]
     pub fn transfer(&self, bank: u8) -> Option<&Transfer> {
         self.transfers.get(usize::from(bank))

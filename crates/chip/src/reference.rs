@@ -75,8 +75,8 @@ impl Reference {
                     );
                 }
             }
-            Write::Learning { core, bank, enabled } => {
-                self.state.cores[core.index()].synapses.banks[usize::from(bank)].learning = enabled;
+            Write::Learning { core, .. } | Write::PulseWidth { core, .. } | Write::DacLevel { core, .. } => {
+                self.state.cores[core.index()].synapses.write(&self.image.cores[core.index()], write);
             }
         }
     }

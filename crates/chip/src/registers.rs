@@ -6,7 +6,7 @@
 use fixed::types::{I1F31, I22F10, U0F32, U32F32};
 
 use crate::dpi::DpiRegisters;
-use crate::neuron::{Neuron, Rails};
+use crate::rails::Rails;
 
 /// How a neuron turns its two DPI outputs into events.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -85,7 +85,7 @@ pub enum Register {
     Bias,
     /// The bits of [`NeuronRegisters::noise`].
     Noise,
-    /// The membrane itself, [`Neuron::potential`].
+    /// The membrane itself, [`crate::neuron::Neuron::potential`].
     Potential,
 }
 
@@ -98,22 +98,6 @@ impl Register {
             _ => value.clamp(rails.low, rails.high),
         }
     }
-
-    /// Writes `value` to one neuron.
-    pub fn write(self, value: i32, rails: Rails, registers: &mut NeuronRegisters, neuron: &mut Neuron) {
-        let value = self.clamp(value, rails);
-        match self {
-            Self::Threshold => registers.threshold = value,
-            Self::Reset => registers.reset = value,
-            Self::Barrier => registers.barrier = value,
-            Self::Rest => registers.rest = value,
-            Self::Refractory => registers.refractory_ticks = value.unsigned_abs(),
-            Self::Leak => registers.leak = value,
-            Self::Bias => registers.bias = value,
-            Self::Noise => registers.noise = I22F10::from_bits(value),
-            Self::Potential => neuron.potential = value,
-        }
-    }
 }
 
 /// The registers that all rows of one weight bank share.
@@ -121,7 +105,7 @@ impl Register {
 pub struct Bank {
     /// The DAC's unit current, in LSB per cycle and weight step. See [`crate::dac::charge`].
     pub reference: U32F32,
-    /// How long a packet keeps the pulse high. At least 1.
+    /// How long a packet keeps the pulse high. At least 1. Writable during a run.
     pub pulse_cycles: u32,
     /// Whether the bank's synapses have the learning circuit.
     pub plastic: bool,

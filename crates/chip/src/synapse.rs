@@ -1,16 +1,30 @@
 //! A core's synapse memory: rows of pulse extender, weights, DACs and learning circuits.
 
 use crate::counters::SynapseCounters;
+use crate::dac::Transfer;
 use crate::learning::{Latch, PlasticSynapse};
 use crate::neuron::Neuron;
 use crate::pulse::Pulse;
-use crate::{Bank, CoreImage, Cycle, NeuronRegisters, Packet, SynapseSample, dac};
+use crate::{Bank, CoreImage, Cycle, NeuronRegisters, Packet, Weight, Write, dac};
+
+/// What a probe sees of one synapse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SynapseSample {
+    /// Its row's pulse extender.
+    pub pulse: Pulse,
+    /// The weight register.
+    pub weight: Weight,
+    /// INC and SL, as the last rising edge latched them.
+    pub latch: Latch,
+}
 
 /// Everything in a core's synapses that can change.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Synapses {
     /// The banks' registers, as last written.
     pub banks: Vec<Bank>,
+    /// The banks' DAC transfer tables, once one has been written. Until then it is empty: the image has them.
+    pub transfers: Vec<Transfer>,
     /// Each row's pulse extender.
     pub pulses: Vec<Pulse>,
     /// The rows whose pulse is high, rising.
@@ -26,9 +40,36 @@ impl Synapses {
         let weights = if learns { &image.weights[..] } else { &[] };
         Self {
             banks: image.banks.clone(),
+            transfers: Vec::new(),
             pulses: vec![Pulse::default(); image.rows.len()],
             high: Vec::new(),
             plastic: weights.iter().map(|&weight| PlasticSynapse { weight, latch: Latch::default() }).collect(),
+        }
+    }
+
+    /// A bank's DAC transfer table as last written, unless the DAC is ideal.
+    #[inline]
+    pub fn transfer<'a>(&'a self, image: &'a CoreImage, bank: u8) -> Option<&'a Transfer> {
+        self.transfers.get(usize::from(bank)).or(image.transfer(bank))
+    }
+
+    /// Applies a write to one of this core's banks. A write to its neurons changes nothing here.
+    pub fn write(&mut self, image: &CoreImage, write: &Write) {
+        match *write {
+            Write::Neurons { .. } => {}
+            Write::Learning { bank, enabled, .. } => self.banks[usize::from(bank)].learning = enabled,
+            Write::PulseWidth { bank, cycles, .. } => {
+                let bank = &mut self.banks[usize::from(bank)];
+                bank.pulse_cycles = cycles.clamp(1, dac::widest_pulse(bank));
+            }
+            Write::DacLevel { bank, code, level, .. } => {
+                if image.transfer(bank).is_some() && (1..=Weight::MAX_MAGNITUDE).contains(&code) {
+                    if self.transfers.is_empty() {
+                        self.transfers.clone_from(&image.transfers);
+                    }
+                    self.transfers[usize::from(bank)].0[usize::from(code)] = level;
+                }
+            }
         }
     }
 
@@ -81,13 +122,13 @@ impl Synapses {
         for &place in &self.high {
             let (row, pulse) = (&image.rows[place as usize], self.pulses[place as usize]);
             let bank = &self.banks[usize::from(row.bank)];
-            let transfer = image.transfer(row.bank);
             let remaining = pulse.remaining(now);
             let unit = dac::charge(bank, remaining) - dac::charge(bank, remaining - 1);
             for synapse in row.synapses() {
                 let weight = self.synapse(image, synapse).weight;
+                let level = image.level(synapse, weight, self.transfer(image, row.bank));
                 let neuron = &mut neurons[usize::from(image.targets[synapse])];
-                neuron.dpis[dac::steer(weight, pulse.polarity)].receive(dac::output(transfer, weight, unit));
+                neuron.dpis[dac::steer(weight, pulse.polarity)].receive(u64::from(level) * unit);
                 if remaining == 1 && bank.plastic {
                     self.plastic[synapse].falling_edge(counters);
                 }

@@ -124,6 +124,7 @@ fn validate_core(core: &CoreImage, geometry: &Geometry) -> Result<(), InvalidIma
         require(dac::in_range(bank), "a pulse's charge per weight step needs more than 32 bits")?;
     }
     require(core.targets.len() == core.weights.len(), "a synapse lacks a target or a weight")?;
+    require(core.gains.is_empty() || core.gains.len() == core.weights.len(), "a synapse has no gain")?;
     require(core.rows.is_sorted_by_key(|row| row.source), "the rows aren't in order of source")?;
     let mut next = 0;
     for row in &core.rows {

@@ -1,68 +1,79 @@
 //! What each copy of each packet finds at its core, looked up once before the run.
 //!
-//! Copies are numbered by source, then by rectangle, then row by row within it.
+//! Copies are numbered by source, then by rectangle, then row by row within the rectangle.
 
 use std::ops::Range;
 
 use spikewright_chip::{Address, CoreId, Image};
 
-/// One copy's work.
+/// The copy of a source's packets that goes to one core.
 #[derive(Clone, Debug)]
-pub(crate) struct Work {
+pub(crate) struct CoreCopy {
     pub core: CoreId,
-    first_row: u32,
     rows: u16,
-    /// The synapses in those rows.
+    first_row: u32,
+    first_group_row: u32,
+    /// The synapses in its rows.
     pub synapses: u32,
     pub service_cycles: u32,
 }
 
-impl Work {
-    /// Its rows in the core. None if the core has no use for it.
+impl CoreCopy {
+    /// The places of its rows in the core's image. The range is empty if the core has no use for the copy.
     pub fn rows(&self) -> Range<usize> {
         self.first_row as usize..self.first_row as usize + usize::from(self.rows)
+    }
+
+    /// The places of the same rows in the core's group, which keeps its rows in the order of the copies.
+    #[inline(always)]
+    pub fn group_rows(&self) -> Range<usize> {
+        self.first_group_row as usize..self.first_group_row as usize + usize::from(self.rows)
     }
 }
 
 pub(crate) struct Copies {
     /// For each rectangle of the image's routes its first copy, and then the number of all.
     pub starts: Vec<u32>,
-    pub work: Vec<Work>,
+    pub all: Vec<CoreCopy>,
 }
 
 impl Copies {
-    pub fn new(image: &Image) -> Self {
+    /// `group_of` gives each core's group.
+    pub fn new(image: &Image, group_of: &[usize]) -> Self {
         let mut starts = vec![0];
-        let mut work = Vec::with_capacity(image.routes.rectangles.iter().map(|to| to.area()).sum());
+        let mut all = Vec::with_capacity(image.routes.rectangles.iter().map(|to| to.area()).sum());
         // Sources come in order, and so do a core's rows: each core needs only a cursor.
-        let mut cursors = vec![0; image.cores.len()];
+        let (mut cursors, mut group_rows) = (vec![0; image.cores.len()], vec![0_u32; image.cores.len()]);
         for source in (0..image.routes.ends.len() as u32).map(Address) {
             for to in image.routes.of(source) {
                 for core in to.positions().map(|at| image.geometry.core_at(at)) {
                     let (memory, first) = (&image.cores[core.index()], cursors[core.index()]);
                     let end = first + memory.rows[first..].iter().take_while(|row| row.source == source).count();
-                    cursors[core.index()] = end;
-                    work.push(Work {
+                    let group_rows = &mut group_rows[group_of[core.index()]];
+                    all.push(CoreCopy {
                         core,
-                        first_row: first as u32,
                         rows: (end - first) as u16,
+                        first_row: first as u32,
+                        first_group_row: *group_rows,
                         synapses: memory.rows[first..end].iter().map(|row| row.len).sum(),
                         service_cycles: memory.service_cycles(first..end, &image.geometry),
                     });
+                    cursors[core.index()] = end;
+                    *group_rows = group_rows.checked_add((end - first) as u32).expect("a group has under 2^32 rows");
                 }
-                starts.push(work.len() as u32);
+                starts.push(all.len() as u32);
             }
         }
-        Self { starts, work }
+        Self { starts, all }
     }
 
     /// All copies of a source's event.
-    pub fn of(&self, image: &Image, source: Address) -> &[Work] {
+    pub fn of(&self, image: &Image, source: Address) -> &[CoreCopy] {
         self.within(image.routes.places(source))
     }
 
     /// The copies for some rectangles of the image's routes.
-    pub fn within(&self, routes: Range<usize>) -> &[Work] {
-        &self.work[self.starts[routes.start] as usize..self.starts[routes.end] as usize]
+    pub fn within(&self, routes: Range<usize>) -> &[CoreCopy] {
+        &self.all[self.starts[routes.start] as usize..self.starts[routes.end] as usize]
     }
 }

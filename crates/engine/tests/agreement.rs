@@ -14,7 +14,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use spikewright_cases::{Case, Scope};
 use spikewright_chip::router::Side;
 use spikewright_chip::{Engine, Image, Mode, Polarity, Reference, Register, Spike, State, TickInput, Write};
-use spikewright_engine::{Fast, Options, Periods, Simd};
+use spikewright_engine::{Fast, Options, Simd, Usage};
 
 fn for_random_cases(test: impl Fn(u64, Case)) {
     let config =
@@ -28,8 +28,10 @@ fn for_random_cases(test: impl Fn(u64, Case)) {
 }
 
 /// How often each thing that the engines could disagree on has happened.
-fn occurrences(image: &Image, state: &State, spikes: &[Spike]) -> [(&'static str, u64); 19] {
+fn occurrences(image: &Image, state: &State, spikes: &[Spike]) -> [(&'static str, u64); 22] {
     let counters = &state.counters;
+    let banks =
+        state.cores.iter().zip(&image.cores).flat_map(|(now, at_first)| now.synapses.banks.iter().zip(&at_first.banks));
     let fired = |wanted: &dyn Fn(&spikewright_chip::NeuronRegisters) -> bool| {
         let slots = image.geometry.neurons_per_core as usize;
         let registers = |spike: &Spike| {
@@ -55,6 +57,9 @@ fn occurrences(image: &Image, state: &State, spikes: &[Spike]) -> [(&'static str
         ("leaky spikes", fired(&|neuron| neuron.mode == Mode::Current && neuron.leak_rate > 0)),
         ("nonlinear DPIs", fired(&|neuron| neuron.dpis.iter().any(|dpi| dpi.nonlinear.is_some()))),
         ("transfer tables", image.cores.iter().map(|core| core.transfers.len() as u64).sum()),
+        ("gains", image.cores.iter().map(|core| core.gains.len() as u64).sum()),
+        ("written tables", state.cores.iter().map(|core| core.synapses.transfers.len() as u64).sum()),
+        ("written widths", banks.filter(|(now, at_first)| now.pulse_cycles != at_first.pulse_cycles).count() as u64),
         ("binary events", fired(&|neuron| neuron.mode == Mode::Binary)),
         ("off events", spikes.iter().filter(|spike| spike.polarity == Polarity::Off).count() as u64),
     ]
@@ -70,7 +75,7 @@ fn the_engines_agree_on_every_thread_count_and_instruction_set() {
         let mut earlier = reference.clone();
         spikes.extend(inputs[midway + 1..].iter().map(|input| step(&mut reference, input)));
 
-        let mut periods = Periods::default();
+        let mut usage = Usage::default();
         for (simd, threads) in Simd::available().into_iter().flat_map(|simd| [1, 2, 4].map(|threads| (simd, threads))) {
             let mut fast = Fast::new(Arc::clone(&image), Options { threads, simd, always_share: true });
             let context = format!("{simd:?} on {threads} threads");
@@ -82,10 +87,21 @@ fn the_engines_agree_on_every_thread_count_and_instruction_set() {
                 }
             }
             assert_same(&fast.state(), reference.current(), &context);
-            periods = fast.periods();
+            usage = fast.usage();
         }
-        let Periods { proven, confirmed, refuted, irregular } = periods;
-        let ways = [("proven", proven), ("confirmed", confirmed), ("refuted", refuted), ("irregular", irregular)];
+        let ways = [
+            ("proven periods", usage.proven_periods),
+            ("confirmed periods", usage.confirmed_periods),
+            ("awaited periods", usage.awaited_periods),
+            ("withdrawn events", usage.withdrawn_events),
+            ("timed copies", usage.timed_copies),
+            ("rows in lanes", usage.rows_in_lanes),
+            ("steady rows", usage.steady_rows),
+            ("comparisons in lanes", usage.comparisons_in_lanes),
+            ("scalar rows", usage.scalar_rows),
+            ("blocks in lanes", usage.blocks_in_lanes),
+            ("scalar blocks", usage.scalar_blocks),
+        ];
         for (what, count) in occurrences(&image, reference.current(), &spikes.concat()).into_iter().chain(ways) {
             *cases_with.borrow_mut().entry(what).or_insert(0) += u32::from(count > 0);
         }

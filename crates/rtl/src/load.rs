@@ -84,7 +84,10 @@ impl Bus {
     }
 
     fn memories(&mut self, core: &CoreImage, end_address: Address) -> Result<()> {
-        let CoreImage { registers, neurons, banks, rows, targets, weights, transfers } = core;
+        let CoreImage { registers, neurons, banks, rows, targets, weights, gains, transfers } = core;
+        if !gains.is_empty() {
+            return self.refuse("gains of single synapses", "synapse", 0);
+        }
         if !transfers.is_empty() {
             return self.refuse("DAC transfer tables", "bank", 0);
         }

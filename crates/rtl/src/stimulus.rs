@@ -68,7 +68,7 @@ impl<'a> Stimulus<'a> {
         if let Some(pixel) = pixels.first() {
             return Err(Error::PixelEvents { cycle: pixel.cycle });
         }
-        writes.iter().for_each(|write| timed_write(write, commands));
+        writes.iter().try_for_each(|write| timed_write(write, commands))?;
         let frames: Vec<_> = input.frames().collect();
         let (mut frames, mut events) = (&frames[..], &events[..]);
         let (tick, end) = (self.cycle, self.image.tick_after(self.cycle));
@@ -128,7 +128,7 @@ impl<'a> Stimulus<'a> {
     }
 }
 
-fn timed_write(write: &Write, commands: &mut Vec<Command>) {
+fn timed_write(write: &Write, commands: &mut Vec<Command>) -> Result<()> {
     match *write {
         Write::Neurons { core, first, count, register, value } => {
             let register = match register {
@@ -148,5 +148,18 @@ fn timed_write(write: &Write, commands: &mut Vec<Command>) {
         Write::Learning { core, bank, enabled } => {
             commands.push(Command::write(core.0, map::LEARNING, bank.into(), enabled.into()));
         }
+        Write::PulseWidth { core, bank, .. } => {
+            return Err(Error::OptionalMode {
+                mode: "writes to a pulse's width",
+                user: format!("bank {bank} of core {}", core.0),
+            });
+        }
+        Write::DacLevel { core, bank, .. } => {
+            return Err(Error::OptionalMode {
+                mode: "DAC transfer tables",
+                user: format!("bank {bank} of core {}", core.0),
+            });
+        }
     }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
 use fixed::types::{I1F31, I16F16, I22F10, U0F32, U32F32};
-use spikewright_chip::dac::Transfer;
+use spikewright_chip::dac::{Gain, Transfer};
 use spikewright_chip::noise::NoiseSource;
 use spikewright_chip::{Address, CoreId, Weight};
 
@@ -123,6 +123,7 @@ plain! {
     i32 = I1F31, |live: &I1F31| live.to_bits(), I1F31::from_bits;
     i32 = I16F16, |live: &I16F16| live.to_bits(), I16F16::from_bits;
     i32 = I22F10, |live: &I22F10| live.to_bits(), I22F10::from_bits;
+    u16 = Gain, |live: &Gain| live.to_bits(), Gain::from_bits;
     u16 = CoreId, |live: &CoreId| live.0, CoreId;
     u32 = Address, |live: &Address| live.0, Address;
     u32 = NoiseSource, |live: &NoiseSource| live.0, NoiseSource;

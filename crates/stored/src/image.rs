@@ -29,7 +29,7 @@ crate::frozen! {
         rows: Vec<Row>,
         targets: Vec<u16>,
         weights: Vec<i8>,
-    }
+    } added { gains: Vec<u16> = "core.gains" }
 
     struct RouteTable = chip::RouteTable { ends: Vec<u32>, rectangles: Vec<Rectangle> }
 

@@ -20,6 +20,8 @@ crate::frozen! {
 enum Write {
     Neurons { core: u16, first: u16, count: u16, register: Register, value: i32 },
     Learning { core: u16, bank: u8, enabled: bool },
+    PulseWidth { core: u16, bank: u8, cycles: u32 },
+    DacLevel { core: u16, bank: u8, code: u8, level: u16 },
 }
 
 impl Write {
@@ -29,6 +31,8 @@ impl Write {
                 Self::Neurons { core: core.0, first, count, register: Register::freeze(&register, additions), value }
             }
             chip::Write::Learning { core, bank, enabled } => Self::Learning { core: core.0, bank, enabled },
+            chip::Write::PulseWidth { core, bank, cycles } => Self::PulseWidth { core: core.0, bank, cycles },
+            chip::Write::DacLevel { core, bank, code, level } => Self::DacLevel { core: core.0, bank, code, level },
         }
     }
 }

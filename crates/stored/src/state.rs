@@ -30,7 +30,7 @@ crate::frozen! {
         pulses: Vec<Pulse>,
         high: Vec<u32>,
         plastic: Vec<PlasticSynapse>,
-    }
+    } added { transfers: Vec<Vec<u16>> = "synapses.transfers" }
 
     struct Pulse = chip::pulse::Pulse { low_from: u64, polarity: Polarity }
 

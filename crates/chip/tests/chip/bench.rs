@@ -46,7 +46,7 @@ pub struct Design {
     pub tick_cycles: u32,
     pub inputs: u32,
     pub camera: Option<CameraRegisters>,
-    cores: Vec<CoreImage>,
+    pub cores: Vec<CoreImage>,
     routes: BTreeMap<Address, Vec<Rectangle>>,
 }
 

@@ -2,6 +2,7 @@
 //! counts and formulas.
 
 mod bench;
+mod dac_writes;
 mod dpi;
 mod fabric;
 mod inputs;

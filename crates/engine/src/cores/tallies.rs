@@ -1,8 +1,10 @@
 //! Sums of small weights, a byte for each neuron.
 //!
-//! A page of neurons has tallies for each side. The tick reads the first [`LAYERS`] as they are. Any others
+//! A *tally* has a count for one side of each neuron in a *page* of 256, and each count stands for a fixed charge.
+//! It is added to in *planes* of 32 bytes. A page can have several tallies on each side. The tick reads the first [`LAYERS`] as they are. Any others
 //! become charge before it, and so does a tally in which a count passes 127.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::simd::{Bytes, LANES, Lanes, Vector, unrolled};
@@ -15,7 +17,14 @@ pub(super) const LAYERS: usize = 2;
 /// The most charge that a count of one may stand for: that of the greatest count then fits 31 bits.
 pub(super) const GREATEST_UNIT: u64 = i32::MAX as u64 / (127 + 15 * BUNDLE as u64);
 
-/// A plane's first byte among the tallies, and a byte for each of its lanes, whose bits belong to it and the next planes.
+/// Small levels for up to a page of neurons, to be added to one tally.
+///
+/// ```text
+/// word 0      the place of a plane's first byte among the tallies
+/// words 1..9  a byte for each of the plane's 32 lanes
+///               in a mask:   bit k is the level of that lane in the k-th plane from there
+///               in nibbles:  the low half is the level in that plane, and the high half the level in the next
+/// ```
 pub(super) type Record = [u32; 1 + PLANE / 4];
 
 /// The most masks that are counted together, in four bits.
@@ -33,8 +42,13 @@ const EMPTY: Tally = Tally([[0; _]; _]);
 
 /// For each neuron of a block, the charge of a count of one. Most blocks have the same, and share it.
 pub(super) type Units = Arc<Vector>;
+
 /// The counts of some blocks, and their units.
-pub(super) type Layer<'a> = (&'a [[u8; LANES]], &'a [Units]);
+#[derive(Clone, Copy)]
+pub(super) struct Layer<'a> {
+    pub counts: &'a [[u8; LANES]],
+    pub units: &'a [Units],
+}
 
 pub(super) struct Tallies {
     /// By side, layer and page, and then the others.
@@ -58,7 +72,7 @@ impl Tallies {
     }
 
     /// Sets up a page's next tally on one side, after `earlier` others, and gives its first byte.
-    pub fn open(&mut self, (side, page): (usize, usize), earlier: usize, units: [Units; BLOCKS]) -> usize {
+    pub fn open(&mut self, side: usize, page: usize, earlier: usize, units: [Units; BLOCKS]) -> usize {
         if earlier < LAYERS {
             self.layers[side] = self.layers[side].max(earlier + 1);
             let tally = self.first_of(side, earlier) + page;
@@ -82,18 +96,18 @@ impl Tallies {
         if self.is_empty { [0; 2] } else { self.layers }
     }
 
-    /// A layer's `count` blocks from `block` on.
+    /// Some blocks of a layer.
     #[inline(always)]
-    pub fn layer(&self, side: usize, layer: usize, (block, count): (usize, usize)) -> Layer<'_> {
-        let first = self.first_of(side, layer) * BLOCKS + block;
+    pub fn layer(&self, side: usize, layer: usize, blocks: Range<usize>) -> Layer<'_> {
+        let (first, count) = (self.first_of(side, layer) * BLOCKS + blocks.start, blocks.end - blocks.start);
         let counts: &[[u8; LANES]] = bytemuck::cast_slice(&self.counts);
-        (&counts[first..][..count], &self.units.as_flattened()[first..][..count])
+        Layer { counts: &counts[first..][..count], units: &self.units.as_flattened()[first..][..count] }
     }
 
     /// The charge that the layers hold for one DPI.
     pub fn charge(&self, slot: usize, side: usize) -> u32 {
-        let layers = (0..self.layers()[side]).map(|layer| self.layer(side, layer, (slot / LANES, 1)));
-        layers.map(|(counts, units)| u32::from(counts[0][slot % LANES]) * units[0].0[slot % LANES] as u32).sum()
+        let layers = (0..self.layers()[side]).map(|layer| self.layer(side, layer, slot / LANES..slot / LANES + 1));
+        layers.map(|Layer { counts, units }| u32::from(counts[0][slot % LANES]) * units[0].0[slot % LANES] as u32).sum()
     }
 
     /// Empties the layers.
@@ -128,11 +142,13 @@ impl Tallies {
         all
     }
 
-    /// Likewise adds up to [`MOST_ALIKE`] masks, counted in registers. `None`, and nothing is added, unless they are all for `place`.
+    /// Adds up to [`MOST_ALIKE`] masks, counted in registers, and gives what [`Self::add`] gives.
+    /// The result is `None`, and nothing is added, unless they are all for `place`.
     #[inline(always)]
     pub fn add_alike<'a, L: Lanes>(
         &mut self,
-        (place, masks): (u32, impl Iterator<Item = &'a Record>),
+        place: u32,
+        masks: impl Iterator<Item = &'a Record>,
         is_off: bool,
         charges: &mut [Vector],
     ) -> Option<L> {
@@ -157,11 +173,12 @@ impl Tallies {
         Some(if L::Narrow::any(zero.greater(all)) { self.spill(tally, is_off, charges) } else { L::splat(0) })
     }
 
-    /// Turns into charge what the tick would not read, or would misread. Likewise for the result.
+    /// Turns tallies into charge: all of them, or only those beyond the layers that the tick reads.
+    /// A sign bit in the result tells of a charge that may be wrong.
     #[inline(always)]
-    pub fn finish<L: Lanes>(&mut self, is_off: bool, charges: &mut [Vector]) -> L {
+    pub fn spill_many<L: Lanes>(&mut self, with_layers: bool, is_off: bool, charges: &mut [Vector]) -> L {
         let mut all = L::splat(0);
-        for tally in if is_off { 0 } else { self.first_of(2, 0) }..self.counts.len() {
+        for tally in if with_layers { 0 } else { self.first_of(2, 0) }..self.counts.len() {
             let planes: &[[u8; PLANE]; PAGE / PLANE] = bytemuck::cast_ref(&self.counts[tally]);
             let mut any = L::Narrow::splat(0);
             planes.iter().for_each(|plane| any = any.or(L::Narrow::load(plane)));
@@ -175,9 +192,11 @@ impl Tallies {
     #[inline(always)]
     fn spill<L: Lanes>(&mut self, tally: usize, is_off: bool, charges: &mut [Vector]) -> L {
         let ((side, page), mut all) = (self.homes[tally], L::splat(0));
-        let first = (side ^ usize::from(is_off)) * (charges.len() / 2) + page * BLOCKS;
+        let (blocks, side) =
+            (&mut charges.as_chunks_mut::<2>().0[page * BLOCKS..][..BLOCKS], side ^ usize::from(is_off));
         let counts = self.counts[tally].0.iter().zip(&self.units[tally]);
-        for (block, (counts, units)) in charges[first..][..BLOCKS].iter_mut().zip(counts) {
+        for (block, (counts, units)) in blocks.iter_mut().zip(counts) {
+            let block = &mut block[side % 2];
             let sum = L::load(block).add(L::widen_bytes(counts).mul(L::load(units)));
             (*block, all) = (sum.store(), all.or(sum));
         }

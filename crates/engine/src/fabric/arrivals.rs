@@ -3,7 +3,8 @@
 //! A cycle writes a whole row, with no work for each packet. An inbox then reads its own column.
 
 use super::flit::{self, NUMBER};
-use super::routers::{Plane, Slot};
+use super::routers::Slot;
+use super::sides::Plane;
 use crate::simd::Bytes;
 
 /// A column's rows are the bits of a word.

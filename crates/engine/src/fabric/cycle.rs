@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 
 use spikewright_chip::{Cycle, Spike};
 
-use super::Fabric;
 use super::flit::{self, Format};
 use super::mesh::{OnLink, Tiles};
-use super::routers::{LOCAL, WEST};
+use super::sides::{LOCAL, WEST};
+use super::state::Fabric;
 use super::wires::{Entering, MARGIN};
 use crate::simd::{Bytes, Kernel, Lanes, ones};
 

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::Fabric;
 use super::flit::Format;
 use super::inbox::Service;
+use super::state::Fabric;
 use crate::simd::{Kernel, Lanes, ones};
 
 impl Fabric {

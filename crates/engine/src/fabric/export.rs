@@ -9,7 +9,7 @@ use spikewright_chip::sender::Sender;
 use spikewright_chip::{CoreId, Cycle};
 
 use super::mesh::requests;
-use super::{Delivery, Fabric};
+use super::state::Fabric;
 use crate::simd::ones;
 
 impl Fabric {
@@ -39,15 +39,24 @@ impl Fabric {
         }
     }
 
-    /// The rows that a core's packets triggered in the last period, and the pulses that they would have raised.
-    pub fn pulses(&self, core: CoreId) -> impl Iterator<Item = (usize, Pulse)> {
-        let memory = &self.table.image.cores[core.index()];
-        self.served(core.index()..core.index() + 1).flat_map(move |Delivery { served, copy, polarity }| {
-            self.table.copies.work[copy as usize].rows().map(move |row| {
-                let width = Cycle::from(memory.banks[usize::from(memory.rows[row].bank)].pulse_cycles);
-                (row, Pulse { low_from: served + width, polarity })
-            })
-        })
+    /// The rows that short sources triggered in a core in the last period, and the pulses that they would have raised.
+    pub fn short_pulses(&self, core: CoreId) -> impl Iterator<Item = (usize, Pulse)> {
+        let (memory, inbox) = (&self.table.image.cores[core.index()], &self.inboxes[core.index()]);
+        let served = inbox.served().iter().map(|entry| (&self.mesh.flights[entry.flight as usize], entry.served));
+        served.filter(|(flight, _)| self.classifier.is_short(self.classifier.source_of(flight))).flat_map(
+            move |(flight, cycle)| {
+                self.table.copies.all[self.table.copy(flight, inbox.at)].rows().map(move |row| {
+                    let width = memory.banks[usize::from(memory.rows[row].bank)].pulse_cycles;
+                    (
+                        row,
+                        Pulse {
+                            low_from: self.clock.start + Cycle::from(cycle + width),
+                            polarity: flight.stamp.polarity(),
+                        },
+                    )
+                })
+            },
+        )
     }
 
     pub fn port(&self) -> Port {

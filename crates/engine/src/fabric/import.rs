@@ -6,25 +6,30 @@ use std::sync::Arc;
 use spikewright_chip::router::Side;
 use spikewright_chip::{CoreId, Image, State};
 
-use super::Fabric;
 use super::arrivals::Arrivals;
+use super::classifier::Classifier;
 use super::inbox::{Births, Inbox};
 use super::inlet::Inlet;
 use super::latencies::Latencies;
 use super::mesh::{Mesh, OnLink, Placed, requests};
 use super::reader::{Clock, Entry};
-use super::routers::opposite;
+use super::report::Report;
 use super::senders::Senders;
+use super::sides::opposite;
+use super::state::Fabric;
 use super::table::Table;
 use super::wires::MARGIN;
 use crate::copies::Copies;
 use crate::simd::Isa;
 
 impl Fabric {
-    pub fn new(image: Arc<Image>, copies: Arc<Copies>, state: &State, isa: Isa) -> Self {
+    /// `widths` are the planner's.
+    pub fn new(image: Arc<Image>, copies: Arc<Copies>, widths: Vec<u32>, state: &State, isa: Isa) -> Self {
         let (geometry, table) = (image.geometry, Table::new(Arc::clone(&image), copies));
         let mesh = Mesh::new(&image, isa);
         let mut fabric = Self {
+            report: Report::default(),
+            classifier: Classifier::new(&table, widths),
             is_idle: state.is_drained(),
             geometry,
             latencies: Latencies::new(state.counters.latency.clone()),
@@ -51,6 +56,12 @@ impl Fabric {
         fabric.mesh.fill(&packets, 0, &fabric.table);
         fabric.mesh.links.make_contiguous().sort_unstable();
         fabric.admit();
+        fabric.note_unfinished();
+        for (core, memory) in state.cores.iter().zip(&image.cores) {
+            let high = core.synapses.high.iter().map(|&row| memory.rows[row as usize].source);
+            let waiting = core.receiver.fifo.iter().map(|packet| packet.source);
+            high.chain(waiting).for_each(|source| fabric.classifier.note_unfinished(source));
+        }
         fabric
     }
 
@@ -76,7 +87,7 @@ impl Fabric {
             self.mesh.requesting |= self.mesh.set_of(tile);
         }
         let held = theirs.fifo.iter().chain(theirs.link.iter().map(|(_, packet)| packet)).enumerate();
-        packets.extend(held.map(|(slot, packet)| (router, input, slot, self.table.flight_of(packet))));
+        packets.extend(held.map(|(slot, packet)| Placed { router, input, slot, flight: self.table.flight_of(packet) }));
         self.mesh.links.extend(theirs.link.iter().map(|&(due, _)| OnLink { due, tile, input, lanes: 1 << lane }));
     }
 
@@ -86,7 +97,7 @@ impl Fabric {
         let (mut progress, mut cycle, mut entries) = (core.receiver.progress, 0, Vec::new());
         for packet in &core.receiver.fifo {
             let flight = self.table.flight_of(packet);
-            let needed = self.table.copies.work[self.table.copy(&flight, at)].service_cycles;
+            let needed = self.table.copies.all[self.table.copy(&flight, at)].service_cycles;
             cycle = self.clock.finish(cycle, needed - std::mem::take(&mut progress));
             entries.push(Entry { flight: self.mesh.flights.len() as u32, came: 0, served: cycle });
             self.mesh.flights.push(flight);

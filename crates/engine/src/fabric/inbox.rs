@@ -68,6 +68,11 @@ impl Inbox {
         self.limit.saturating_sub(self.len).clamp(1, u8::MAX.into()) as u8
     }
 
+    /// The packets that the period serves, and those that wait longer.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries[..self.len]
+    }
+
     pub fn entries_mut(&mut self) -> &mut [Entry] {
         &mut self.entries[..self.len]
     }
@@ -133,7 +138,7 @@ impl Inbox {
     fn time_one_by_one(&mut self, end: usize, service: &mut Service) {
         while let Some(&Entry { flight, came, .. }) = self.entries[..end].get(self.len) {
             let copy = service.table.copy(&service.flights[flight as usize], self.at);
-            let cycles = service.table.copies.work[copy].service_cycles;
+            let cycles = service.table.copies.all[copy].service_cycles;
             self.busy_until = service.clock.finish(self.busy_until.max(came), cycles);
             self.entries[self.len].served = self.busy_until;
             self.len += 1;

@@ -67,17 +67,21 @@ impl Inlet {
         flight
     }
 
+    pub fn waiting(&self) -> &[Event] {
+        &self.queue[self.next..]
+    }
+
     pub fn dropped(&self) -> u64 {
         self.counters.dropped
     }
 
     pub fn counters(&self, table: &Table) -> SourceCounters {
-        table.with_unsent(self.counters, u64::sub, &self.queue[self.next..])
+        table.with_unsent(self.counters, u64::sub, self.waiting())
     }
 
     pub fn export(&self, table: &Table) -> Port {
         let spike = |&Event { stamp, source, .. }| Spike { cycle: stamp.born(), source, polarity: stamp.polarity() };
-        let waiting = &self.queue[self.next..];
+        let waiting = self.waiting();
         Port {
             fifo: waiting.iter().map(spike).collect(),
             routes_sent: waiting.first().map_or(0, |first| table.routes_sent(first)),

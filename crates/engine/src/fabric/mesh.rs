@@ -6,8 +6,9 @@ use spikewright_chip::router::{Side, leaves_by};
 use spikewright_chip::{Cycle, Image, Position, Rectangle};
 
 use super::flit::{self, Format};
-use super::routers::{Input, PRESENT, Plane, Rank, Tile};
+use super::routers::{Input, Rank, Tile};
 use super::routing::Bearings;
+use super::sides::{PRESENT, Plane};
 use super::table::{Flight, Table};
 use super::wires::{MARGIN, Wires};
 use crate::plan::Moves;
@@ -19,8 +20,14 @@ pub(super) type Tiles = u64;
 /// Numbers are freed for at least this many more flights than are needed at once.
 const SPARE_NUMBERS: usize = 16;
 
-/// A packet, after its router, input and slot.
-pub(super) type Placed = (usize, usize, usize, Flight);
+/// A packet in a router's FIFO.
+#[derive(Clone, Copy)]
+pub(super) struct Placed {
+    pub router: usize,
+    pub input: usize,
+    pub slot: usize,
+    pub flight: Flight,
+}
 
 /// Packets that entered the links to one input of a tile on the same cycle.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -177,7 +184,7 @@ impl Mesh {
                 let lanes = ours.held.0.iter().zip(&full.0[MARGIN + first..][..self.lanes]);
                 for (router, _) in (first..).zip(lanes).filter(|(_, (held, full))| *held | *full != 0) {
                     let flights = self.contents(router, input).enumerate();
-                    packets.extend(flights.map(|(slot, flight)| (router, input, slot, flight)));
+                    packets.extend(flights.map(|(slot, flight)| Placed { router, input, slot, flight }));
                 }
             }
         }
@@ -187,7 +194,7 @@ impl Mesh {
     /// Numbers the mesh's `packets` afresh, in a format that has numbers for as many again and `more`.
     pub fn fill(&mut self, packets: &[Placed], more: usize, table: &Table) {
         (self.format, self.first_flight) = (self.least_format.with(2 * packets.len() + more), self.flights.len());
-        for &(router, input, slot, flight) in packets {
+        for &Placed { router, input, slot, flight } in packets {
             let (tile, lane) = self.locate(router);
             let planes = match slot.checked_sub(1) {
                 None => &mut self.tiles[tile].inputs[input].oldest,

@@ -2,7 +2,8 @@
 //! requests of its new oldest packet.
 
 use super::flit::{Format, MOST_BYTES};
-use super::routers::{EAST, LOCAL, NORTH, OUTPUTS, PRESENT, SOUTH, Slot, Tile, WEST, carries, each_byte, opposite};
+use super::routers::{Slot, Tile, carries, each_byte};
+use super::sides::{EAST, LOCAL, NORTH, OUTPUTS, PRESENT, SOUTH, WEST, opposite};
 use super::wires::Wiring;
 use crate::simd::{Bytes, unrolled};
 

@@ -4,7 +4,7 @@ use spikewright_chip::{CoreId, Cycle};
 
 use super::arrivals::Column;
 use super::table::Flight;
-use crate::simd::steady_max;
+use crate::simd::branchless_max;
 
 /// A copy of a packet that has reached its core.
 #[derive(Clone, Copy, Default)]
@@ -59,7 +59,7 @@ pub(super) fn sweep<const BYTES: usize, const ON_THE_TICK: bool>(
     for (entry, listed) in entries.iter_mut().zip(list) {
         let (place, came) = column.pop::<BYTES>();
         let flight = &flights[place];
-        busy = steady_max(busy, came) + u32::from(cells[flight.cell(core)]);
+        busy = branchless_max(busy, came) + u32::from(cells[flight.cell(core)]);
         let latency =
             if ON_THE_TICK { busy } else { busy.wrapping_add(start).wrapping_sub(flight.stamp.born() as u32) };
         (*entry, *listed) = (Entry { flight: place as u32, came, served: busy }, latency as u16);

@@ -2,33 +2,11 @@
 //!
 //! In it every output takes a packet, as the FIFOs stood when the cycle began. [`super::queues`] has the second half.
 
-use spikewright_chip::router::Side;
-
 use super::flit::{COLUMNS, LAST_COLUMN, LAST_ROW, MOST_BYTES, ROWS};
 use super::routing::Bearings;
+use super::sides::{EAST, LOCAL, NORTH, OUTPUTS, Plane, SOUTH, WEST, connects};
 use super::wires::Wiring;
 use crate::simd::{Bytes, unrolled};
-
-pub(super) const NORTH: usize = Side::North as usize;
-pub(super) const EAST: usize = Side::East as usize;
-pub(super) const SOUTH: usize = Side::South as usize;
-pub(super) const WEST: usize = Side::West as usize;
-pub(super) const LOCAL: usize = Side::Local as usize;
-
-/// A byte of requests has a bit for each output, and this one until its packet is dropped.
-pub(super) const PRESENT: u8 = 0x80;
-pub(super) const OUTPUTS: u8 = 0x1F;
-
-/// A byte for each router of a tile.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(super) struct Plane(pub [u8; 64]);
-
-impl Default for Plane {
-    fn default() -> Self {
-        Self([0; _])
-    }
-}
 
 /// A flit for each router of a tile.
 pub(super) type Slot = [Plane; MOST_BYTES];
@@ -75,17 +53,6 @@ pub(super) struct Tile {
     pub sending: u64,
     /// By input, the packets that reach the FIFO on this cycle over a link of more than one.
     pub landing: [u64; 4],
-}
-
-#[inline(always)]
-pub(super) const fn opposite(side: usize) -> usize {
-    Side::ALL[side].opposite() as usize
-}
-
-/// Whether X-then-Y routing ever connects the two.
-#[inline(always)]
-pub(super) const fn connects(input: usize, output: usize) -> bool {
-    output == LOCAL || (input != output && !(matches!(input, NORTH | SOUTH) && matches!(output, EAST | WEST)))
 }
 
 /// Whether a flit of `bytes` bytes has the one at `place` when it goes through `side`. In a column it needs no columns.

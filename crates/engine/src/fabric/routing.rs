@@ -5,7 +5,7 @@
 use spikewright_chip::{Geometry, Position};
 
 use super::flit::{self, COLUMNS, LAST_COLUMN, LAST_ROW, MOST_BYTES, ROWS};
-use super::routers::{EAST, LOCAL, NORTH, PRESENT, Plane, SOUTH, WEST, connects};
+use super::sides::{EAST, LOCAL, NORTH, PRESENT, Plane, SOUTH, WEST, connects};
 use crate::simd::{Bytes, unrolled};
 
 /// Where the routers of a tile are. Each pair is for columns and rows.

@@ -69,17 +69,16 @@ impl Senders {
         Self { outboxes, queue: Vec::new(), fresh, per_core: geometry.neurons_per_core, busy: 0, admitted }
     }
 
-    /// Takes the neurons' events, in order of address, before their tick's cycle runs. True if one is dropped.
-    pub fn take(&mut self, table: &Table, spikes: &[Spike]) -> bool {
+    /// Takes the neurons' events, in order of address, before their tick's cycle runs.
+    pub fn take(&mut self, table: &Table, spikes: &[Spike]) {
         let (sources, routes, outboxes) = (&*table.sources, &*table.routes, &mut self.outboxes[..]);
-        let (per_core, mut fresh, mut has_dropped) = (self.per_core, std::mem::take(&mut self.fresh), false);
+        let (per_core, mut fresh) = (self.per_core, std::mem::take(&mut self.fresh));
         for spike in spikes {
             let (outbox, source) = (&mut outboxes[(spike.source.0 / per_core) as usize], sources[spike.source.index()]);
             let has_it = |part: &[Event]| part.binary_search_by_key(&spike.source, |old| old.source).is_ok();
             outbox.counters.events += 1;
             if outbox.left > 0 && outbox.waiting(&self.queue).into_iter().any(has_it) {
                 outbox.counters.dropped += 1;
-                has_dropped = true;
             } else if source.routes > 0 {
                 let event = source.event(spike, &mut outbox.counters);
                 prefetch_at(routes, event.route as usize);
@@ -87,7 +86,6 @@ impl Senders {
             }
         }
         self.fresh = fresh;
-        has_dropped
     }
 
     /// Lets the tick's events wait, once its cycle has run. False if there are none.
@@ -127,6 +125,11 @@ impl Senders {
         let done = u32::from(route.is_last);
         (outbox.next, outbox.left, outbox.pointer) = (place + done, outbox.left - done, event.source.0 + done);
         (event.send(route), route, outbox.left == 0)
+    }
+
+    /// The events that have a packet still to send.
+    pub fn waiting(&self) -> impl Iterator<Item = &Event> {
+        self.outboxes.iter().flat_map(|outbox| outbox.waiting(&self.queue)).flatten()
     }
 
     pub fn counters(&self, core: CoreId, table: &Table) -> SourceCounters {

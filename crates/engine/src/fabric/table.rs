@@ -9,7 +9,7 @@ use super::atlas::Atlas;
 use super::flit;
 use super::latencies::SHORT;
 use crate::copies::Copies;
-use crate::huge::Huge;
+use crate::huge_pages::HugeVec;
 use crate::simd::prefetch_at;
 
 /// An atlas of up to this many bytes is likely to be in the cache.
@@ -107,14 +107,14 @@ pub(super) struct Table {
     /// For each rectangle of the image's routes.
     pub routes: Vec<Route>,
     /// The cells of an [`Atlas`]. They saturate.
-    pub service_cycles: Huge<u8>,
+    pub service_cycles: HugeVec<u8>,
     /// A latency below this is short, and no service that has saturated is part of it.
     pub usual_latencies: u32,
 }
 
 impl Table {
     pub fn new(image: Arc<Image>, copies: Arc<Copies>) -> Self {
-        let cycles = Vec::from_iter(copies.work.iter().map(|work| work.service_cycles.try_into().unwrap_or(u8::MAX)));
+        let cycles = Vec::from_iter(copies.all.iter().map(|copy| copy.service_cycles.try_into().unwrap_or(u8::MAX)));
         let (mut atlas, mut routes) =
             (Atlas::new(image.geometry.width.into()), Vec::with_capacity(copies.starts.len()));
         let source = |address| {

@@ -1,7 +1,7 @@
 //! What routers see of one another. Between tiles it goes through memory, and within a lone tile through registers.
 
 use super::flit::MOST_BYTES;
-use super::routers::{EAST, LOCAL, Plane, WEST, opposite};
+use super::sides::{EAST, LOCAL, Plane, WEST, opposite};
 use crate::simd::{Bytes, unrolled};
 
 /// A byte for each router of the mesh, from [`MARGIN`] on, so that a neighbour's is a fixed step away.

@@ -5,11 +5,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
-use super::duty::Duty;
-use super::{Pool, Runner, pause};
+use super::fabric_load::FabricLoad;
+use super::pool::Pool;
+use super::shared_fabric::SharedFabric;
+use super::waiting::pause;
 
 /// Polls that find nothing before a helper sleeps: about half a millisecond's worth.
-const PATIENCE: u64 = 20_000;
+const POLLS_BEFORE_SLEEP: u64 = 20_000;
 
 /// Each group but the first has a helper, in whose cache it then stays. The last helper runs the fabric.
 pub(crate) struct Helpers {
@@ -19,21 +21,21 @@ pub(crate) struct Helpers {
 
 impl Helpers {
     /// Starts at most `most`. If that leaves none to spare for the fabric, it comes before the last helper's group.
-    pub fn new(most: usize, groups: &Arc<Pool>, fabric: &Arc<Runner>) -> Self {
+    pub fn new(most: usize, groups: &Arc<Pool>, fabric: &Arc<SharedFabric>) -> Self {
         let (count, closing) = (most.min(groups.len()), Arc::new(AtomicBool::new(false)));
         let spawn = |place: usize| {
             let (closing, groups) = (Arc::clone(&closing), (place < groups.len()).then(|| Arc::clone(groups)));
             let fabric = (place == count).then(|| Arc::clone(fabric));
             let work = move || {
-                let (mut idle, mut round, mut duty) = (0, 0, Duty::new(Instant::now()));
+                let (mut idle, mut round, mut load) = (0, 0, FabricLoad::new(Instant::now()));
                 while !closing.load(Ordering::Acquire) {
                     let has_worked = match (&fabric, &groups) {
-                        (Some(fabric), Some(groups)) => help_both(fabric, &mut duty, || groups.help(place, &mut round)),
+                        (Some(fabric), Some(groups)) => help_both(fabric, &mut load, || groups.help(place, &mut round)),
                         (Some(fabric), None) => fabric.help(),
                         (None, groups) => groups.as_ref().is_some_and(|groups| groups.help(place, &mut round)),
                     };
                     idle = if has_worked { 0 } else { idle + 1 };
-                    if idle < PATIENCE { pause(idle) } else { thread::park() }
+                    if idle < POLLS_BEFORE_SLEEP { pause(idle) } else { thread::park() }
                 }
             };
             // If the system has no thread to give, the caller does its work.
@@ -48,12 +50,12 @@ impl Helpers {
 }
 
 /// Runs the fabric, or else the group if there is time for it. False if there is nothing to do.
-fn help_both(fabric: &Runner, duty: &mut Duty, help_group: impl FnOnce() -> bool) -> bool {
+fn help_both(fabric: &SharedFabric, load: &mut FabricLoad, help_group: impl FnOnce() -> bool) -> bool {
     let before = Instant::now();
     let has_run = fabric.help();
     let now = if has_run { Instant::now() } else { before };
-    duty.enter(now - before, now);
-    has_run || duty.takes_group && help_group()
+    load.enter(now - before, now);
+    has_run || load.takes_group && help_group()
 }
 
 impl Drop for Helpers {

@@ -3,28 +3,28 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard};
 
-use super::{Apart, try_lock, wait_for};
+use super::waiting::{CacheAligned, try_lock, wait_for};
 use crate::cores::Group;
 
-/// Its alignment keeps it off the cache line of its lock.
+/// A group of cores. The alignment keeps it off the cache line of its lock.
 #[repr(align(128))]
 pub(crate) struct Slot {
     pub group: Group,
-    /// The last round that it ran in.
+    /// The last round that the group ran in.
     round: u64,
 }
 
 pub(crate) struct Pool {
     slots: Vec<Mutex<Slot>>,
-    round: Apart<AtomicU64>,
+    round: CacheAligned<AtomicU64>,
     /// The last round that the helpers were called to.
-    called: Apart<AtomicU64>,
+    called: CacheAligned<AtomicU64>,
 }
 
 impl Pool {
     pub fn new(groups: impl Iterator<Item = Group>) -> Self {
         let slots = groups.map(|group| Mutex::new(Slot { group, round: 0 })).collect();
-        Self { slots, round: Apart::default(), called: Apart::default() }
+        Self { slots, round: CacheAligned::default(), called: CacheAligned::default() }
     }
 
     pub fn len(&self) -> usize {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use spikewright_chip::{
     Engine, Image, InputEvent, Polarity, Position, Rectangle, Reference, RouteTable, State, TickInput,
 };
-use spikewright_engine::{Fast, Options, Periods};
+use spikewright_engine::{Fast, Options, Usage};
 
 use crate::common::{assert_same, step};
 use crate::{agreed, barrage, chip, wired};
@@ -109,7 +109,7 @@ fn a_period_is_confirmed_only_if_its_farthest_packet_arrives_in_time() {
         image.geometry.link_latency = 3;
         let far = Rectangle { west: 39, east: 39, north: 0, south: 0 };
         (0..80).for_each(|source| image.routes.push(&[far][..usize::from(source < 2)]));
-        let (state, Periods { confirmed, .. }) =
+        let (state, Usage { confirmed_periods: confirmed, .. }) =
             agreed(image, &[TickInput::default()], &format!("{tick_cycles} cycles"));
         assert_eq!(confirmed == 1, state.is_drained());
         periods.push(confirmed);
@@ -131,8 +131,8 @@ fn a_row_that_is_served_again_and_again_has_its_last_pulse_until_the_next_tick()
     let image = wired(Image { inputs: 1, ..chip(1, 1, 32, 200) }, 99, |_, _| 1);
     let events = [0, 50, 100, 100].map(|cycle| InputEvent { cycle, input: 0, polarity: Polarity::On });
     let inputs = [TickInput { events: events.into(), ..TickInput::default() }, TickInput::default()];
-    let (state, periods) = agreed(image.clone(), &inputs[..1], "repeats");
-    assert_eq!((state.counters.cores[0].fifo_high_water, periods.proven), (2, 1));
+    let (state, usage) = agreed(image.clone(), &inputs[..1], "repeats");
+    assert_eq!((state.counters.cores[0].fifo_high_water, usage.proven_periods), (2, 1));
     assert!(state.cores[0].synapses.pulses[0].low_from > 100);
     assert_eq!(agreed(image, &inputs, "and silence").0.cores[0].synapses.pulses[0].low_from, 0);
 }
@@ -157,7 +157,7 @@ fn a_period_is_proven_if_its_cores_are_in_time_side_by_side_and_their_fifos_have
         (image.cores, image.routes) = (vec![image.cores[0].clone(); 8], RouteTable::default());
         let all = Rectangle { east: 7, ..Rectangle::default() };
         (0..8 * 64 + 10).for_each(|source| image.routes.push(&[all][..usize::from(source >= 8 * 64)]));
-        let (_, Periods { proven, confirmed, .. }) =
+        let (_, Usage { proven_periods: proven, confirmed_periods: confirmed, .. }) =
             barrage(image, false, &format!("{tick_cycles} cycles, depth {depth}"));
         assert_eq!((proven, confirmed), expected);
     }
@@ -177,6 +177,6 @@ fn a_source_that_fires_more_often_than_16_bits_can_count_is_counted_on_any_threa
     }
     for fast in &mut engines {
         assert_same(&fast.state(), reference.current(), "a long run");
-        assert_eq!((fast.periods().proven, fast.counters().cores[0].synapses.events), (140_000, 4 * 140_000));
+        assert_eq!((fast.usage().proven_periods, fast.counters().cores[0].synapses.events), (140_000, 4 * 140_000));
     }
 }

@@ -12,7 +12,7 @@ use spikewright_chip::{
     Bank, CoreImage, Engine, Geometry, Image, InputEvent, NeuronRegisters, Polarity, Rectangle, Reference, RouteTable,
     Row, State, TickInput, Weight,
 };
-use spikewright_engine::{Fast, Options, Periods, Simd};
+use spikewright_engine::{Fast, Options, Simd, Usage};
 
 use crate::common::{assert_same, step};
 
@@ -43,7 +43,7 @@ fn chip(width: u8, height: u8, neurons_per_core: u32, tick_cycles: u32) -> Image
 }
 
 /// Compares the engines after every period, and gives the last state.
-fn agreed(image: Image, inputs: &[TickInput], context: &str) -> (State, Periods) {
+fn agreed(image: Image, inputs: &[TickInput], context: &str) -> (State, Usage) {
     image.validate().unwrap();
     let image = Arc::new(image);
     let mut reference = Reference::new(Arc::clone(&image));
@@ -57,7 +57,7 @@ fn agreed(image: Image, inputs: &[TickInput], context: &str) -> (State, Periods)
             assert_same(&fast.state(), reference.current(), &context);
         }
     }
-    (reference.current().clone(), engines[0].1.periods())
+    (reference.current().clone(), engines[0].1.usage())
 }
 
 /// Gives a chip of one core a row for each input, with a charge of `unit` per weight step.
@@ -82,7 +82,7 @@ fn wired(mut image: Image, unit: u32, weight: impl Fn(u32, u32) -> i32) -> Image
 }
 
 /// Fires each input once in each of four periods.
-fn barrage(image: Image, offs: bool, context: &str) -> (State, Periods) {
+fn barrage(image: Image, offs: bool, context: &str) -> (State, Usage) {
     let period = |tick: u32| {
         let polarity = |input| if offs && (input + tick) % 3 < 2 { Polarity::Off } else { Polarity::On };
         let cycle = (tick * image.tick_cycles).into();

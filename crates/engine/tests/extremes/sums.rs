@@ -20,8 +20,8 @@ fn hundreds_of_events_add_up_in_every_form_of_record_until_the_dpis_saturate() {
             let image = Image { inputs: 400, ..chip(1, 1, 300, 1500) };
             let image = wired(image, unit, |input, neuron| sign * weight(input, neuron));
             let context = format!("form {form}, unit {unit}");
-            let (state, periods) = barrage(image, offs, &context);
-            assert_eq!(periods.proven + periods.confirmed, 4, "{context}");
+            let (state, usage) = barrage(image, offs, &context);
+            assert_eq!(usage.proven_periods + usage.confirmed_periods, 4, "{context}");
             assert_eq!(state.counters.cores[0].saturations.dpi > 0, unit > 99, "{context}");
         }
     }
@@ -66,8 +66,8 @@ fn banks_of_many_steps_add_up_whether_they_share_neurons_or_only_blocks() {
         core.banks = (1..=5).map(|step| Bank { reference: (97_u32 * step + 2).into(), ..core.banks[0] }).collect();
         core.rows.iter_mut().zip((0..5).cycle()).for_each(|(row, bank)| row.bank = bank);
         for offs in [false, true] {
-            let (state, periods) = barrage(image.clone(), offs, &format!("{shares_neurons}, {is_masked}"));
-            assert_eq!(periods.proven + periods.confirmed, 4);
+            let (state, usage) = barrage(image.clone(), offs, &format!("{shares_neurons}, {is_masked}"));
+            assert_eq!(usage.proven_periods + usage.confirmed_periods, 4);
             assert!(state.cores[0].neurons.iter().all(|neuron| neuron.dpis[0].stored > 0));
         }
     }

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::count;
+use super::intrinsics::{count, on_registers};
 use crate::simd::bytes::{Bytes, own_mask};
 
 /// The set bits of each number below 16.
@@ -26,7 +26,7 @@ impl Bytes for Bytes64 {
         bits
     }
 
-    intrinsics! {
+    on_registers! {
         fn load(from: &[u8]) -> Self { Self(transmute::<[u8; 64], __m512i>(from.as_chunks().0[0])) }
         fn store(self, to: &mut [u8]) { to.as_chunks_mut().0[0] = transmute::<__m512i, [u8; 64]>(self.0) }
         fn splat(value: u8) -> Self { Self(_mm512_set1_epi8(value as i8)) }
@@ -68,7 +68,7 @@ impl Bytes for Bytes32 {
         self.and(mask)
     }
 
-    intrinsics! {
+    on_registers! {
         fn load(from: &[u8]) -> Self { Self(transmute::<[u8; 32], __m256i>(from.as_chunks().0[0])) }
         fn store(self, to: &mut [u8]) { to.as_chunks_mut().0[0] = transmute::<__m256i, [u8; 32]>(self.0) }
         fn splat(value: u8) -> Self { Self(_mm256_set1_epi8(value as i8)) }

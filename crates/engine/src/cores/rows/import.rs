@@ -1,0 +1,122 @@
+//! A group's rows, from a state in the reference engine's terms.
+
+use std::sync::Arc;
+
+use spikewright_chip::{Address, Image, Polarity, State, synapse};
+
+use super::learning::{Learning, Steps};
+use super::payments::Payments;
+use super::pieces::Pieces;
+use super::row::{CLOSED, GroupBank, OPEN, Row};
+use super::steady::Steady;
+use super::synapses::{Circuits, Core, Counts, Open, Synapses};
+use crate::copies::Copies;
+use crate::cores::incoming::{Incoming, vector_of};
+use crate::cores::slots::Slots;
+use crate::huge_pages::HugeVec;
+use crate::simd::Isa;
+
+impl Synapses {
+    /// Takes the synapses of the cores in `slots` out of `state`.
+    pub fn new(
+        image: &Arc<Image>,
+        copies: &Arc<Copies>,
+        slots: &Slots,
+        state: &mut State,
+        incoming: &Incoming,
+        isa: Isa,
+    ) -> Self {
+        let (memories, counters) = (&image.cores[slots.cores.clone()], &state.counters.cores[slots.cores.clone()]);
+        let is_ideal = memories.iter().all(|memory| memory.transfers.is_empty() && memory.gains.is_empty());
+        let steps = counters
+            .iter()
+            .map(|core| Steps { taken: core.synapses.weight_updates, refused: core.synapses.weight_saturations });
+        let counts = counters.iter().map(|core| Counts {
+            events: core.synapses.events,
+            stretched: core.synapses.stretched,
+            unmatched: core.service.unmatched,
+        });
+        let mut all = Self {
+            rows: HugeVec::default(),
+            open: Vec::new(),
+            steady: Steady::default(),
+            circuits: Circuits {
+                pieces: Pieces::new(is_ideal),
+                payments: Payments::new(memories.len(), incoming),
+                learning: Learning::new(steps.collect()),
+                banks: Vec::new(),
+                slots: slots.clone(),
+                isa,
+            },
+            counts: counts.collect(),
+            cores: Vec::new(),
+            has_plastic: Vec::new(),
+            has_paid: false,
+            changed_tables: Vec::new(),
+            ending: Vec::new(),
+            timed_copies: 0,
+            image: Arc::clone(image),
+            copies: Arc::clone(copies),
+        };
+        for (place, (core, memory)) in state.cores[slots.cores.clone()].iter_mut().zip(memories).enumerate() {
+            let (registers, Circuits { banks, learning, .. }) = (std::mem::take(&mut core.synapses), &mut all.circuits);
+            let (first_bank, first_vector) = (banks.len(), vector_of(slots.blocks(place).start, 0) as u32);
+            for (number, &bank) in (0..).zip(&registers.banks) {
+                if bank.plastic && !is_ideal {
+                    learning.set_table(banks.len(), registers.transfer(memory, number));
+                }
+                banks.push(GroupBank::new(bank, place as u32, first_vector));
+            }
+            all.cores.push(Core { registers, first_bank, rows: Vec::with_capacity(memory.rows.len()) });
+        }
+        all.add_rows(state.cycle);
+        for Core { registers, .. } in &mut all.cores {
+            let synapse::Synapses { banks, transfers, pulses: _, high: _, plastic: _ } = std::mem::take(registers);
+            *registers = synapse::Synapses { banks, transfers, ..Default::default() };
+        }
+        all
+    }
+
+    /// Lays out every row, with its pulse as cycle `now` begins.
+    fn add_rows(&mut self, now: u64) {
+        let (Circuits { pieces, banks, slots, .. }, sources) = (&mut self.circuits, self.image.routes.ends.len());
+        for source in (0..sources as u32).map(Address) {
+            for copy in self.copies.of(&self.image, source).iter().filter(|copy| slots.has(copy.core)) {
+                let (memory, core) = (&self.image.cores[copy.core.index()], &mut self.cores[slots.place(copy.core)]);
+                for (in_core, in_group) in copy.rows().zip(copy.group_rows()) {
+                    let (row, pulse) = (&memory.rows[in_core], core.registers.pulses[in_core]);
+                    let (bank, transfer) =
+                        (core.first_bank + usize::from(row.bank), core.registers.transfer(memory, row.bank));
+                    let layout = if banks[bank].registers.plastic {
+                        self.has_plastic.resize(sources.div_ceil(64), 0);
+                        self.has_plastic[source.index() / 64] |= 1 << (source.index() % 64);
+                        let mut layout = pieces.add_editable(row);
+                        pieces.set_editable(
+                            &mut layout,
+                            memory,
+                            row,
+                            transfer,
+                            core.registers.plastic[row.synapses()].iter().copied(),
+                        );
+                        layout
+                    } else {
+                        pieces.add_fixed(memory, row, transfer)
+                    };
+                    let remaining = pulse.remaining(now);
+                    self.rows.push(Row {
+                        low_from: pulse.low_from,
+                        layout,
+                        bank: bank as u32,
+                        entry: self.open.len() as u32,
+                        status: if remaining > 0 { OPEN } else { CLOSED },
+                        is_off: u16::from(pulse.polarity == Polarity::Off),
+                    });
+                    self.open.extend(
+                        (remaining > 0).then(|| Open { row: in_group as u32, owed: banks[bank].charge(remaining) }),
+                    );
+                    core.rows.push(in_group as u32);
+                }
+            }
+        }
+    }
+}

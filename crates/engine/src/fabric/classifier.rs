@@ -1,0 +1,141 @@
+//! Decides which of a period's events were timed, and lists their copies.
+//!
+//! The events of a short source are whole unless one of these holds:
+//!
+//! - The source had a packet on its way, or a pulse high, as the period began or ended.
+//! - It fired twice, and its pulses are wide enough to stretch.
+//! - It is an input, and the port dropped an event. A neuron drops a spike only while its last one is on its way.
+
+use spikewright_chip::{Address, Polarity, Spike};
+
+use super::inbox::Inbox;
+use super::report::{Delivery, Report};
+use super::table::{Flight, Table};
+use crate::plan::{ALWAYS_TIMED, can_stretch};
+
+/// What listing a packet's copies needs.
+#[derive(Clone, Copy)]
+struct Listing {
+    /// The number that its copy for the core at (0, 0) would have, wrapping.
+    origin: u32,
+    /// The columns of its rectangle. 0 if its event is whole.
+    columns: u16,
+    is_off: bool,
+}
+
+pub(super) struct Classifier {
+    /// For each source, the cycles of its widest pulse, or [`ALWAYS_TIMED`].
+    pub widths: Vec<u32>,
+    /// The widest pulse of any short source.
+    widest_short: u32,
+    /// For each rectangle of the image's routes, its source.
+    sources: Vec<Address>,
+    /// The short sources that have a packet on its way or a pulse high as the next period begins.
+    unfinished: Vec<Address>,
+    /// A flag for each source. All are clear between calls.
+    flags: Vec<bool>,
+    /// For each of the mesh's flights.
+    listings: Vec<Listing>,
+}
+
+impl Classifier {
+    pub fn new(table: &Table, widths: Vec<u32>) -> Self {
+        let routes = &table.image.routes;
+        let sources =
+            (0..routes.ends.len() as u32).map(Address).flat_map(|source| routes.places(source).map(move |_| source));
+        Self {
+            widest_short: widths.iter().copied().filter(|&width| width != ALWAYS_TIMED).fold(0, u32::max),
+            sources: sources.collect(),
+            unfinished: Vec::new(),
+            flags: vec![false; widths.len()],
+            listings: Vec::new(),
+            widths,
+        }
+    }
+
+    pub fn source_of(&self, flight: &Flight) -> Address {
+        self.sources[flight.route as usize]
+    }
+
+    pub fn is_short(&self, source: Address) -> bool {
+        self.widths[source.index()] != ALWAYS_TIMED
+    }
+
+    /// Whether any short source has a packet on its way or a pulse high.
+    pub fn has_unfinished(&self) -> bool {
+        !self.unfinished.is_empty()
+    }
+
+    /// Notes that a source has a packet on its way, or a pulse high, as the next period begins.
+    pub fn note_unfinished(&mut self, source: Address) {
+        if self.is_short(source) && self.unfinished.last() != Some(&source) {
+            self.unfinished.push(source);
+        }
+    }
+
+    /// Begins a report with the sources that are timed for what happened before the period's end.
+    /// `dropping` are the events at a port that dropped any.
+    pub fn begin(&mut self, report: &mut Report, events: &[Spike], dropping: &[Spike]) {
+        report.withdrawn.clear();
+        report.withdrawn.append(&mut self.unfinished);
+        for event in events {
+            let width = self.widths[event.source.index()];
+            if can_stretch(width)
+                && width != ALWAYS_TIMED
+                && std::mem::replace(&mut self.flags[event.source.index()], true)
+            {
+                report.withdrawn.push(event.source);
+            }
+        }
+        events.iter().for_each(|event| self.flags[event.source.index()] = false);
+        report.withdrawn.extend(dropping.iter().map(|event| event.source).filter(|&source| self.is_short(source)));
+    }
+
+    /// Notes the sources whose copies a core served too late for their pulses to end within the period, or has still to serve.
+    pub fn note_last_served(&mut self, inbox: &Inbox, flights: &[Flight], tick_cycles: u32) {
+        let deadline = tick_cycles - self.widest_short;
+        for entry in inbox.entries().iter().rev().take_while(|entry| entry.served > deadline) {
+            let source = self.source_of(&flights[entry.flight as usize]);
+            if entry.served.saturating_add(self.widths[source.index()]) > tick_cycles {
+                self.note_unfinished(source);
+            }
+        }
+    }
+
+    /// Ends the report, once every unfinished source has been noted.
+    pub fn finish(&mut self, report: &mut Report, table: &Table, flights: &[Flight], inboxes: &[Inbox]) {
+        report.withdrawn.extend_from_slice(&self.unfinished);
+        report.withdrawn.retain(|source| !std::mem::replace(&mut self.flags[source.index()], true));
+        report.withdrawn.sort_unstable();
+        self.listings.clear();
+        self.listings.extend(flights.iter().map(|flight| {
+            let (source, to) = (self.sources[flight.route as usize].index(), table.rectangle(flight));
+            let is_timed = self.flags[source] || self.widths[source] == ALWAYS_TIMED;
+            let corner = u32::from(to.north) * to.width() as u32 + u32::from(to.west);
+            Listing {
+                origin: table.copies.starts[flight.route as usize].wrapping_sub(corner),
+                columns: if is_timed { to.width() as u16 } else { 0 },
+                is_off: flight.stamp.polarity() == Polarity::Off,
+            }
+        }));
+        report.withdrawn.iter().for_each(|source| self.flags[source.index()] = false);
+
+        report.deliveries.clear();
+        report.starts.clear();
+        if self.listings.iter().all(|listing| listing.columns == 0) {
+            return;
+        }
+        report.starts.push(0);
+        for inbox in inboxes {
+            let (x, y) = (u32::from(inbox.at.x), u32::from(inbox.at.y));
+            for entry in inbox.served() {
+                let Listing { origin, columns, is_off } = self.listings[entry.flight as usize];
+                if columns > 0 {
+                    let copy = origin.wrapping_add(y * u32::from(columns) + x);
+                    report.deliveries.push(Delivery::new(copy, entry.served, is_off));
+                }
+            }
+            report.starts.push(report.deliveries.len());
+        }
+    }
+}

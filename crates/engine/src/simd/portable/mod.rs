@@ -1,0 +1,4 @@
+//! The lanes in plain Rust, which define what each operation does.
+
+mod bytes;
+mod lanes;
