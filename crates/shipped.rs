@@ -18,6 +18,7 @@ pub static CHIPS: &Texts = embed!("hw-models/chips", ".toml":
     "mesh-4x4",
     "mesh-6x6",
     "mesh-8x5",
+    "sky130-6x6",
 );
 
 /// The built-in scenes.
@@ -33,6 +34,7 @@ pub static FIRMWARE: &Texts = embed!("firmware-configs", ".toml":
     "multilayer",
     "noise-structure",
     "plastic-synapse",
+    "synaptic-scaling",
     "tracker",
     "winner-take-all",
 );

@@ -10,7 +10,10 @@ use crate::quantise::{self, Quantisation, Quantiser, Timing};
 use crate::random::Seed;
 use crate::scale::Scale;
 use crate::spread::Setting;
-use crate::{Diagnostic, Firmware, Population, Problem, Program, Result, camera, neurons, resources, stimuli, wire};
+use crate::{
+    Diagnostic, Firmware, Population, Problem, Program, Result, biases, camera, mismatch, neurons, resources, stimuli,
+    wire,
+};
 
 /// What a run can change without editing the firmware.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -44,14 +47,13 @@ pub fn compile(firmware: &Firmware, options: &Options) -> Result<Program> {
     let mut cores = vec![CoreImage::default(); chip.geometry.cores()];
     let scales = load_neurons(&mut cores, &mut context)?;
     let wiring = wire::wire(&mut cores, &scales, &mut context)?;
-    let (mut stimuli, first_writes) = stimuli::build(&scales, &wiring.banks, &mut context)?;
+    let (mut stimuli, first_writes) = stimuli::build(&scales, &wiring.projections, &mut context)?;
     finish_neurons(&mut cores, &first_writes, &context);
 
     let (geometry, inputs) = (chip.geometry, placement.inputs);
-    let devices = options.chip_seed.map_or(Vec::new(), |seed| {
-        let is_used = |core, slot| placement.owners[geometry.neuron_address(core, slot).index()].is_some();
-        chip.mismatch.apply(seed, (&mut cores, geometry.rails()), is_used, &mut stimuli)
-    });
+    let biases = biases::count(&scales, ticks, &wiring.projections, &context)?;
+    let mismatch = |seed| mismatch::apply(seed, &mut cores, &wiring.projections, &mut stimuli, &context);
+    let devices = options.chip_seed.map_or(Vec::new(), mismatch);
     let image = Image { geometry, tick_cycles, cores, inputs, routes: wiring.routes, camera: camera_registers };
     image.validate().map_err(|error| {
         Diagnostic::new(
@@ -61,8 +63,8 @@ pub fn compile(firmware: &Firmware, options: &Options) -> Result<Program> {
             "make the network smaller",
         )
     })?;
-    let (cores, resources) = resources::measure(&image, &placement.loads, chip);
-    let quantisations = without_repeats(context.quantiser.errors);
+    let (cores, resources) = resources::measure(&image, &placement.loads, &biases.most, chip);
+    let mut quantiser = context.quantiser;
     let mut program = Program {
         image: Arc::new(image),
         chip: chip.clone(),
@@ -76,13 +78,17 @@ pub fn compile(firmware: &Firmware, options: &Options) -> Result<Program> {
         probes: Vec::new(),
         cores,
         resources,
-        quantisations,
+        biases: biases.by_core,
+        bias_charge_nc: biases.charge_nc,
+        quantisations: Vec::new(),
         owners: placement.owners,
         row_projections: wiring.row_projections,
         stimuli,
         scales,
         devices,
     };
+    program.schedule_pulses(&firmware.writes, timing, &mut quantiser)?;
+    program.quantisations = without_repeats(quantiser.errors);
     program.probes = firmware.probes.iter().map(|probe| program.resolve(probe)).collect::<Result<_>>()?;
     Ok(program)
 }
@@ -113,13 +119,7 @@ fn load_neurons(cores: &mut [CoreImage], context: &mut Context<'_>) -> Result<Ve
 /// Loads the first tick's bias and noise, so that a steady stimulus needs no write, and silences idle slots.
 fn finish_neurons(cores: &mut [CoreImage], first_writes: &[Write], context: &Context<'_>) {
     let geometry = context.firmware.chip.geometry;
-    for &write in first_writes {
-        let Write::Neurons { core, first, count, register, value } = write else { continue };
-        let core = &mut cores[core.index()];
-        for slot in (first..first + count).map(usize::from) {
-            register.write(value, geometry.rails(), &mut core.registers[slot], &mut core.neurons[slot]);
-        }
-    }
+    neurons::load_writes(cores, first_writes, geometry.rails());
     for (id, core) in geometry.core_ids().zip(cores) {
         let is_used = |slot| context.placement.owners[geometry.neuron_address(id, slot).index()].is_some();
         neurons::fill_gaps(core, is_used, geometry.rails());
@@ -138,6 +138,8 @@ fn describe(
             shape: spec.shape,
             kind: spec.kind(),
             membrane: scale.map(|scale| scale.membrane),
+            asked_gains: [0, 1]
+                .map(|side| spec.neurons().and_then(|it| it.dpis[side].gain.as_ref()).map_or(1.0, |it| it.value)),
             addresses,
         });
     populations.collect()

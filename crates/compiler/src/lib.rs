@@ -29,6 +29,7 @@
 //! # Ok::<(), spikewright_compiler::Diagnostic>(())
 //! ```
 
+mod biases;
 mod calibration;
 mod camera;
 mod chip;
@@ -37,6 +38,7 @@ mod context;
 mod data_file;
 mod diagnostic;
 pub mod document;
+mod dpis;
 mod files;
 mod firmware;
 mod mismatch;
@@ -55,9 +57,11 @@ mod spread;
 mod stimuli;
 mod wire;
 
+pub use biases::Bias;
 pub use calibration::load_calibration;
-pub use chip::dac::{DAC_CODES, DacTable, dac_transfer};
+pub use chip::dac::{DAC_CODES, DacModel, DacTable, dac_transfer};
 pub use chip::dead_zone::DeadZone;
+pub use chip::generator::BiasGenerator;
 pub use chip::model::{Capacity, ChipModel};
 pub use chip::ratings::{Costs, Limits};
 pub use chip::spreads::Mismatch;

@@ -1,18 +1,17 @@
 //! A population's settings as registers.
 
-use fixed::types::{I16F16, I22F10, U0F32};
-use spikewright_chip::dpi::{DpiRegisters, Nonlinear};
+use fixed::types::{I22F10, U0F32};
 use spikewright_chip::neuron::{Neuron, Rails};
 use spikewright_chip::noise::NoiseSource;
-use spikewright_chip::{CoreImage, Mode, NeuronRegisters, Register};
+use spikewright_chip::{CoreImage, Mode, NeuronRegisters, Register, Write};
 
 use crate::context::Context;
-use crate::firmware::neuron::{DpiSpec, NeuronSpec};
+use crate::firmware::neuron::NeuronSpec;
 use crate::firmware::population::PopulationSpec;
-use crate::quantise::{Format, Law};
-use crate::scale::{MAX_31_BITS, Scale, TWO_TO_THE_32, time_constant};
-use crate::spread::{Setting, Spread};
-use crate::{Dimension, Problem, Result};
+use crate::quantise::Law;
+use crate::scale::{Scale, time_constant};
+use crate::spread::Spread;
+use crate::{Problem, Result, dpis};
 
 /// Each neuron's registers and first state. Bias and noise are left to [`crate::Stimuli`].
 pub(crate) fn build(
@@ -21,7 +20,7 @@ pub(crate) fn build(
     scale: &Scale,
     context: &mut Context<'_>,
 ) -> Result<Vec<(NeuronRegisters, Neuron)>> {
-    let (size, level) = (population.size(), scale.level());
+    let (size, level) = (population.size(), scale.held_level());
     let shared = shared_registers(spec, scale, context)?;
     let seeds = context.seed.named(population.origin.key()).named("noise seeds");
     let start = |member: u32| Neuron {
@@ -67,46 +66,10 @@ fn shared_registers(spec: &NeuronSpec, scale: &Scale, context: &mut Context<'_>)
         ..NeuronRegisters::default()
     };
     for (side, dpi) in spec.dpis.iter().enumerate() {
-        registers.dpis[side] = dpi_registers(dpi, context)?;
-        registers.dpis[side].nonlinear = nonlinear(spec, side, &registers.dpis[side], scale, context)?;
-        registers.reversals[side] = context.optional(&dpi.reversal, &scale.level(), 0)? as i32;
+        registers.dpis[side] = dpis::registers(spec, side, scale, context)?;
+        registers.reversals[side] = context.optional(&dpi.reversal, &scale.held_level(), 0)? as i32;
     }
     Ok(registers)
-}
-
-fn dpi_registers(spec: &DpiSpec, context: &mut Context<'_>) -> Result<DpiRegisters> {
-    let tau: Option<Setting> = spec.timing.as_ref().map(|timing| timing.tau(context.firmware.chip.dpi_charge));
-    let keep = time_constant(Law::Keep { tick_s: context.timing.tick_s(), one: TWO_TO_THE_32 }, 0..=u32::MAX.into());
-    let one = I16F16::ONE.to_bits();
-    let remedy = "use a smaller gain and larger weights";
-    let gain = Format { law: Law::Linear(one.into()), range: 0..=MAX_31_BITS, dimension: Dimension::PLAIN, remedy };
-    Ok(DpiRegisters {
-        keep: U0F32::from_bits(context.optional(&tau, &keep, 0)? as u32),
-        gain: I16F16::from_bits(context.optional(&spec.gain, &gain, one.into())? as i32),
-        ..DpiRegisters::default()
-    })
-}
-
-/// The chip model's corrections to one DPI. An instantaneous synapse has no filter, and so none.
-fn nonlinear(
-    spec: &NeuronSpec,
-    side: usize,
-    linear: &DpiRegisters,
-    scale: &Scale,
-    context: &mut Context<'_>,
-) -> Result<Option<Nonlinear>> {
-    let (chip, dpi) = (&context.firmware.chip, &spec.dpis[side]);
-    let (Some(model), Some(timing)) = (&chip.dpis[side], &dpi.timing) else { return Ok(None) };
-    let tau = timing.tau(chip.dpi_charge);
-    let coupling = spec.coupling.as_ref().ok_or_else(|| {
-        let found = format!("`{}` sets a nonlinear DPI, and its population has no `coupling`", tau.origin.key());
-        let remedy = format!("add one in {}", spec.weight_dimension().coupling().unit());
-        tau.origin.error(Problem::MissingKey, found, "the charge that moves the membrane by one unit", remedy)
-    })?;
-    let gain = dpi.gain.clone().unwrap_or(Setting { value: 1.0, origin: tau.origin.clone() });
-    let i_gain = Setting { value: gain.value * chip.dpi_charge / tau.value, ..gain };
-    let lsb_per_tick = scale.timing.tick_s() / (coupling.value * scale.membrane.charge_lsb);
-    model.registers(linear, &i_gain, lsb_per_tick, &mut context.quantiser).map(Some)
 }
 
 /// A neuron whose reset or barrier reaches its threshold would fire on every tick.
@@ -145,5 +108,16 @@ pub(crate) fn fill_gaps(core: &mut CoreImage, is_used: impl Fn(usize) -> bool, r
         }
         core.registers[slot] = registers;
         core.neurons[slot] = Neuron { potential, ..Neuron::default() };
+    }
+}
+
+/// Puts what `writes` would write to neurons into the image itself.
+pub(crate) fn load_writes(cores: &mut [CoreImage], writes: &[Write], rails: Rails) {
+    for &write in writes {
+        let Write::Neurons { core, first, count, register, value } = write else { continue };
+        let core = &mut cores[core.index()];
+        for slot in (first..first + count).map(usize::from) {
+            register.write(value, rails, &mut core.registers[slot], &mut core.neurons[slot]);
+        }
     }
 }

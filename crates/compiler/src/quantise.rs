@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::document::Origin;
 use crate::spread::{Setting, peak};
-use crate::{Diagnostic, Dimension, Problem, Result};
+use crate::{BiasGenerator, Diagnostic, Dimension, Problem, Result};
 
 /// Differences below this share of a value come from floating point, not from a register.
 const NEGLIGIBLE: f64 = 1e-12;
@@ -70,6 +70,17 @@ pub(crate) struct Format {
     pub dimension: Dimension,
     /// What to try when a value lies outside.
     pub remedy: &'static str,
+    /// The bias current that the register stands for, if it does.
+    pub current: Option<Current>,
+}
+
+/// How a register's integer follows from a bias current.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Current {
+    /// From nanoamperes to the integer.
+    pub law: Law,
+    /// What makes the current, and so limits the integer to some values.
+    pub generator: Option<BiasGenerator>,
 }
 
 /// The errors so far.
@@ -101,6 +112,40 @@ impl Quantiser {
 }
 
 impl Format {
+    /// The format of a register that stands for no bias current.
+    pub fn new(law: Law, range: RangeInclusive<i64>, dimension: Dimension, remedy: &'static str) -> Self {
+        Self { law, range, dimension, remedy, current: None }
+    }
+
+    /// The same register, standing for the current that `law` encodes, if there is one.
+    pub fn biased(self, law: Option<Law>, generator: Option<BiasGenerator>) -> Self {
+        Self { current: law.map(|law| Current { law, generator }), ..self }
+    }
+
+    /// The nanoamperes that `value` asks for, if it stands for a current.
+    pub fn asked_na(&self, value: f64) -> Option<f64> {
+        self.current.map(|current| current.law.decode(self.law.encode(value)))
+    }
+
+    /// Refuses a value whose current the generator cannot make. For a write during a run, which no report would list.
+    pub fn check_reach(&self, value: f64, key: &str) -> Result<()> {
+        let made = self.current.and_then(|current| current.generator).zip(self.asked_na(value));
+        let Some((generator, na)) = made.filter(|(generator, na)| !generator.reaches(*na)) else { return Ok(()) };
+        let [least, greatest] = generator.span_na().map(|na| Dimension::CURRENT.show(na));
+        let found =
+            format!("`{key}` of {} needs a bias of {}", self.dimension.show(value), Dimension::CURRENT.show(na));
+        Err(Diagnostic::new(Problem::OutOfRange, found, format!("a bias of {least} to {greatest}"), "change the value"))
+    }
+
+    /// The register's value before rounding: that of the generator's nearest code, if it has one.
+    fn made(&self, value: f64) -> f64 {
+        let bits = self.law.encode(value);
+        match self.current {
+            Some(Current { law, generator: Some(generator) }) => law.encode(generator.nearest(law.decode(bits))),
+            _ => bits,
+        }
+    }
+
     /// The nearest integer, with no record of the error.
     pub fn round(&self, value: f64, origin: &Origin) -> Result<i64> {
         self.nearest(value, origin.key()).map_err(|error| origin.claim(error))
@@ -109,8 +154,8 @@ impl Format {
     /// The same for a value that is in no file.
     pub fn nearest(&self, value: f64, key: &str) -> Result<i64> {
         let bounds = [*self.range.start() as f64, *self.range.end() as f64];
-        let bits = self.law.encode(value).round();
-        if (bounds[0]..=bounds[1]).contains(&bits) {
+        let bits = self.made(value).round();
+        if [self.law.encode(value).round(), bits].iter().all(|bits| (bounds[0]..=bounds[1]).contains(bits)) {
             return Ok(bits as i64);
         }
         let [a, b] = bounds.map(|bits| self.law.decode(bits));
@@ -138,16 +183,11 @@ impl Timing {
     /// A time in whole ticks, from `least` to the end of the longest run.
     pub fn ticks(self, least: i64) -> Format {
         let range = least..=Self::MAX_CYCLES / i64::from(self.tick_cycles);
-        Format {
-            law: Law::Linear(1.0 / self.tick_s()),
-            range,
-            dimension: Dimension::TIME,
-            remedy: "change it, or `tick`",
-        }
+        Format::new(Law::Linear(1.0 / self.tick_s()), range, Dimension::TIME, "change it, or `tick`")
     }
 }
 
 /// A time in whole cycles.
 pub(crate) fn cycles(clock_hz: f64, range: RangeInclusive<i64>) -> Format {
-    Format { law: Law::Linear(clock_hz), range, dimension: Dimension::TIME, remedy: "change it, or the chip's `clock`" }
+    Format::new(Law::Linear(clock_hz), range, Dimension::TIME, "change it, or the chip's `clock`")
 }

@@ -26,6 +26,8 @@ impl Dimension {
     pub const CURRENT: Self = Self { ampere: 1, ..Self::PLAIN };
     /// Held in microfarads: nanoampere seconds per millivolt.
     pub const CAPACITANCE: Self = Self { volt: -1, ampere: 1, second: 1 };
+    /// Held in nanocoulombs.
+    pub const CHARGE: Self = Self { volt: 0, ampere: 1, second: 1 };
     /// Held in picojoules: millivolt nanoampere seconds.
     pub const ENERGY: Self = Self { volt: 1, ampere: 1, second: 1 };
     /// Held in picowatts.
@@ -43,7 +45,7 @@ impl Dimension {
 
     /// The charge that changes it by one unit: a capacitance for a voltage, and a time for a current.
     pub(crate) fn coupling(self) -> Self {
-        Self::CURRENT.times(Self::TIME, 1).times(self, -1)
+        Self::CHARGE.times(self, -1)
     }
 
     fn times(self, other: Self, power: i32) -> Self {
@@ -71,7 +73,7 @@ impl Dimension {
             Self::CAPACITANCE => "uF".to_owned(),
             Self::ENERGY => "pJ".to_owned(),
             Self::POWER => "pW".to_owned(),
-            Self { volt: 0, ampere: 1, second: 1 } => "nA/Hz".to_owned(),
+            Self::CHARGE => "nC".to_owned(),
             _ => {
                 let time = if self.second == -1 { "/s".to_owned() } else { power("s", self.second) };
                 power("mV", self.volt) + &power("nA", self.ampere) + &time
@@ -93,6 +95,7 @@ impl Dimension {
             Self::VOLTAGE => ("a voltage, in V, mV or uV", "mV"),
             Self::CURRENT => ("a current, in A, mA, uA, nA, pA or fA", "nA"),
             Self::CAPACITANCE => ("a capacitance, in nF, pF or fF", "pF"),
+            Self::CHARGE => ("a charge, in nC, pC or fC", "fC"),
             _ => return (format!("{}, with any SI prefixes", self.unit()), self.unit()),
         };
         (allowed.to_owned(), unit.to_owned())
@@ -124,7 +127,7 @@ impl Quantity {
             Diagnostic::new(
                 Problem::WrongUnit,
                 format!("`{what}` has the unknown unit `{unit}`"),
-                "s, Hz, V, A, F, J or W, after one of the prefixes f p n u m k M G",
+                "s, Hz, V, A, C, F, J or W, after one of the prefixes f p n u m k M G",
                 "check the unit's spelling and case, as in ms, kHz, mV, pA or mV/ms",
             )
         })?;
@@ -197,11 +200,12 @@ fn parse_unit(unit: &str) -> Option<(Dimension, i32)> {
 }
 
 fn parse_factor(factor: &str) -> Option<(Dimension, i32)> {
-    const SYMBOLS: [(&str, Dimension); 7] = [
+    const SYMBOLS: [(&str, Dimension); 8] = [
         ("s", Dimension::TIME),
         ("Hz", Dimension::FREQUENCY),
         ("V", Dimension::VOLTAGE),
         ("A", Dimension::CURRENT),
+        ("C", Dimension::CHARGE),
         ("F", Dimension::CAPACITANCE),
         ("J", Dimension::ENERGY),
         ("W", Dimension::POWER),

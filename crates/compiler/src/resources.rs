@@ -20,6 +20,8 @@ pub enum Resource {
     Routes,
     /// The port's addresses.
     Inputs,
+    /// The outputs of a core's bias generator.
+    Biases,
 }
 
 impl Resource {
@@ -38,6 +40,7 @@ impl Resource {
             Self::Banks => ("banks", "core.banks", "give projections the same `step` and `pulse`"),
             Self::Routes => ("routes", "mesh.routes_per_source", "place the targets side by side"),
             Self::Inputs => ("inputs", "port.inputs", "use fewer inputs or larger camera bins"),
+            Self::Biases => ("biases", "biases.per_core", "give the neurons of a core the same settings"),
         }
     }
 
@@ -50,6 +53,7 @@ impl Resource {
             Self::Banks => chip.capacity.banks,
             Self::Routes => chip.capacity.routes,
             Self::Inputs => chip.capacity.inputs,
+            Self::Biases => chip.generator.map_or(u32::MAX, |generator| generator.per_core),
         })
     }
 
@@ -81,6 +85,8 @@ pub struct CoreUse {
     pub rows: u64,
     /// Weight banks.
     pub banks: u64,
+    /// Distinct biases, at the time when there are most.
+    pub biases: u64,
 }
 
 /// The greatest use of one resource.
@@ -96,7 +102,12 @@ pub struct ResourceUse {
     pub capacity: u64,
 }
 
-pub(crate) fn measure(image: &Image, neurons: &[u32], chip: &ChipModel) -> (Vec<CoreUse>, Vec<ResourceUse>) {
+pub(crate) fn measure(
+    image: &Image,
+    neurons: &[u32],
+    biases: &[u64],
+    chip: &ChipModel,
+) -> (Vec<CoreUse>, Vec<ResourceUse>) {
     let core_use = |core: CoreId| {
         let memory = &image.cores[core.index()];
         CoreUse {
@@ -105,6 +116,7 @@ pub(crate) fn measure(image: &Image, neurons: &[u32], chip: &ChipModel) -> (Vec<
             synapses: memory.targets.len() as u64,
             rows: memory.rows.len() as u64,
             banks: memory.banks.len() as u64,
+            biases: biases[core.index()],
         }
     };
     let cores: Vec<_> = image.geometry.core_ids().map(core_use).collect();
@@ -115,7 +127,7 @@ pub(crate) fn measure(image: &Image, neurons: &[u32], chip: &ChipModel) -> (Vec<
         entry(resource, core.map(|core| core.at), core.map_or(0, used))
     };
     let addresses = (0..image.routes.ends.len() as u32).map(spikewright_chip::Address);
-    let resources = vec![
+    let mut resources = vec![
         fullest(Resource::Neurons, |core| core.neurons),
         fullest(Resource::Synapses, |core| core.synapses),
         fullest(Resource::Rows, |core| core.rows),
@@ -123,5 +135,6 @@ pub(crate) fn measure(image: &Image, neurons: &[u32], chip: &ChipModel) -> (Vec<
         entry(Resource::Routes, None, addresses.map(|source| image.routes.of(source).len() as u64).max().unwrap_or(0)),
         entry(Resource::Inputs, None, image.inputs.into()),
     ];
+    resources.extend(chip.generator.map(|_| fullest(Resource::Biases, |core| core.biases)));
     (cores, resources)
 }

@@ -9,7 +9,7 @@ use crate::firmware::neuron::{BiasForm, NeuronSpec};
 use crate::firmware::population::PopulationSpec;
 use crate::quantise::{Format, Law, Timing};
 use crate::spread::peak;
-use crate::{Dimension, Problem, Result};
+use crate::{BiasGenerator, Dimension, Problem, Result};
 
 /// The default full scale over the largest level: room for what the DPIs store in a balanced network.
 const HEADROOM: f64 = 128.0;
@@ -37,6 +37,8 @@ pub(crate) struct Scale {
     pub rails: Rails,
     pub timing: Timing,
     pub leak_rate: I1F31,
+    mode: Mode,
+    generator: Option<BiasGenerator>,
 }
 
 impl Scale {
@@ -62,6 +64,8 @@ impl Scale {
             rails,
             timing,
             leak_rate,
+            mode: spec.mode,
+            generator: context.firmware.chip.generator,
         })
     }
 
@@ -70,6 +74,24 @@ impl Scale {
         self.linear(1.0, self.membrane.dimension)
     }
 
+    /// A membrane value that a bias holds. On a membrane in amperes it is that bias current itself.
+    pub fn held_level(&self) -> Format {
+        let is_current = self.membrane.dimension == Dimension::CURRENT;
+        self.level().biased(is_current.then_some(Law::Linear(1.0 / self.membrane.lsb)), self.generator)
+    }
+
+    /// A neuron's own bias or leak: a steady current into its `coupling`.
+    pub fn held_bias(&self, form: BiasForm) -> Format {
+        if form == BiasForm::Offset {
+            return self.held_level();
+        }
+        // In conductance mode `coupling` scales the conductances, and says nothing of the membrane.
+        let coupling = self.membrane.coupling.filter(|_| self.mode != Mode::Conductance);
+        let law = coupling.map(|coupling| Law::Linear(self.timing.tick_s() / (coupling * self.membrane.lsb)));
+        self.bias(form).biased(law, self.generator)
+    }
+
+    /// The bias register, as stimuli add to it.
     pub fn bias(&self, form: BiasForm) -> Format {
         match form {
             BiasForm::Slope => self.linear(self.timing.tick_s(), self.membrane.dimension.per_second()),
@@ -81,13 +103,14 @@ impl Scale {
     pub fn register(&self, register: Register) -> Format {
         match register {
             Register::Refractory => Format { range: 0..=MAX_31_BITS, ..self.timing.ticks(0) },
-            Register::Leak | Register::Bias => self.bias(BiasForm::Slope),
+            Register::Leak | Register::Bias => self.held_bias(BiasForm::Slope),
             Register::Noise => Format {
                 law: Law::Root(self.noise_power()),
                 range: 0..=MAX_31_BITS,
                 ..self.linear(1.0, self.membrane.dimension.squared().per_second())
             },
-            _ => self.level(),
+            Register::Potential => self.level(),
+            Register::Threshold | Register::Reset | Register::Barrier | Register::Rest => self.held_level(),
         }
     }
 
@@ -99,17 +122,12 @@ impl Scale {
 
     fn linear(&self, factor: f64, dimension: Dimension) -> Format {
         let range = self.rails.low.into()..=self.rails.high.into();
-        Format {
-            law: Law::Linear(factor / self.membrane.lsb),
-            range,
-            dimension,
-            remedy: "raise the population's `full_scale`",
-        }
+        Format::new(Law::Linear(factor / self.membrane.lsb), range, dimension, "raise the population's `full_scale`")
     }
 }
 
 pub(crate) fn time_constant(law: Law, range: std::ops::RangeInclusive<i64>) -> Format {
-    Format { law, range, dimension: Dimension::TIME, remedy: "change it, or `tick`" }
+    Format::new(law, range, Dimension::TIME, "change it, or `tick`")
 }
 
 /// A power of two, so that whole numbers and their ratios are exact.

@@ -7,7 +7,7 @@ use spikewright_chip::{Bank, Weight};
 use crate::data_file::DataFile;
 use crate::document::{Node, Origin};
 use crate::quantise::Quantiser;
-use crate::{Dimension, Files, Problem, Result};
+use crate::{DeadZone, Dimension, Files, Problem, Result};
 
 /// The magnitudes of a weight, zero included.
 pub const DAC_CODES: usize = Weight::MAX_MAGNITUDE as usize + 1;
@@ -19,6 +19,48 @@ const UNITS_PER_STEP: u64 = 256;
 /// The highest level that a table can hold, in weight steps.
 const MAX_LEVEL: f64 = 255.0;
 
+/// The chip model's `[dac]`. With neither part the DAC is ideal.
+#[derive(Clone, Debug, Default)]
+pub struct DacModel {
+    /// Each code's steady current.
+    pub measured: Option<DacTable>,
+    /// What switching the DAC on and off does to a pulse's charge.
+    pub dead_zone: Option<DeadZone>,
+}
+
+impl DacModel {
+    pub(crate) fn read(node: &Node, files: &dyn Files) -> Result<Self> {
+        let table = node.table(&["transfer", "dead_zone"])?;
+        if table.get("dead_zone").is_none() {
+            table.require("transfer", "\"dac.csv\"")?;
+        }
+        Ok(Self {
+            measured: table.optional("transfer", |node| DacTable::read(node, files))?,
+            dead_zone: table.optional("dead_zone", DeadZone::read)?,
+        })
+    }
+
+    /// What each code delivers in a pulse, in weight steps, unless the DAC is ideal. The dead zone needs `unit_na`.
+    pub fn levels(&self, unit_na: Option<f64>, pulse_s: f64) -> Option<[f64; DAC_CODES]> {
+        let pulsed = self.dead_zone.as_ref().zip(unit_na).map(|(zone, unit_na)| zone.levels(unit_na, pulse_s));
+        match (self.measured.as_ref().map(|table| table.levels), pulsed) {
+            (Some(steady), Some(pulsed)) => {
+                Some(std::array::from_fn(|code| (steady[code] * pulsed[code] / code.max(1) as f64).min(MAX_LEVEL)))
+            }
+            (steady, pulsed) => steady.or(pulsed),
+        }
+    }
+
+    /// Notes the worst error of a measured table in a bank whose step is `step_lsb`.
+    pub(crate) fn note_rounding(&self, step_lsb: u64, quantiser: &mut Quantiser) {
+        let Some(DacTable { levels, origin }) = &self.measured else { return };
+        let transfer = dac_transfer(&mut Bank { pulse_cycles: 1, ..Bank::default() }, step_lsb, levels);
+        let steps_per_unit = step_lsb.div_ceil(UNITS_PER_STEP) as f64 / step_lsb as f64;
+        let stored = transfer.0.iter().map(|&level| f64::from(level) * steps_per_unit);
+        quantiser.note(levels, stored, origin, Dimension::PLAIN);
+    }
+}
+
 /// A measured DAC.
 #[derive(Clone, Debug)]
 pub struct DacTable {
@@ -28,9 +70,7 @@ pub struct DacTable {
 }
 
 impl DacTable {
-    /// Reads the chip model's `[dac]`.
-    pub(crate) fn read(node: &Node, files: &dyn Files) -> Result<Self> {
-        let node = node.table(&["transfer"])?.require("transfer", "\"dac.csv\"")?;
+    fn read(node: &Node, files: &dyn Files) -> Result<Self> {
         let mut levels = [0.0; DAC_CODES];
         if node.is_list() {
             for (level, item) in levels.iter_mut().zip(node.list_of(DAC_CODES, "the levels of codes 0 to 63")?) {
@@ -45,15 +85,6 @@ impl DacTable {
             return Err(node.error(Problem::OutOfRange, "levels in weight steps, near 63 at code 63", remedy));
         }
         Ok(Self { levels, origin: node.origin().clone() })
-    }
-
-    /// [`dac_transfer`] of this table, with its worst rounding error noted.
-    pub(crate) fn load(&self, bank: &mut Bank, step_lsb: u64, quantiser: &mut Quantiser) -> Transfer {
-        let transfer = dac_transfer(bank, step_lsb, &self.levels);
-        let steps_per_unit = step_lsb.div_ceil(UNITS_PER_STEP) as f64 / step_lsb as f64;
-        let stored = transfer.0.iter().map(|&level| f64::from(level) * steps_per_unit);
-        quantiser.note(&self.levels, stored, &self.origin, Dimension::PLAIN);
-        transfer
     }
 }
 

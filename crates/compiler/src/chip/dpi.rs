@@ -32,11 +32,13 @@ impl DpiModel {
         lsb_per_tick: f64,
         quantiser: &mut Quantiser,
     ) -> Result<Nonlinear> {
-        let format = |factor| Format {
-            law: Law::Linear(factor),
-            range: 1..=u32::MAX.into(),
-            dimension: Dimension::CURRENT,
-            remedy: "change the population's `full_scale` or `coupling`",
+        let format = |factor| {
+            Format::new(
+                Law::Linear(factor),
+                1..=u32::MAX.into(),
+                Dimension::CURRENT,
+                "change the population's `full_scale` or `coupling`",
+            )
         };
         let store = format(lsb_per_tick / (1.0 - linear.keep.to_num::<f64>()));
         let bend = self.specific_current.as_ref().map(|current| quantiser.one(current, &format(lsb_per_tick)));

@@ -3,6 +3,8 @@
 pub(crate) mod dac;
 pub(crate) mod dead_zone;
 mod dpi;
+mod extender;
+pub(crate) mod generator;
 pub(crate) mod model;
 pub(crate) mod ratings;
 pub(crate) mod spreads;

@@ -2,12 +2,14 @@
 
 use spikewright_chip::{Geometry, limits};
 
+use super::dac::DacModel;
 use super::dpi::DpiModel;
+use super::extender::Extender;
 use crate::document::{Node, Sign, Table};
-use crate::{Costs, DacTable, Dimension, Files, Limits, Mismatch, Result};
+use crate::{BiasGenerator, Costs, Dimension, Files, Limits, Mismatch, Result};
 
 pub(crate) const KEYS: &[&str] =
-    &["clock", "mesh", "core", "port", "dpi", "dac", "calibration", "mismatch", "limits", "energy"];
+    &["clock", "mesh", "core", "port", "dpi", "dac", "pulse", "biases", "calibration", "mismatch", "limits", "energy"];
 
 /// The memories that firmware must fit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,14 +39,17 @@ pub struct ChipModel {
     pub capacity: Capacity,
     /// `C U_T / kappa`, in nanoampere seconds: a DPI's time constant times its `I_tau`.
     pub dpi_charge: f64,
-    /// The DAC's transfer table, unless it is ideal.
-    pub dac: Option<DacTable>,
+    /// How its DACs depart from the ideal one.
+    pub dac: DacModel,
+    /// Its bias generator, unless every neuron can have currents of its own, of any value.
+    pub generator: Option<BiasGenerator>,
     /// How much its devices differ.
     pub mismatch: Mismatch,
     /// What its analog circuits can do.
     pub limits: Limits,
     /// What its operations cost.
     pub costs: Costs,
+    pub(crate) extender: Extender,
     /// The excitatory and the inhibitory DPI, unless linear.
     pub(crate) dpis: [Option<DpiModel>; 2],
 }
@@ -85,12 +90,40 @@ impl ChipModel {
             geometry,
             capacity,
             dpi_charge: dpi_charge(dpi)?,
-            dac: top.optional("dac", |node| DacTable::read(node, files))?,
+            dac: top.or("dac", DacModel::default(), |node| DacModel::read(node, files))?,
+            generator: top.optional("biases", BiasGenerator::read)?,
+            extender: top.or("pulse", Extender::default(), Extender::read)?,
             mismatch: top.or("mismatch", Mismatch::default(), Mismatch::read)?,
             limits: top.or("limits", Limits::default(), Limits::read)?,
             costs: top.or("energy", Costs::default(), Costs::read)?,
             dpis: [dpi.optional("excitatory", DpiModel::read)?, dpi.optional("inhibitory", DpiModel::read)?],
         })
+    }
+
+    /// The current that the chip makes when it is asked for `na`.
+    pub fn bias_na(&self, na: f64) -> f64 {
+        self.generator.map_or(na, |generator| generator.nearest(na))
+    }
+
+    /// The least and the greatest bias current: what its limits allow and its generator makes.
+    pub fn bias_span_na(&self) -> [f64; 2] {
+        let [least, greatest] = self.limits.bias_current_na;
+        let Some([lowest, highest]) = self.generator.map(|generator| generator.span_na()) else {
+            return [least, greatest];
+        };
+        if self.limits.is_placeholder[0] { [lowest, highest] } else { [least.max(lowest), greatest.min(highest)] }
+    }
+
+    /// The keys of the limits that sign-off can only assume, because the model leaves them at their placeholders.
+    pub fn placeholder_limits(&self) -> Vec<&'static str> {
+        let [bias, pulse] = self.limits.is_placeholder;
+        let limits = [("limits.bias_current", bias && self.generator.is_none()), ("limits.dac_pulse", pulse)];
+        limits.into_iter().filter_map(|(key, is_placeholder)| is_placeholder.then_some(key)).collect()
+    }
+
+    /// The bias current of a pulse extender for this width, if the model has the extender's ramp.
+    pub fn extender_na(&self, width_s: f64) -> Option<f64> {
+        self.extender.charge.map(|charge| charge / width_s)
     }
 }
 

@@ -12,25 +12,45 @@ pub struct Limits {
     pub dac_pulse_s: f64,
     /// The shortest pulse in which the learning comparators decide.
     pub comparator_pulse_s: f64,
+    /// The share of a projection's charge by which its DACs may be off.
+    pub dac_loss: f64,
+    /// Whether `bias_current` and `dac_pulse` are still the defaults, which come from no circuit.
+    pub(crate) is_placeholder: [bool; 2],
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { bias_current_na: [1e-3, 1e3], dac_pulse_s: 10e-9, comparator_pulse_s: 0.8e-6 }
+        Self {
+            bias_current_na: [1e-3, 1e3],
+            dac_pulse_s: 10e-9,
+            comparator_pulse_s: 0.8e-6,
+            dac_loss: 0.1,
+            is_placeholder: [true; 2],
+        }
     }
 }
 
 impl Limits {
     pub(crate) fn read(node: &Node) -> Result<Self> {
-        let (table, usual) = (node.table(&["bias_current", "dac_pulse", "comparator_pulse"])?, Self::default());
+        let (table, usual) =
+            (node.table(&["bias_current", "dac_pulse", "comparator_pulse", "dac_loss", "source"])?, Self::default());
         let range =
             |node: &Node| match node.pair("[least, greatest]", |it| it.quantity(Dimension::CURRENT, Sign::Positive))? {
                 [least, greatest] if least <= greatest => Ok([least, greatest]),
                 _ => Err(node.error(Problem::OutOfRange, "[least, greatest], in that order", "swap the two")),
             };
+        let bias_current_na = table.or("bias_current", usual.bias_current_na, range)?;
+        let dac_pulse_s = table.or("dac_pulse", usual.dac_pulse_s, Node::time)?;
+        let has_source = !table.or("source", "", Node::text)?.trim().is_empty();
+        let is_vouched_for = |key| has_source && table.get(key).is_some();
         Ok(Self {
-            bias_current_na: table.or("bias_current", usual.bias_current_na, range)?,
-            dac_pulse_s: table.or("dac_pulse", usual.dac_pulse_s, Node::time)?,
+            bias_current_na,
+            dac_pulse_s,
+            dac_loss: table.or("dac_loss", usual.dac_loss, |node| node.number(0.0..=1.0))?,
+            is_placeholder: [
+                bias_current_na == usual.bias_current_na && !is_vouched_for("bias_current"),
+                dac_pulse_s == usual.dac_pulse_s && !is_vouched_for("dac_pulse"),
+            ],
             comparator_pulse_s: table.or("comparator_pulse", usual.comparator_pulse_s, Node::time)?,
         })
     }
@@ -57,6 +77,8 @@ pub struct Costs {
     pub core_cycle: f64,
     /// The leakage and bias currents of one core, in picowatts.
     pub core_static: f64,
+    /// The analog supply in millivolts, if the DACs, DPIs and biases are to be counted by their currents.
+    pub supply_mv: Option<f64>,
 }
 
 impl Default for Costs {
@@ -72,6 +94,7 @@ impl Default for Costs {
             pixel_spike: 0.1,
             core_cycle: 1.0,
             core_static: 100e6,
+            supply_mv: None,
         }
     }
 }
@@ -90,10 +113,11 @@ impl Costs {
             ("core_cycle", &mut costs.core_cycle, Dimension::ENERGY),
             ("core_static", &mut costs.core_static, Dimension::POWER),
         ];
-        let table = node.table(&fields.each_ref().map(|field| field.0))?;
+        let table = node.table(&[&fields.each_ref().map(|field| field.0)[..], &["supply"]].concat())?;
         for (key, cost, dimension) in fields {
             *cost = table.or(key, *cost, |node| node.quantity_in(dimension, 0.0..=1e15))?;
         }
+        costs.supply_mv = table.optional("supply", |node| node.quantity_in(Dimension::VOLTAGE, 1.0..=1e5))?;
         Ok(costs)
     }
 }

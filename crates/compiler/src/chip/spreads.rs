@@ -18,17 +18,48 @@ pub struct Mismatch {
     pub dac: f64,
     /// Of a comparator's offset, over its branch current.
     pub comparator: f64,
+    /// Of each synapse's gain. This spread and those after it are zero unless the model names them, whatever `all` is.
+    pub synapse: f64,
+    /// Of each bank's pulse width.
+    pub pulse: f64,
+    /// Of a neuron's refractory period.
+    pub refractory: f64,
+    /// Of what a neuron's bias register adds.
+    pub bias: f64,
 }
 
 impl Default for Mismatch {
     fn default() -> Self {
-        Self { threshold: 0.075, leak: 0.14, tau: 0.14, gain: 0.2, dac: 0.08, comparator: 0.075 }
+        Self {
+            threshold: 0.075,
+            leak: 0.14,
+            tau: 0.14,
+            gain: 0.2,
+            dac: 0.08,
+            comparator: 0.075,
+            synapse: 0.0,
+            pulse: 0.0,
+            refractory: 0.0,
+            bias: 0.0,
+        }
     }
 }
 
 impl Mismatch {
     pub(crate) fn read(node: &Node) -> Result<Self> {
-        let table = node.table(&["all", "threshold", "leak", "tau", "gain", "dac", "comparator"])?;
+        let table = node.table(&[
+            "all",
+            "threshold",
+            "leak",
+            "tau",
+            "gain",
+            "dac",
+            "comparator",
+            "synapse",
+            "pulse",
+            "refractory",
+            "bias",
+        ])?;
         let share = |node: &Node| node.number(0.0..=1.0);
         let (all, usual) = (table.optional("all", share)?, Self::default());
         let spread = |key, usual| table.or(key, all.unwrap_or(usual), share);
@@ -39,6 +70,10 @@ impl Mismatch {
             gain: spread("gain", usual.gain)?,
             dac: spread("dac", usual.dac)?,
             comparator: spread("comparator", usual.comparator)?,
+            synapse: table.or("synapse", 0.0, share)?,
+            pulse: table.or("pulse", 0.0, share)?,
+            refractory: table.or("refractory", 0.0, share)?,
+            bias: table.or("bias", 0.0, share)?,
         })
     }
 }

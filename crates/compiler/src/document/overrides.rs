@@ -11,10 +11,12 @@ use crate::diagnostic::{listed, suggest};
 use crate::{Diagnostic, Problem, Result};
 
 const MAX_DEPTH: usize = 16;
+const WILDCARD: &str = "*";
 
 /// A value that replaces, or adds to, what a file says. Parse one from `KEY=VALUE`.
 ///
-/// The key is dotted, with list items numbered from 0. A value that is not TOML is taken as text.
+/// The key is dotted, with list items numbered from 0. A part `*` stands for every name or item there.
+/// A value that is not TOML is taken as text.
 #[derive(Clone, Debug)]
 pub struct Override {
     path: Vec<String>,
@@ -113,6 +115,29 @@ impl Override {
 
     /// Sets the value in the tree of `root`.
     pub fn apply(&self, root: &mut Node) -> Result<()> {
+        if !self.path.iter().any(|name| name == WILDCARD) {
+            return self.set(root);
+        }
+        let paths = matches(root, &self.path);
+        if paths.is_empty() {
+            let found = format!("`{}` matches nothing", self.key());
+            let allowed = "a key whose parts before the last are in the file";
+            return Err(self.key_origin.error(Problem::BadOverride, found, allowed, "check each part's spelling"));
+        }
+        paths.into_iter().try_for_each(|path| self.for_path(path).set(root))
+    }
+
+    /// The same, as if it had been written for one of its matches. Random draws and messages follow that key.
+    fn for_path(&self, path: Vec<String>) -> Self {
+        let outer = self.key().split('.').count().saturating_sub(path.len());
+        let key =
+            self.key().split('.').take(outer).chain(path.iter().map(String::as_str)).collect::<Vec<_>>().join(".");
+        let mut node = self.node.clone();
+        rename(&mut node, key.as_str().into());
+        Self { path, key_origin: Origin { key: key.into(), ..self.key_origin.clone() }, node }
+    }
+
+    fn set(&self, root: &mut Node) -> Result<()> {
         let mut node = root;
         for (depth, name) in self.path.iter().enumerate() {
             node = self.enter(node, name, depth + 1 == self.path.len())?;
@@ -152,5 +177,40 @@ impl Override {
         }
         let node = Node { origin: origin.clone(), value: Value::Table(Vec::new()) };
         Ok(&mut entries.push_mut(Entry { name: name.to_owned(), name_origin: origin, node }).node)
+    }
+}
+
+/// The paths from `node` that `pattern` stands for. Only a last part that is no wildcard may be new.
+fn matches(node: &Node, pattern: &[String]) -> Vec<Vec<String>> {
+    let Some((first, rest)) = pattern.split_first() else { return vec![Vec::new()] };
+    let children: Vec<(String, &Node)> = match &node.value {
+        Value::Table(_) if rest.is_empty() && first != WILDCARD => return vec![pattern.to_vec()],
+        Value::Table(entries) => entries.iter().map(|entry| (entry.name.clone(), &entry.node)).collect(),
+        Value::List(items) => items.iter().enumerate().map(|(place, item)| (place.to_string(), item)).collect(),
+        _ => Vec::new(),
+    };
+    let chosen = children.into_iter().filter(|(name, _)| first == WILDCARD || name == first);
+    let paths = |(name, child): (String, _)| {
+        matches(child, rest).into_iter().map(move |tail| [vec![name.clone()], tail].concat())
+    };
+    chosen.flat_map(paths).collect()
+}
+
+/// Gives a value, and all that it contains, the keys that go with `key`.
+fn rename(node: &mut Node, key: Arc<str>) {
+    node.origin.key = key;
+    match &mut node.value {
+        Value::Table(entries) => {
+            for entry in entries {
+                entry.name_origin.key = node.origin.key_of(&entry.name).into();
+                rename(&mut entry.node, entry.name_origin.key.clone());
+            }
+        }
+        Value::List(items) => {
+            for (place, item) in items.iter_mut().enumerate() {
+                rename(item, node.origin.key_of(&place.to_string()).into());
+            }
+        }
+        _ => {}
     }
 }

@@ -19,7 +19,7 @@ use self::probe::ProbeSpec;
 use self::projection::ProjectionSpec;
 use self::sign_off::SignOff;
 use self::stimulus::StimulusSpec;
-use self::write::WriteSpec;
+use self::write::{Change, WriteSpec};
 use crate::document::{Node, Table};
 use crate::files::Noted;
 use crate::spread::Setting;
@@ -131,18 +131,22 @@ impl Firmware {
         populations
             .extend(section(top, "populations", |name, node| PopulationSpec::read(name, node, files).map(Some))?);
         check_names_differ(&populations)?;
-        let projections =
+        let mut projections =
             section(top, "projections", |name, node| ProjectionSpec::read(name, node, &populations, files))?;
         let stimuli = section(top, "stimuli", |name, node| StimulusSpec::read(name, node, &populations))?;
-        let writes = top.or("writes", &[][..], Node::list)?;
+        let writes = top.or("writes", &[][..], Node::list)?.iter();
+        let writes =
+            writes.map(|node| WriteSpec::read(node, &populations, &projections)).collect::<Result<Vec<_>>>()?;
+        for write in &writes {
+            if let Change::Bank { projection, pulse: Some(_), .. } = write.change {
+                projections[projection].own_bank = true;
+            }
+        }
         Ok(Self {
             seed: top.or("seed", 0, |node| node.integer(0..=u64::MAX))?,
             sign_off: SignOff::read(top, &populations, &stimuli)?,
             stimuli,
-            writes: writes
-                .iter()
-                .map(|node| WriteSpec::read(node, &populations, &projections))
-                .collect::<Result<_>>()?,
+            writes,
             probes: section(top, "probes", |name, node| {
                 ProbeSpec::read(name, node, &populations, &projections).map(Some)
             })?,

@@ -4,7 +4,7 @@ use spikewright_chip::{Mode, ResetMode, limits};
 
 use crate::document::{Node, Origin, Sign, Table};
 use crate::spread::{Setting, Spread};
-use crate::{Dimension, Problem, Result};
+use crate::{ChipModel, Dimension, Problem, Result};
 
 #[rustfmt::skip]
 pub(super) const KEYS: &[&str] = &[
@@ -58,6 +58,8 @@ pub(crate) enum BiasForm {
 pub(crate) struct DpiSpec {
     pub timing: Option<DpiTiming>,
     pub gain: Option<Setting>,
+    /// `I_gain` in nanoamperes, if the gain was written so.
+    pub i_gain: Option<f64>,
     pub reversal: Option<Setting>,
 }
 
@@ -140,14 +142,37 @@ impl NeuronSpec {
         })
     }
 
+    /// The `coupling`, which the setting at `origin` needs because it `does` something.
+    pub fn require_coupling(&self, origin: &Origin, does: &str) -> Result<f64> {
+        self.coupling.as_ref().map(|coupling| coupling.value).ok_or_else(|| {
+            let found = format!("`{}` {does}, and its population has no `coupling`", origin.key());
+            let remedy = format!("add one in {}", self.weight_dimension().coupling().unit());
+            origin.error(Problem::MissingKey, found, "the charge that moves the membrane by one unit", remedy)
+        })
+    }
+
     /// What a weight onto these neurons measures.
     pub fn weight_dimension(&self) -> Dimension {
         if self.mode == Mode::Conductance { Dimension::PLAIN } else { self.dimension }
     }
 }
 
+impl DpiSpec {
+    /// The `I_tau` and `I_gain` that it asks of the chip, in nanoamperes, unless it is instantaneous.
+    /// A plain `gain` is a multiple of the `I_tau` that the chip really makes.
+    pub fn currents(&self, chip: &ChipModel) -> Option<[Setting; 2]> {
+        let i_tau = match self.timing.as_ref()? {
+            DpiTiming::Current(current) => current.clone(),
+            DpiTiming::Tau(tau) => Setting { value: chip.dpi_charge / tau.value, origin: tau.origin.clone() },
+        };
+        let gain = self.gain.clone().unwrap_or(Setting { value: 1.0, origin: i_tau.origin.clone() });
+        let i_gain = Setting { value: self.i_gain.unwrap_or(gain.value * chip.bias_na(i_tau.value)), ..gain };
+        Some([i_tau, i_gain])
+    }
+}
+
 impl DpiTiming {
-    /// The time constant, on a chip with this [`crate::ChipModel::dpi_charge`].
+    /// The time constant, on a chip with this [`ChipModel::dpi_charge`].
     pub fn tau(&self, dpi_charge: f64) -> Setting {
         match self {
             Self::Tau(tau) => tau.clone(),
@@ -200,6 +225,7 @@ fn read_dpi(population: Table<'_>, key: &str, mode: Mode, unit: Dimension) -> Re
         Some(("gain", node)) => Some(Setting::quantity(node, Dimension::PLAIN, Sign::NotNegative)?),
         Some((_, node)) => {
             let (gain, tau) = (current(node)?, current(table.require("i_tau", "\"10 pA\"")?)?);
+            dpi.i_gain = Some(gain.value);
             Some(Setting { value: gain.value / tau.value, ..gain })
         }
         None => None,

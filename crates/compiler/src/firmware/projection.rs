@@ -10,7 +10,7 @@ use crate::document::{Node, Origin, Sign, Table};
 use crate::spread::{Distribution, Setting};
 use crate::{Dimension, Files, Problem, Result};
 
-const COMMON_KEYS: &[&str] = &["from", "to", "pattern", "step", "pulse", "plastic", "enabled"];
+const COMMON_KEYS: &[&str] = &["from", "to", "pattern", "step", "current", "pulse", "plastic", "own_bank", "enabled"];
 const WEIGHT_KEYS: &[&str] = &["weight", "code", "conductance"];
 const PATTERNS: [(&str, &[&str]); 5] = [
     ("one-to-one", &[]),
@@ -34,7 +34,11 @@ pub(crate) struct ProjectionSpec {
     pub weight_unit: WeightUnit,
     pub weight_origin: Origin,
     pub step: Option<Setting>,
+    /// The DAC's unit current, in place of `step`.
+    pub current: Option<Setting>,
     pub pulse: Option<Setting>,
+    /// Whether it shares its banks with no other projection.
+    pub own_bank: bool,
     pub plastic: Option<Plasticity>,
 }
 
@@ -99,15 +103,12 @@ impl ProjectionSpec {
         };
         let (weight_unit, weight) = read_weight(key, weight_node, neurons)?;
         if matches!(weight_unit, WeightUnit::Code) || table.get("plastic").is_some() {
-            table.require("step", "0.01")?;
+            table.one_of(&["step", "current"], "0.01")?;
         }
-        if let Some(pulse) = table.get("pulse").filter(|_| source.kind().is_binary()) {
-            return Err(pulse.error(
-                Problem::Conflict,
-                "no `pulse` from a binary source: it has one cycle",
-                "remove it",
-            ));
+        if let Some(("current", node)) = table.at_most_one_of(&["step", "current"])? {
+            require_coupling(target, node.origin(), "is in amperes")?;
         }
+        table.optional("pulse", |pulse| refuse_binary_pulse(source, pulse))?;
         let spec = Self {
             name: name.to_owned(),
             origin: node.origin().clone(),
@@ -119,11 +120,28 @@ impl ProjectionSpec {
             weight_unit,
             weight_origin: weight_node.origin().clone(),
             step: table.optional("step", |node| Setting::quantity(node, neurons.weight_dimension(), Sign::Positive))?,
+            current: table.optional("current", |node| Setting::quantity(node, Dimension::CURRENT, Sign::Positive))?,
+            own_bank: table.or("own_bank", false, Node::switch)? || table.get("plastic").is_some(),
             pulse: table.optional("pulse", |node| Setting::read(node, Node::duration))?,
             plastic: table.optional("plastic", |node| read_plasticity(node, neurons.dimension))?,
         };
         Ok(table.or("enabled", true, Node::switch)?.then_some(spec))
     }
+}
+
+pub(crate) fn refuse_binary_pulse(source: &PopulationSpec, pulse: &Node) -> Result<()> {
+    if source.kind().is_binary() {
+        return Err(pulse.error(Problem::Conflict, "no `pulse` from a binary source: it has one cycle", "remove it"));
+    }
+    Ok(())
+}
+
+/// Refuses the setting at `origin`, which `does` something, if its target has no `coupling`.
+pub(crate) fn require_coupling(target: &PopulationSpec, origin: &Origin, does: &str) -> Result<()> {
+    let Some(neurons) = target.neurons().filter(|neurons| neurons.coupling.is_none()) else { return Ok(()) };
+    let found = format!("`{}` {does}, and its target `{}` has no `coupling`", origin.key(), target.name);
+    let remedy = format!("add one to `{}`, in {}", target.origin.key(), neurons.weight_dimension().coupling().unit());
+    Err(origin.error(Problem::MissingKey, found, "the charge that moves the membrane by one unit", remedy))
 }
 
 /// The place of the projection that `node` names.

@@ -11,7 +11,7 @@ use crate::document::{Node, Sign, Table};
 use crate::spread::{Setting, Spread};
 use crate::{Dimension, Problem, Result};
 
-const LEARNING_KEYS: &[&str] = &["at", "projection", "learning"];
+const PROJECTION_KEYS: &[&str] = &["at", "projection", "learning", "pulse"];
 const POPULATION_KEYS: &[&str] = &["at", "population", "neurons"];
 pub(crate) const SPIKING_VALUES: &[&str] =
     &["bias", "drive", "threshold", "reset", "barrier", "rest", "potential", "refractory", "leak", "noise"];
@@ -25,7 +25,7 @@ pub(crate) struct WriteSpec {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Change {
-    Learning { projection: usize, enabled: bool },
+    Bank { projection: usize, learning: Option<bool>, pulse: Option<Setting> },
     Values { population: usize, members: Range<u32>, values: Vec<(Written, Spread)> },
 }
 
@@ -40,21 +40,33 @@ pub(crate) enum Written {
 impl WriteSpec {
     pub fn read(node: &Node, populations: &[PopulationSpec], projections: &[ProjectionSpec]) -> Result<Self> {
         let table =
-            node.table(&[POPULATION_KEYS, &LEARNING_KEYS[1..], SPIKING_VALUES, &["rate", "activity"]].concat())?;
+            node.table(&[POPULATION_KEYS, &PROJECTION_KEYS[1..], SPIKING_VALUES, &["rate", "activity"]].concat())?;
         let at = Setting::read(table.require("at", "\"100 ms\"")?, Node::time)?;
         let change = match table.one_of(&["population", "projection"], "\"exc\"")? {
             ("population", name) => read_values(table, name, populations)?,
-            (_, name) => {
-                table.narrow(LEARNING_KEYS, "a write to a projection")?;
-                let projection = projection::find(name, projections)?;
-                if projections[projection].plastic.is_none() {
-                    return Err(name.error(Problem::Conflict, "a plastic projection", "add `plastic` to it"));
-                }
-                Change::Learning { projection, enabled: table.require("learning", "false")?.switch()? }
-            }
+            (_, name) => read_bank(table, name, populations, projections)?,
         };
         Ok(Self { at, change })
     }
+}
+
+fn read_bank(
+    table: Table<'_>,
+    name: &Node,
+    populations: &[PopulationSpec],
+    projections: &[ProjectionSpec],
+) -> Result<Change> {
+    table.narrow(PROJECTION_KEYS, "a write to a projection")?;
+    let projection = projection::find(name, projections)?;
+    match table.get("pulse") {
+        Some(pulse) => projection::refuse_binary_pulse(&populations[projections[projection].from], pulse)?,
+        None => drop(table.one_of(&["learning", "pulse"], "false")?),
+    }
+    if table.get("learning").is_some() && projections[projection].plastic.is_none() {
+        return Err(name.error(Problem::Conflict, "a plastic projection", "add `plastic` to it"));
+    }
+    let pulse = table.optional("pulse", |node| Setting::read(node, Node::duration))?;
+    Ok(Change::Bank { projection, learning: table.optional("learning", Node::switch)?, pulse })
 }
 
 fn read_values(table: Table<'_>, name: &Node, populations: &[PopulationSpec]) -> Result<Change> {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use spikewright_chip::{Address, CoreId, Image};
 
 use crate::document::Origin;
-use crate::mismatch::Devices;
+use crate::mismatch::CoreDevices;
 use crate::scale::Scale;
 use crate::{
-    Camera, ChipModel, CoreUse, Kind, Membrane, Projection, Quantisation, ResourceUse, Shape, Signal, Stimuli,
+    Bias, Camera, ChipModel, CoreUse, Kind, Membrane, Projection, Quantisation, ResourceUse, Shape, Signal, Stimuli,
 };
 
 /// A compiled firmware: the image, and all that is needed to feed a run and to read its results.
@@ -38,6 +38,10 @@ pub struct Program {
     pub cores: Vec<CoreUse>,
     /// The greatest use of each resource, beside its capacity.
     pub resources: Vec<ResourceUse>,
+    /// Each core's biases.
+    pub biases: Vec<Vec<Bias>>,
+    /// What the known currents among those carry over the whole run, in nanocoulombs. A shared one counts once.
+    pub bias_charge_nc: f64,
     /// Every setting that the registers cannot hold exactly.
     pub quantisations: Vec<Quantisation>,
     /// Each address's population and place in it.
@@ -47,8 +51,8 @@ pub struct Program {
     pub(crate) stimuli: Stimuli,
     /// Each population's register formats.
     pub(crate) scales: Vec<Option<Scale>>,
-    /// Each core's and slot's mismatch. It is empty on the nominal chip.
-    pub(crate) devices: Vec<Vec<Option<Devices>>>,
+    /// Each core's mismatch. It is empty on the nominal chip.
+    pub(crate) devices: Vec<CoreDevices>,
 }
 
 impl Program {
@@ -105,6 +109,8 @@ pub struct Population {
     pub kind: Kind,
     /// The scale of its registers. An input has none.
     pub membrane: Option<Membrane>,
+    /// The gains that the firmware asks of the excitatory and the inhibitory DPI.
+    pub asked_gains: [f64; 2],
     /// Each member's address.
     pub addresses: Vec<Address>,
 }

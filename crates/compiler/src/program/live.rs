@@ -3,7 +3,7 @@
 //! Values are in [`Dimension::unit`]. They are rounded as those of `[[writes]]` are, and meet the same mismatch.
 
 use spikewright_chip::neuron::Neuron;
-use spikewright_chip::{Address, CoreId, Cycle, Engine, NeuronRegisters, Register, Write};
+use spikewright_chip::{Address, Cycle, Engine, NeuronRegisters, Register, Write};
 
 use crate::diagnostic::{listed, suggest};
 use crate::firmware::neuron::BiasForm;
@@ -41,7 +41,7 @@ impl<'a> Target<'a> {
         let Some(scale) = program.scales[population] else {
             return Ok(Self { program, population, key, written: Written::Level, format: None });
         };
-        let bias = |form| (Written::Bias(form), scale.bias(form));
+        let bias = |form| (Written::Bias(form), scale.held_bias(form));
         let (written, format) = match register_named(key) {
             Some(register) => (Written::Register(register), scale.register(register)),
             None if key == "drive" => bias(BiasForm::Drive),
@@ -85,6 +85,7 @@ impl<'a> Target<'a> {
             let refusal = || out_of_range(format!("`{}` is {value}", self.label()), allowed());
             return if value <= most { Ok(value) } else { Err(refusal()) };
         };
+        format.check_reach(value, &self.label())?;
         let bits = format.nearest(value, &self.label())? as f64;
         if self.register().is_none() {
             let peak = if self.is_noise() { (bits * bits + added).sqrt() } else { (bits.abs() + added).copysign(bits) };
@@ -171,10 +172,8 @@ impl Stimuli {
         if !program.projections[projection].plastic {
             return Err(conflict(format!("`{name}` is fixed"), "a plastic projection", "add `plastic` to it"));
         }
-        let bank = |(core, row): (CoreId, usize)| (core, program.image.cores[core.index()].rows[row].bank);
-        let mut banks: Vec<_> = program.rows(projection).map(bank).collect();
-        banks.dedup();
-        self.waiting_writes.extend(banks.into_iter().map(|(core, bank)| Write::Learning { core, bank, enabled }));
+        let banks = &program.projections[projection].banks;
+        self.waiting_writes.extend(banks.iter().map(|&(core, bank)| Write::Learning { core, bank, enabled }));
         Ok(())
     }
 
@@ -213,7 +212,7 @@ impl Program {
 
     fn devices_of(&self, address: Address) -> Option<Devices> {
         let (core, slot) = self.slot(address)?;
-        self.devices.get(core.index())?[slot]
+        self.devices.get(core.index())?.neurons[slot]
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod compiled;
 mod live;
+mod pulses;
 mod survey;
 mod synapses;
 

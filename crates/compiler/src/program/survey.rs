@@ -1,5 +1,7 @@
 //! What the host will do in a run, known before it starts.
 
+use std::ops::Range;
+
 use spikewright_chip::{Bank, CoreId, Register, Tick, Write};
 
 use crate::Program;
@@ -36,23 +38,28 @@ impl Program {
     }
 
     /// The last stretch of the run's ticks in which a projection learns, if there is one.
-    pub fn learning_ticks(&self, projection: usize) -> Option<std::ops::Range<Tick>> {
-        let (core, row) = self.rows(projection).next()?;
+    pub fn learning_ticks(&self, projection: usize) -> Option<Range<Tick>> {
+        self.learning_spans(projection).pop()
+    }
+
+    /// Every stretch of the run's ticks in which a projection learns.
+    pub fn learning_spans(&self, projection: usize) -> Vec<Range<Tick>> {
+        let Some((core, row)) = self.rows(projection).next() else { return Vec::new() };
         let memory = &self.image.cores[core.index()];
         let bank = memory.rows[row].bank;
         let switches = self.stimuli.timed_writes().filter_map(|(tick, write)| match write {
             Write::Learning { core: at, bank: of, enabled } if (at, of) == (core, bank) => Some((tick, enabled)),
             _ => None,
         });
-        let (mut since, mut last) = (memory.banks[usize::from(bank)].learning.then_some(0), None);
+        let (mut since, mut spans) = (memory.banks[usize::from(bank)].learning.then_some(0), Vec::new());
         for (tick, enabled) in switches.filter(|&(tick, _)| tick < self.ticks).chain([(self.ticks, false)]) {
             if enabled {
                 since.get_or_insert(tick);
             } else if let Some(start) = since.take().filter(|&start| start < tick) {
-                last = Some(start..tick);
+                spans.push(start..tick);
             }
         }
-        last
+        spans
     }
 
     /// The registers of a projection's first bank, unless it has no synapse.

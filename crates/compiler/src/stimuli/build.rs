@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use spikewright_chip::{CoreId, Cycle, Register, Tick, Write};
+use spikewright_chip::{Cycle, Register, Tick, Write};
 
 use super::drive::{Change, Drive, Term, Waveform, Writer};
 use super::inputs::{Arrivals, Source, Train};
@@ -18,7 +18,7 @@ use crate::firmware::write::{self, WriteSpec, Written};
 use crate::quantise::{self, Timing};
 use crate::scale::Scale;
 use crate::spread::{Setting, Spread, peak};
-use crate::{Dimension, Problem, Result};
+use crate::{Dimension, Problem, Projection, Result};
 
 /// The most events that one input population may draw in a tick.
 pub(crate) const MAX_EVENTS_PER_TICK: f64 = (1 << 20) as f64;
@@ -40,7 +40,7 @@ struct Plan<'a> {
 /// The stimuli, and the writes that give every neuron its first bias and noise.
 pub(crate) fn build(
     scales: &[Option<Scale>],
-    banks: &[Vec<(CoreId, u8)>],
+    projections: &[Projection],
     context: &mut Context<'_>,
 ) -> Result<(Stimuli, Vec<Write>)> {
     let firmware = context.firmware;
@@ -50,7 +50,7 @@ pub(crate) fn build(
     let mut schedule = Vec::new();
     for spec in &firmware.writes {
         let tick = context.quantiser.one(&spec.at, &context.timing.ticks(0))? as Tick;
-        schedule.extend(actions(spec, &mut plans, banks, context)?.into_iter().map(|action| (tick, action)));
+        schedule.extend(actions(spec, &mut plans, projections, context)?.into_iter().map(|action| (tick, action)));
     }
     schedule.sort_by_key(|&(tick, _)| tick);
     for spec in &firmware.stimuli {
@@ -70,6 +70,7 @@ pub(crate) fn build(
         schedule: schedule.into(),
         next_action: 0,
         next_tick: 0,
+        pulse_cycles: projections.iter().map(|projection| projection.pulse_cycles).collect(),
         tick_cycles: context.timing.tick_cycles,
         waiting_writes: Vec::new(),
         waiting_events: BTreeMap::new(),
@@ -80,12 +81,15 @@ pub(crate) fn build(
 fn actions(
     spec: &WriteSpec,
     plans: &mut [Plan<'_>],
-    banks: &[Vec<(CoreId, u8)>],
+    projections: &[Projection],
     context: &mut Context<'_>,
 ) -> Result<Vec<Action>> {
     match spec.change {
-        write::Change::Learning { projection, enabled } => {
-            let writes = banks[projection].iter().map(|&(core, bank)| Write::Learning { core, bank, enabled });
+        // A width's writes depend on the bank's mismatch, and are scheduled once that is drawn.
+        write::Change::Bank { learning: None, .. } => Ok(Vec::new()),
+        write::Change::Bank { projection, learning: Some(enabled), .. } => {
+            let writes =
+                projections[projection].banks.iter().map(|&(core, bank)| Write::Learning { core, bank, enabled });
             Ok(vec![Action::Send(writes.collect())])
         }
         write::Change::Values { population, ref members, ref values } => {
@@ -125,9 +129,10 @@ impl<'a> Plan<'a> {
         context: &mut Context<'_>,
     ) -> Result<Vec<f64>> {
         let (values, is_noise) = match (self.scale, written) {
-            (Some(scale), Written::Bias(form)) => {
-                (context.spread(spread, count, &scale.bias(form))?.into_iter().map(|bits| bits as f64).collect(), false)
-            }
+            (Some(scale), Written::Bias(form)) => (
+                context.spread(spread, count, &scale.held_bias(form))?.into_iter().map(|bits| bits as f64).collect(),
+                false,
+            ),
             (Some(scale), _) => {
                 let bits = context.spread(spread, count, &scale.register(Register::Noise))?;
                 (bits.into_iter().map(|bits| (bits * bits) as f64).collect(), true)

@@ -147,13 +147,20 @@ pub(crate) struct Writer {
     members: Arc<[(Address, usize)]>,
     per_core: u32,
     runs: Vec<Run>,
+    /// Each member's mismatch of its bias. Empty if there is none.
+    bias_gains: Vec<f64>,
 }
 
 impl Writer {
     pub fn new(addresses: &[Address], per_core: u32) -> Self {
         let mut members: Vec<_> = addresses.iter().copied().zip(0..).collect();
         members.sort_unstable();
-        Self { members: members.into(), per_core, runs: Vec::new() }
+        Self { members: members.into(), per_core, runs: Vec::new(), bias_gains: Vec::new() }
+    }
+
+    pub fn scale_biases(&mut self, gain: impl Fn(Address) -> f64) {
+        self.bias_gains = vec![1.0; self.members.len()];
+        self.members.iter().for_each(|&(address, member)| self.bias_gains[member] = gain(address));
     }
 
     pub fn update(&mut self, drive: &Drive, change: Change, writes: &mut Vec<Write>) {
@@ -163,8 +170,8 @@ impl Writer {
             Change::Base => self.regroup(drive),
         }
         for run in &mut self.runs {
-            let values =
-                [drive.level(run.member), drive.noise_power(run.member).sqrt()].map(|value| value.round() as i32);
+            let bias = drive.level(run.member) * self.bias_gains.get(run.member).unwrap_or(&1.0);
+            let values = [bias, drive.noise_power(run.member).sqrt()].map(|value| value.round() as i32);
             for (place, register) in [Register::Bias, Register::Noise].into_iter().enumerate() {
                 if run.held.is_none_or(|held| held[place] != values[place]) {
                     push_write(writes, (run.address, self.per_core), run.count, register, values[place]);
@@ -176,7 +183,9 @@ impl Writer {
 
     fn regroup(&mut self, drive: &Drive) {
         let continues = |&(a, first): &(Address, usize), &(b, second): &(Address, usize)| {
-            b.0 == a.0 + 1 && b.0 % self.per_core != 0 && drive.are_alike(first, second)
+            let is_unbiased = drive.terms.is_empty() && drive.levels[first] == 0.0;
+            let gains_agree = is_unbiased || self.bias_gains.get(first) == self.bias_gains.get(second);
+            b.0 == a.0 + 1 && b.0 % self.per_core != 0 && gains_agree && drive.are_alike(first, second)
         };
         let run =
             |run: &[(Address, usize)]| Run { member: run[0].1, address: run[0].0, count: run.len() as u16, held: None };

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use spikewright_chip::{Cycle, InputEvent, Polarity, Tick, TickInput, Write};
+use spikewright_chip::{Address, Cycle, InputEvent, Polarity, Tick, TickInput, Write};
 
 use super::Signal;
-use super::drive::{self, Drive};
+use super::drive::{self, Change, Drive};
 use super::inputs::Source;
 
 /// A run's register writes and host events. Its memory does not depend on the run's length, and a
@@ -21,6 +21,8 @@ pub struct Stimuli {
     pub(crate) next_action: usize,
     pub(crate) next_tick: Tick,
     pub(crate) tick_cycles: u32,
+    /// Each projection's width as last written, without mismatch.
+    pub(crate) pulse_cycles: Vec<u32>,
     /// Live writes, for the next tick.
     pub(crate) waiting_writes: Vec<Write>,
     /// The inputs of injected spikes, by their cycle.
@@ -47,6 +49,12 @@ pub(crate) enum Outlet {
 #[derive(Clone, Debug)]
 pub(crate) enum Action {
     Send(Vec<Write>),
+    /// Gives a projection a new width, by these writes.
+    Pulse {
+        projection: usize,
+        cycles: u32,
+        writes: Vec<Write>,
+    },
     /// Replaces what stimuli are added to. One value stands for all members.
     Rebase {
         population: usize,
@@ -73,6 +81,10 @@ impl Stimuli {
         while let Some((_, action)) = self.schedule.get(self.next_action).filter(|(at, _)| *at == tick) {
             match action {
                 Action::Send(writes) => input.writes.extend_from_slice(writes),
+                Action::Pulse { projection, cycles, writes } => {
+                    self.pulse_cycles[*projection] = *cycles;
+                    input.writes.extend_from_slice(writes);
+                }
                 Action::Rebase { population, members, values, is_noise } => {
                     self.feeds[*population].drive.rebase(members.clone(), values, *is_noise);
                 }
@@ -92,6 +104,18 @@ impl Stimuli {
 
     pub(crate) fn signal(&self, name: &str) -> Option<&Signal> {
         self.feeds.iter().find_map(|feed| feed.drive.signal(name))
+    }
+
+    /// Makes each neuron's bias register hold its level times `gain`, and gives the writes for the first tick.
+    pub(crate) fn scale_biases(&mut self, gain: impl Fn(Address) -> f64) -> Vec<Write> {
+        let mut writes = Vec::new();
+        for Feed { drive, outlet, .. } in &mut self.feeds {
+            if let Outlet::Registers(writer) = outlet {
+                writer.scale_biases(&gain);
+                writer.update(drive, Change::Base, &mut writes);
+            }
+        }
+        writes
     }
 
     /// Replaces each timed write by those that `change` gives for it.

@@ -5,12 +5,14 @@
 //! nothing larger than one source's fan-out is ever held beside the image.
 
 mod capacity;
+mod dac;
 mod patterns;
 mod projection;
 mod weights;
 
 use spikewright_chip::{Address, CoreId, CoreImage, Position, RouteTable, Row};
 
+pub(crate) use self::dac::pulse_format;
 pub use self::projection::Projection;
 use self::weights::Encoder;
 use crate::context::Context;
@@ -22,8 +24,6 @@ pub(crate) struct Wiring {
     pub projections: Vec<Projection>,
     /// For each core, each row's projection.
     pub row_projections: Vec<Vec<u32>>,
-    /// For each projection, its bank in each core that has one.
-    pub banks: Vec<Vec<(CoreId, u8)>>,
 }
 
 /// One projection on its way into the cores.
@@ -33,6 +33,7 @@ struct Link {
     slots: Vec<(u16, u16)>,
     /// Its bank in each core, once it has a synapse there.
     banks: Vec<Option<usize>>,
+    own_bank: bool,
 }
 
 pub(crate) fn wire(cores: &mut [CoreImage], scales: &[Option<Scale>], context: &mut Context<'_>) -> Result<Wiring> {
@@ -51,12 +52,13 @@ pub(crate) fn wire(cores: &mut [CoreImage], scales: &[Option<Scale>], context: &
             encoder: Encoder::new(spec, scale, context)?,
             slots: slots.collect(),
             banks: vec![None; cores.len()],
+            own_bank: spec.own_bank,
         });
         outgoing[spec.from].push((index, context.seed.named(spec.origin.key())));
     }
 
     let (mut routes, mut row_projections) = (RouteTable::default(), vec![Vec::new(); cores.len()]);
-    let (mut contacts, mut reached) = (Vec::new(), Vec::new());
+    let (mut contacts, mut reached, mut shared) = (Vec::new(), Vec::new(), vec![Vec::new(); cores.len()]);
     for (source, owner) in (0..).map(Address).zip(&placement.owners) {
         let (projections, member) =
             owner.map_or((&[][..], 0), |(population, member)| (&outgoing[population as usize], member));
@@ -64,7 +66,7 @@ pub(crate) fn wire(cores: &mut [CoreImage], scales: &[Option<Scale>], context: &
         for &(index, seed) in projections {
             patterns::draw(&specs[index], firmware, member, seed.numbered(member.into()), &mut contacts);
             let first = reached.len();
-            links[index].store(source, &contacts, cores, &mut reached);
+            links[index].store(source, &contacts, cores, &mut shared, &mut reached);
             reached[first..].iter().for_each(|core: &CoreId| row_projections[core.index()].push(index as u32));
         }
         reached.sort_unstable();
@@ -74,23 +76,30 @@ pub(crate) fn wire(cores: &mut [CoreImage], scales: &[Option<Scale>], context: &
     }
     capacity::check_stored(cores, &row_projections, firmware)?;
 
-    let banks = links.iter().map(|link| {
-        geometry.core_ids().zip(&link.banks).filter_map(|(core, &bank)| Some((core, bank? as u8))).collect()
-    });
-    let banks = banks.collect();
-    let projections = links.into_iter().zip(specs).map(|(link, spec)| link.encoder.report(spec)).collect();
-    Ok(Wiring { routes, projections, row_projections, banks })
+    let report = |(link, spec): (Link, _)| {
+        let banks = geometry.core_ids().zip(link.banks).filter_map(|(core, bank)| Some((core, bank? as u8)));
+        link.encoder.report(spec, banks.collect())
+    };
+    Ok(Wiring { routes, projections: links.into_iter().zip(specs).map(report).collect(), row_projections })
 }
 
 impl Link {
-    /// Appends one source's rows, and notes the core of each.
-    fn store(&mut self, source: Address, contacts: &[(u32, f64)], cores: &mut [CoreImage], reached: &mut Vec<CoreId>) {
+    /// Appends one source's rows, and notes the core of each. `shared` has each core's banks that may be shared.
+    fn store(
+        &mut self,
+        source: Address,
+        contacts: &[(u32, f64)],
+        cores: &mut [CoreImage],
+        shared: &mut [Vec<usize>],
+        reached: &mut Vec<CoreId>,
+    ) {
         let (first, slots) = (reached.len(), &self.slots);
         for run in contacts.chunk_by(|a, b| slots[a.0 as usize].0 == slots[b.0 as usize].0) {
             let id = CoreId(slots[run[0].0 as usize].0);
             let core = &mut cores[id.index()];
             if !reached[first..].iter().rev().any(|&other| other == id) {
-                let bank = *self.banks[id.index()].get_or_insert_with(|| claim_bank(core, &self.encoder));
+                let shared = if self.own_bank { &mut Vec::new() } else { &mut shared[id.index()] };
+                let bank = *self.banks[id.index()].get_or_insert_with(|| claim_bank(core, shared, &self.encoder));
                 core.rows.push(Row { source, bank: bank as u8, start: core.targets.len() as u32, len: 0 });
                 reached.push(id);
             }
@@ -102,10 +111,11 @@ impl Link {
     }
 }
 
-/// Equal banks are shared, but not plastic ones: each projection has its own learning switch.
-fn claim_bank(core: &mut CoreImage, Encoder { bank, transfer, .. }: &Encoder) -> usize {
+/// An equal bank among the `shared` ones, or else a new one, which joins them.
+fn claim_bank(core: &mut CoreImage, shared: &mut Vec<usize>, Encoder { bank, transfer, .. }: &Encoder) -> usize {
     let is_equal = |&place: &usize| core.banks[place] == *bank && core.transfers.get(place) == transfer.as_ref();
-    (0..core.banks.len()).find(is_equal).filter(|_| !bank.plastic).unwrap_or_else(|| {
+    shared.iter().copied().find(is_equal).unwrap_or_else(|| {
+        shared.push(core.banks.len());
         core.banks.push(*bank);
         core.transfers.extend(transfer.clone());
         core.banks.len() - 1

@@ -1,7 +1,10 @@
 //! What became of a projection.
 
-use crate::Dimension;
+use spikewright_chip::CoreId;
+
+use super::dac::Dac;
 use crate::document::Origin;
+use crate::{DAC_CODES, Dimension};
 
 /// A projection as it was wired.
 #[derive(Clone, Debug)]
@@ -38,4 +41,11 @@ pub struct Projection {
     pub magnitude: f64,
     /// The greatest difference between a weight as asked and as stored.
     pub worst_error: f64,
+    /// The DAC's unit current in nanoamperes, if the target has a `coupling`.
+    pub unit_na: Option<f64>,
+    /// How many weights start at each magnitude.
+    pub magnitudes: [u64; DAC_CODES],
+    pub(crate) dac: Dac,
+    /// Its bank in each core that has one.
+    pub(crate) banks: Vec<(CoreId, u8)>,
 }

@@ -101,7 +101,7 @@ fn every_chip_model_in_the_repository_is_built_in_and_valid() {
     assert_eq!(folder.read_dir().unwrap().count(), SHIPPED_CHIPS.len());
     for (name, _) in SHIPPED_CHIPS {
         let geometry = build(CELL, &[&format!("chip={name}")]).image.geometry;
-        assert!(name.starts_with(&format!("mesh-{}x{}", geometry.width, geometry.height)));
+        assert!(name.ends_with(&format!("-{}x{}", geometry.width, geometry.height)));
     }
 }
 

@@ -1,7 +1,9 @@
 //! The compiler, from text to what the chip then does.
 
 mod analog;
+mod biases;
 mod camera;
+mod currents;
 mod dead_zone;
 mod errors;
 mod loading;

@@ -1,0 +1,102 @@
+//! The mismatch of one neuron and its DPIs.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use fixed::types::{I1F31, I16F16, U0F32};
+use spikewright_chip::dpi::DpiRegisters;
+use spikewright_chip::neuron::Rails;
+use spikewright_chip::{NeuronRegisters, Register};
+
+use super::factor::factor;
+use crate::Mismatch;
+use crate::random::Seed;
+
+/// How one neuron's circuits change what is written to its registers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Devices {
+    rails: Rails,
+    /// Where the threshold is measured from.
+    reset: i32,
+    /// A factor.
+    threshold: f64,
+    /// A factor.
+    leak: f64,
+    /// An offset, in LSB.
+    rest: f64,
+    /// A factor.
+    refractory: f64,
+    /// A factor, which the stimuli apply as they write the bias register.
+    pub bias: f64,
+}
+
+impl Devices {
+    pub fn received(&self, register: Register, bits: i32) -> i32 {
+        let (value, reset) = (f64::from(bits), f64::from(self.reset));
+        let value = match register {
+            Register::Threshold => reset + (value - reset) * self.threshold,
+            Register::Leak => value * self.leak,
+            Register::Refractory => value * self.refractory,
+            Register::Rest => value + self.rest,
+            _ => value,
+        };
+        register.clamp(value.round() as i32, self.rails)
+    }
+
+    /// What was written, if `bits` was received. Where a factor is under 1, several writes give the same bits.
+    pub fn written(&self, register: Register, bits: i32) -> i32 {
+        let (value, reset) = (f64::from(bits), f64::from(self.reset));
+        let value = match register {
+            Register::Threshold => reset + (value - reset) / self.threshold,
+            Register::Leak => value / self.leak,
+            Register::Refractory => value / self.refractory,
+            Register::Rest => value - self.rest,
+            _ => value,
+        };
+        value.round() as i32
+    }
+}
+
+/// Draws one neuron's devices, and changes its registers to what they make of them.
+pub(super) fn vary(spreads: &Mismatch, registers: &mut NeuronRegisters, rails: Rails, seed: Seed) -> Devices {
+    let mut random = seed.stream();
+    let devices = Devices {
+        rails,
+        reset: registers.reset,
+        threshold: factor(spreads.threshold, random.normal()),
+        leak: factor(spreads.leak, random.normal()),
+        // The mean of two independent offsets.
+        rest: spreads.comparator * branch_current(registers, rails) * FRAC_1_SQRT_2 * random.normal(),
+        refractory: factor(spreads.refractory, seed.named("refractory").stream().normal()),
+        bias: factor(spreads.bias, seed.named("bias").stream().normal()),
+    };
+    registers.threshold = devices.received(Register::Threshold, registers.threshold);
+    registers.leak = devices.received(Register::Leak, registers.leak);
+    registers.rest = devices.received(Register::Rest, registers.rest);
+    registers.refractory_ticks = devices.received(Register::Refractory, registers.refractory_ticks as i32) as u32;
+    let kept = libm::pow(1.0 - registers.leak_rate.to_num::<f64>(), devices.leak);
+    registers.leak_rate = I1F31::saturating_from_num(1.0 - kept);
+    for dpi in &mut registers.dpis {
+        vary_dpi(dpi, factor(spreads.tau, random.normal()), factor(spreads.gain, random.normal()));
+    }
+    devices
+}
+
+/// `I_tau` divides both the time constant and the gain, so a slower filter is also a stronger one.
+/// An instantaneous synapse has no `I_tau`.
+fn vary_dpi(dpi: &mut DpiRegisters, tau: f64, i_gain: f64) {
+    let gain = if dpi.keep == U0F32::ZERO { i_gain } else { i_gain * tau };
+    dpi.keep = U0F32::saturating_from_num(libm::pow(dpi.keep.to_num(), 1.0 / tau));
+    dpi.gain = I16F16::saturating_from_num(dpi.gain.to_num::<f64>() * gain);
+    if let Some(nonlinear) = &mut dpi.nonlinear {
+        // Both are currents held as stores, and a store is its current times the time constant.
+        nonlinear.knee = (f64::from(nonlinear.knee) * gain).round() as u32;
+        nonlinear.floor = ((f64::from(nonlinear.floor) * tau).round() as u32).max(1);
+    }
+}
+
+/// What flows in a comparator at rest, in LSB. The membrane current is zero at the barrier; without
+/// one, the way from rest to threshold stands in.
+pub(super) fn branch_current(registers: &NeuronRegisters, rails: Rails) -> f64 {
+    let other = if registers.barrier > rails.low { registers.barrier } else { registers.threshold };
+    f64::from(registers.rest.abs_diff(other))
+}
