@@ -1,5 +1,6 @@
 //! `check`: its rules, expectations, outputs, margins and yield.
 
+mod analog;
 mod chips;
 mod expectations;
 mod margins;

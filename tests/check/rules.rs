@@ -55,6 +55,8 @@ const CASES: &[Case] = &[
     ("unreached", "error", &[&["projections.ab.enabled=false"]], "populations.b.initial=0.99", "populations.b.initial=1"),
     ("balance-condition", "error", &[PAIR], "populations.b.bias=1.06/ms", "populations.b.bias=1.04/ms"),
     ("dac-pulse", "error", &[&["chip.limits.dac_pulse=1us"]], "projections.ab.pulse=990ns", "projections.ab.pulse=1us"),
+    // 1 pC a spike, of which 10% may be lost.
+    ("dac-loss", "error", &[&["populations.b.coupling=2pC", "projections.ab.pulse=10us"]], "chip.dac.dead_zone.lost=101fC", "chip.dac.dead_zone.lost=99fC"),
     ("comparator-pulse", "error", &[PLASTIC], "projections.ab.pulse=790ns", "projections.ab.pulse=800ns"),
     ("learning-undamped", "error", &[PLASTIC], "projections.ab.plastic.feedback=0.031", "projections.ab.plastic.feedback=0.03125"),
     ("learning-unstable", "error", &[RECURRENT], "populations.a.refractory=0us", "populations.a.refractory=100us"),

@@ -6,8 +6,17 @@ use spikewright_report::significant;
 
 /// A quantity with an SI prefix, such as `12.5 ms`.
 pub fn si(value: f64, unit: &str) -> String {
-    const PREFIXES: [(f64, &str); 8] =
-        [(1e9, "G"), (1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "u"), (1e-9, "n"), (1e-12, "p")];
+    const PREFIXES: [(f64, &str); 9] = [
+        (1e9, "G"),
+        (1e6, "M"),
+        (1e3, "k"),
+        (1.0, ""),
+        (1e-3, "m"),
+        (1e-6, "u"),
+        (1e-9, "n"),
+        (1e-12, "p"),
+        (1e-15, "f"),
+    ];
     let usable = PREFIXES.iter().filter(|(scale, _)| unit != "s" || *scale <= 1.0);
     let (scale, prefix) = usable.copied().find(|(scale, _)| value.abs() >= scale * 0.9995).unwrap_or((1.0, ""));
     format!("{} {prefix}{unit}", significant(value / scale, 4))

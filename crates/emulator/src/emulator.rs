@@ -167,6 +167,17 @@ impl Emulator {
         Ok(self.feed.stimuli.set_learning(&self.program, projection, enabled)?)
     }
 
+    /// Gives a projection's pulses a new width in seconds, just before the next tick. Its DACs keep their current, so
+    /// the width scales all its weights. It is refused if the projection shares a weight bank: see `own_bank`.
+    pub fn set_pulse(&mut self, projection: &str, seconds: f64) -> Result<()> {
+        Ok(self.feed.stimuli.set_pulse(&self.program, projection, seconds)?)
+    }
+
+    /// The width of a projection's pulses in seconds, as it was last written and rounded, without mismatch.
+    pub fn pulse(&self, projection: &str) -> Result<f64> {
+        Ok(self.feed.stimuli.pulse(&self.program, projection)?)
+    }
+
     /// Sends spikes of a `spikes` or `poisson` input into the port. Each is a neuron, and a cycle from
     /// [`Self::cycle`] on. If one is refused, none is sent.
     pub fn inject(&mut self, population: &str, spikes: &[(u32, u64)]) -> Result<()> {

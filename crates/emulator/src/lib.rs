@@ -7,6 +7,7 @@
 //! The `spikewright` crate makes most of these types public. What only the other internal crates may use of them is in
 //! the `...Internals` traits, which it doesn't export.
 
+mod analog_energy;
 mod drive;
 mod emulator;
 mod energy;

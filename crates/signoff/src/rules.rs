@@ -59,6 +59,7 @@ rules! {
     Unreached = "unreached", Static, "Some input reaches every population";
     BalanceCondition = "balance-condition", Static, "Each declared pair has a stable balanced state";
     DacPulse = "dac-pulse", Static, "Pulses are long enough for the DAC";
+    DacLoss = "dac-loss", Static, "The DACs deliver the charge that their codes stand for";
     ComparatorPulse = "comparator-pulse", Static, "Plastic pulses are long enough for the comparators";
     LearningUndamped = "learning-undamped", Static, "Something damps each learning loop";
     LearningUnstable = "learning-unstable", Static, "Recurrent learning has no setting that is known to run away";

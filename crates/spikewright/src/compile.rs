@@ -7,10 +7,11 @@ use std::sync::Arc;
 use serde_json::{Map, json};
 use spikewright_command::text::{columns, si};
 use spikewright_command::{Error, ErrorInternals, Listener, Outcome, Result, stamped};
-use spikewright_compiler::{Program, Projection, Quantisation, ResourceUse};
+use spikewright_compiler::{Dimension, Program, Projection, Quantisation, ResourceUse};
 use spikewright_emulator::{Prepared, Setup, SetupInternals, warnings};
 use spikewright_report::{grouped, significant};
 
+use crate::bias_list;
 use crate::rtl::export::{self, Written};
 
 /// A firmware that fits its chip: what it uses, and how each setting was rounded.
@@ -60,15 +61,16 @@ impl Outcome for Compiled {
             let core = it.core.map(|at| [at.x, at.y]);
             (it.resource.name().to_owned(), json!({"used": it.used, "capacity": it.capacity, "core": core}))
         };
+        let pulse_s = |it: &Projection| f64::from(it.pulse_cycles) / program.chip.clock_hz;
         let projection = |it: &Projection| {
             let Projection { synapses, step, clipped, zeroed, worst_error, .. } = it;
             let unit = it.dimension.unit();
-            let entry = json!({"synapses": synapses, "step": step, "unit": unit, "clipped": clipped, "zeroed": zeroed, "worst_error": worst_error});
+            let entry = json!({"synapses": synapses, "step": step, "unit": unit, "clipped": clipped, "zeroed": zeroed, "worst_error": worst_error, "pulse_seconds": pulse_s(it), "unit_amperes": it.unit_na.map(bias_list::amperes)});
             (it.name.clone(), entry)
         };
         let quantisation = |it: &Quantisation| json!({"key": it.origin.key(), "unit": it.dimension.unit(), "asked": it.asked, "got": it.got, "relative": it.relative});
-        let cores = program.cores.iter().map(|it| {
-            json!({"core": [it.at.x, it.at.y], "neurons": it.neurons, "synapses": it.synapses, "rows": it.rows, "banks": it.banks})
+        let cores = program.cores.iter().zip(&program.biases).map(|(it, biases)| {
+            json!({"core": [it.at.x, it.at.y], "neurons": it.neurons, "synapses": it.synapses, "rows": it.rows, "banks": it.banks, "biases": bias_list::json(biases)})
         });
         let object = json!({
             "firmware": self.name,
@@ -118,16 +120,21 @@ impl Compiled {
         if !program.projections.is_empty() {
             let projections = program.projections.iter().map(|it| {
                 let [step, error] = [it.step, it.worst_error].map(|value| it.dimension.show(value));
-                [it.name.clone(), grouped(it.synapses), step, error, grouped(it.clipped), grouped(it.zeroed)]
+                let pulse = si(f64::from(it.pulse_cycles) / program.chip.clock_hz, "s");
+                [it.name.clone(), grouped(it.synapses), pulse, step, error, grouped(it.clipped), grouped(it.zeroed)]
             });
             writeln!(out)?;
-            columns(out, ["Projection", "Synapses", "Step", "Worst error", "Clipped", "Zeroed"], projections)?;
+            columns(out, ["Projection", "Synapses", "Pulse", "Step", "Worst error", "Clipped", "Zeroed"], projections)?;
         }
+        bias_list::describe(program, out)?;
         if program.quantisations.is_empty() {
             return writeln!(out, "\nThe registers hold every setting exactly.");
         }
         let quantisations = program.quantisations.iter().map(|it| {
-            let [asked, got] = [it.asked, it.got].map(|value| it.dimension.show(value));
+            let [asked, got] = [it.asked, it.got].map(|value| match it.dimension {
+                Dimension::CURRENT => bias_list::readable(value),
+                other => other.show(value),
+            });
             [it.origin.key().to_owned(), asked, got, significant(100.0 * it.relative, 2)]
         });
         writeln!(out)?;

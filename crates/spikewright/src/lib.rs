@@ -18,6 +18,7 @@
 //! # Ok::<(), spikewright::Error>(())
 //! ```
 
+mod bias_list;
 mod compile;
 mod convert;
 mod init;

@@ -167,6 +167,8 @@ fn methods(setup: Setup, chip: &Emulator, sweep: &Sweep) {
         Emulator::read: fn(&mut Emulator, &str, &str) -> Result<Vec<f64>>;
         Emulator::write: fn(&mut Emulator, &str, &str, &[(u32, f64)]) -> Result<()>;
         Emulator::set_learning: fn(&mut Emulator, &str, bool) -> Result<()>;
+        Emulator::set_pulse: fn(&mut Emulator, &str, f64) -> Result<()>;
+        Emulator::pulse: fn(&Emulator, &str) -> Result<f64>;
         Emulator::inject: fn(&mut Emulator, &str, &[(u32, u64)]) -> Result<()>;
         Emulator::packets: fn(&mut Emulator) -> Packets;
         Emulator::weights: fn(&mut Emulator, &str) -> Result<Weights>;

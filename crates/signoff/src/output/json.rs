@@ -1,7 +1,7 @@
 //! The object that `--json` prints.
 
 use serde_json::{Map, Value, json};
-use spikewright_emulator::summary_json;
+use spikewright_emulator::{RunInternals, summary_json};
 
 use crate::chips::{Chip, Yield};
 use crate::finding::{Finding, Leave};
@@ -20,6 +20,7 @@ impl Check {
             "passed": self.passed,
             "firmware": self.name,
             "findings": self.findings.iter().map(finding).collect::<Vec<_>>(),
+            "placeholder_limits": run.map(|run| run.program().chip.placeholder_limits()),
             "suggestion": self.suggestion,
             "rules": rules.map(|&rule| (rule.name().to_owned(), self.status(rule).into())).collect::<Map<_, _>>(),
             "waivers": self.waivers.iter().map(waiver).collect::<Vec<_>>(),

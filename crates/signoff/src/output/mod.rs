@@ -81,6 +81,16 @@ impl Check {
             ("FIFOs", levels.join(", ") + " at the fullest"),
             ("Power", format!("{}, and {} in all", si(energy.watts(), "W"), si(energy.joules(), "J"))),
         ];
+        let others = if energy.has_borrowed_costs() { "; the digital costs are borrowed from other chips" } else { "" };
+        figures.extend(
+            energy.analog_watts().map(|watts| ("Analog", format!("{} of that, from currents{others}", si(watts, "W")))),
+        );
+        let placeholders = trial.run.program().chip.placeholder_limits();
+        if !placeholders.is_empty() {
+            let keys = placeholders.join(" and ");
+            figures
+                .push(("Limits", format!("a pass rests on placeholder values of {keys}, which come from no circuit")));
+        }
         if let Some(chips) = &self.chips {
             figures.push(("Yield", chips.summary()));
             figures

@@ -12,10 +12,10 @@ use crate::finding::Finding;
 pub(super) fn findings(program: &Program, terms: &SignOff) -> Vec<Finding> {
     let mut findings = Vec::from_iter(network::routing(program));
     findings.extend(rounding::settings(program));
+    findings.extend(analog::bias_range(program));
     findings.extend(network::unreached(program));
     findings.extend(terms.balanced.iter().filter_map(|pair| network::balance_condition(program, pair)));
     for (index, population) in program.populations.iter().enumerate().filter(|(_, it)| !it.kind.is_input()) {
-        findings.extend(analog::bias_range(program, index));
         findings.extend(analog::short_taus(program, population));
         findings.extend(rounding::balance_shift(program, index));
     }
@@ -23,6 +23,7 @@ pub(super) fn findings(program: &Program, terms: &SignOff) -> Vec<Finding> {
         findings.extend(rounding::clipped(projection));
         findings.extend(rounding::zeroed(projection));
         findings.extend(analog::short_pulses(program, index));
+        findings.extend(analog::dac_loss(program, index));
         if program.learning_ticks(index).is_some() {
             findings.extend(learning::undamped(program, index));
             findings.extend(learning::unstable(program, index));

@@ -4,7 +4,7 @@ use spikewright_compiler::{Dimension, Program, Projection, Quantisation};
 use spikewright_report::grouped;
 
 use crate::finding::{Finding, percent};
-use crate::network::{SIDES, by_sign, onto};
+use crate::network::{by_sign, onto, shared};
 use crate::rules::Rule;
 
 /// A setting's error, from which it is a warning and an error.
@@ -21,8 +21,15 @@ pub(super) fn settings(program: &Program) -> impl Iterator<Item = Finding> {
     program.quantisations.iter().filter(is_notable).map(|it| {
         let ([asked, got], key) = ([it.asked, it.got].map(|value| it.dimension.show(value)), it.origin.key());
         let message = format!("`{key}` asks for {asked}, and the chip does {got}: {} off", percent(it.relative.abs()));
-        let finer =
-            if it.dimension == Dimension::TIME { "a shorter `tick` or a faster clock" } else { "a lower `full_scale`" };
+        let is_generated =
+            program.biases.iter().flatten().any(|bias| bias.origin.key() == key && bias.na != bias.asked_na);
+        let finer = if is_generated {
+            "a value on a finer range of the bias generator"
+        } else if it.dimension == Dimension::TIME {
+            "a shorter `tick` or a faster clock"
+        } else {
+            "a lower `full_scale`"
+        };
         let owner =
             key.split('.').nth(1).filter(|_| key.starts_with("populations.") || key.starts_with("projections."));
         Finding::new(Rule::Rounding, it.origin.location(), message, format!("write {got}, or use {finer}"))
@@ -62,10 +69,9 @@ pub(super) fn balance_shift(program: &Program, index: usize) -> Option<Finding> 
             stored[side] += by_sign(it.total, it.magnitude)[side];
         }
     }
-    let gain_error = |side: usize| {
-        let prefix = format!("{}.{}.", population.origin.key(), SIDES[side]);
-        let is_gain = |it: &&Quantisation| it.origin.key().starts_with(&prefix) && it.dimension == Dimension::PLAIN;
-        program.quantisations.iter().find(is_gain).map_or(0.0, |it| it.relative)
+    let gain_error = |side: usize| match population.asked_gains[side] {
+        0.0 => 0.0,
+        asked => shared(program, population).dpis[side].gain.to_num::<f64>() / asked - 1.0,
     };
     let has_both = asked.iter().all(|&part| part > 1e-9 * (asked[0] + asked[1]));
     let [excitation, inhibition] = [0, 1].map(|side| stored[side] / asked[side] * (1.0 + gain_error(side)));
