@@ -7,7 +7,7 @@ use spikewright::measures::{decoded_position, pearson, torus_distance};
 use crate::program::{Desk, assert_near, shared, shipped};
 
 /// Sums a picture to 10x10.
-fn coarse(width: usize, height: usize, value: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+pub fn coarse(width: usize, height: usize, value: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     let mut sums = vec![0.0; 100];
     (0..height).for_each(|y| (0..width).for_each(|x| sums[y * 10 / height * 10 + x * 10 / width] += value(x, y)));
     sums

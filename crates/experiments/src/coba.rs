@@ -2,7 +2,7 @@
 
 use spikewright_analysis::measures::{binned_counts, fano_factor, isi_cv, linear_fit, rise_time};
 use spikewright_command::Result;
-use spikewright_emulator::{Run, RunInternals};
+use spikewright_emulator::{Run, RunInternals, Setup};
 use spikewright_report::{Axis, Plot, Raster, Series};
 
 use crate::experiment::Experiment;
@@ -14,7 +14,7 @@ pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "coba",
     claim: "A balanced network of leaky neurons fires irregularly, encodes its drive linearly and responds quickly \
             (Liu's lecture, after Vogels and Abbott).",
-    runs: NETWORKS + NETWORKS * DRIVES_MV.len() + STEP_TRIALS,
+    runs: NETWORKS + (NETWORKS + 1) * DRIVES_MV.len() + 2 * STEP_TRIALS,
     perform,
 };
 
@@ -28,6 +28,15 @@ const STEP_MS: f64 = 100.0;
 const STEP_END_MS: f64 = 160.0;
 const BIN_MS: f64 = 0.5;
 const POPULATIONS: [&str; 2] = ["exc", "inh"];
+/// Inhibition must cancel most of the drive: a neuron alone gains over 1 Hz for each millivolt.
+const MAX_SLOPE_HZ_PER_MV: f64 = 0.3;
+/// A step's response is timed only if its rise is this many times the rate's standard deviation before it.
+const MIN_CONTRAST: f64 = 2.0;
+
+/// The control: the same neurons without any synapse.
+fn uncoupled(setup: Setup) -> Setup {
+    setup.with("projections.*.enabled", false)
+}
 
 fn perform(lab: &Lab<'_>) -> Result<Findings> {
     let mut findings = Findings::default();
@@ -80,17 +89,24 @@ fn draw_currents(run: &Run) -> Result<Plot> {
 }
 
 fn linearity(lab: &Lab<'_>, findings: &mut Findings) -> Result<()> {
+    let rate_hz = |setup: Setup, drive_mv: f64| {
+        let drive =
+            |setup: Setup, name| setup.with(&format!("populations.{name}.drive"), format_args!("{drive_mv} mV"));
+        Ok(Spikes::of(&lab.run(POPULATIONS.iter().fold(setup, drive))?, "exc")?.rate_hz(SETTLED_S))
+    };
     let cases = DRIVES_MV.into_iter().flat_map(|drive_mv| (0..NETWORKS).map(move |network| (drive_mv, network)));
-    let rates_hz = lab.each(cases, |&(drive_mv, network)| {
-        let driven = POPULATIONS.iter().fold(lab.trial(network), |setup, name| {
-            setup.with(&format!("populations.{name}.drive"), format_args!("{drive_mv} mV"))
-        });
-        Ok(Spikes::of(&lab.run(driven)?, "exc")?.rate_hz(SETTLED_S))
-    })?;
-    let rates_hz = coarser(&rates_hz, NETWORKS);
+    let rates_hz = coarser(&lab.each(cases, |&(drive_mv, network)| rate_hz(lab.trial(network), drive_mv))?, NETWORKS);
+    let control_hz = lab.each(DRIVES_MV, |&drive_mv| rate_hz(uncoupled(lab.trial(0)), drive_mv))?;
     let line = linear_fit(&DRIVES_MV, &rates_hz);
     findings.measure("linearity_r2", line.and_then(|line| line.r_squared), "1").at_least(0.9);
-    findings.measure("slope_hz_per_mv", line.map(|line| line.slope), "about 0.09").at_least(0.04);
+    findings
+        .measure("slope_hz_per_mv", line.map(|line| line.slope), "about 0.09")
+        .at_least(0.04)
+        .at_most(MAX_SLOPE_HZ_PER_MV);
+    let control_slope = linear_fit(&DRIVES_MV, &control_hz).map(|line| line.slope);
+    findings
+        .measure("control_slope_hz_per_mv", control_slope, "misses without synapses")
+        .at_least(2.0 * MAX_SLOPE_HZ_PER_MV);
 
     let fitted = DRIVES_MV.map(|drive| (drive, or_nan(line.map(|line| line.intercept + line.slope * drive))));
     let plot = Plot::new("Drive (mV)", "Rate (Hz)")
@@ -100,9 +116,10 @@ fn linearity(lab: &Lab<'_>, findings: &mut Findings) -> Result<()> {
     Ok(())
 }
 
-fn step_response(lab: &Lab<'_>, findings: &mut Findings) -> Result<()> {
+/// The rate around a step in the drive, as a mean over networks that `vary` changes.
+fn stepped_rates_hz(lab: &Lab<'_>, vary: fn(Setup) -> Setup) -> Result<Vec<f64>> {
     let trials = lab.each(0..STEP_TRIALS, |&trial| {
-        let setup = lab.trial(trial).with("duration", format_args!("{STEP_END_MS} ms"));
+        let setup = vary(lab.trial(trial)).with("duration", format_args!("{STEP_END_MS} ms"));
         let stepped = POPULATIONS.iter().fold(setup, |setup, name| {
             let step =
                 format!(r#"{{ to = "{name}", onto = "drive", kind = "step", at = "{STEP_MS} ms", level = "60 mV" }}"#);
@@ -110,11 +127,28 @@ fn step_response(lab: &Lab<'_>, findings: &mut Findings) -> Result<()> {
         });
         Ok(Spikes::of(&lab.run(stepped)?, "exc")?.rates_hz(0.0, BIN_MS / 1e3))
     })?;
-    let rates_hz = mean_signal(&trials);
-    let level = |window| average(during(&rates_hz, BIN_MS, window).iter().copied());
-    let (before, after) = (level(STEP_MS - 30.0..STEP_MS), level(STEP_END_MS - 30.0..STEP_END_MS));
+    Ok(mean_signal(&trials))
+}
+
+/// The mean rate before the step and at the end, and their difference over the rate's standard deviation before it.
+fn levels(rates_hz: &[f64]) -> (f64, f64, f64) {
+    let [early, late] = [STEP_MS, STEP_END_MS].map(|end_ms| during(rates_hz, BIN_MS, end_ms - 30.0..end_ms));
+    let [before, after] = [early, late].map(|rates_hz| average(rates_hz.iter().copied()));
+    (
+        before,
+        after,
+        (after - before) / average(early.iter().map(|rate_hz| (rate_hz - before) * (rate_hz - before))).sqrt(),
+    )
+}
+
+fn step_response(lab: &Lab<'_>, findings: &mut Findings) -> Result<()> {
+    let rates_hz = stepped_rates_hz(lab, |setup| setup)?;
+    let ((before, after, contrast), (.., control_contrast)) =
+        (levels(&rates_hz), levels(&stepped_rates_hz(lab, uncoupled)?));
+    findings.measure("step_contrast", contrast, "well above 1").at_least(MIN_CONTRAST);
+    findings.measure("control_step_contrast", control_contrast, "misses without synapses").at_most(MIN_CONTRAST);
     let rise_ms = rise_time(during(&rates_hz, BIN_MS, STEP_MS..STEP_END_MS), BIN_MS, before, after, 0.9);
-    let response_ms = rise_ms.filter(|_| after > before).map(|rise_ms| rise_ms + BIN_MS / 2.0);
+    let response_ms = rise_ms.filter(|_| contrast >= MIN_CONTRAST).map(|rise_ms| rise_ms + BIN_MS / 2.0);
     findings.measure("response_time_ms", response_ms, "far below 20").at_most(5.0);
 
     let shown = during(&rates_hz, BIN_MS, STEP_MS - 30.0..STEP_END_MS);

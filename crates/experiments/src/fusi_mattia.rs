@@ -2,17 +2,18 @@
 
 use libm::exp;
 use spikewright_command::Result;
+use spikewright_emulator::Setup;
 use spikewright_report::{Axis, Plot, Series};
 
 use crate::experiment::Experiment;
 use crate::findings::Findings;
 use crate::lab::Lab;
-use crate::traces::{Spikes, curve, greatest};
+use crate::traces::{Spikes, curve, greatest, least};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "fusi-mattia",
     claim: "The neuron's rate under drift and noise follows the formula of Fusi and Mattia (1999).",
-    runs: 1,
+    runs: 2,
     perform,
 };
 
@@ -45,15 +46,17 @@ impl Case {
 }
 
 fn perform(lab: &Lab<'_>) -> Result<Findings> {
-    let run = lab.run(lab.trial(0))?;
-    let (mut findings, mut errors) = (Findings::default(), Vec::new());
+    let silence = |setup: Setup, case: &Case| setup.with(&format!("populations.{}.noise", case.population), "0 /s");
+    let runs = lab.each([lab.trial(0), CASES.iter().fold(lab.trial(0), silence)], |setup| lab.run(setup.clone()))?;
+    let (mut findings, mut errors, mut control_errors) = (Findings::default(), Vec::new(), Vec::new());
     let mut transfer = Plot::new("Drift (thresholds/s)", Axis::new("Rate (Hz)").log());
     let mut spread = Plot::new(Axis::new("Interval (ms)").range(0.0, 200.0), Axis::new("Share that is longer"));
     for (colour, case) in CASES.iter().enumerate() {
-        let spikes = Spikes::of(&run, case.population)?;
+        let spikes = Spikes::of(&runs[0], case.population)?;
         let (rate_hz, expected_hz) = (spikes.rate_hz(SETTLED_S), case.rate_hz(case.drift));
         findings.measure(case.key, rate_hz, format!("{expected_hz:.2}"));
         errors.push((rate_hz / expected_hz - 1.0).abs());
+        control_errors.push((Spikes::of(&runs[1], case.population)?.rate_hz(SETTLED_S) / expected_hz - 1.0).abs());
 
         transfer = transfer
             .series(Series::line("", curve(-20.5..109.5, |drift| case.rate_hz(drift))).colour(colour))
@@ -63,6 +66,7 @@ fn perform(lab: &Lab<'_>) -> Result<Findings> {
         spread = spread.series(Series::line(case.population, curve(0.0..200.0, longer)));
     }
     findings.measure("worst_rate_error", greatest(errors), "0").at_most(0.04);
+    findings.measure("least_control_rate_error", least(control_errors), "misses without noise").at_least(0.08);
     findings.figure("Rate against drift", transfer, "Lines are the formula for each case, and dots the chip.");
     findings.figure("Intervals between spikes", spread, "Drift gives regular firing, and noise a long tail.");
     Ok(findings)

@@ -92,7 +92,15 @@ impl<'a> Lab<'a> {
     }
 
     /// The same, with `watch` called after every tick.
-    pub fn run_watched(&self, mut setup: Setup, mut watch: impl FnMut(&mut Emulator)) -> Result<Run> {
+    pub fn run_watched(&self, setup: Setup, mut watch: impl FnMut(&mut Emulator)) -> Result<Run> {
+        self.run_steered(setup, |emulator| {
+            watch(emulator);
+            Ok(())
+        })
+    }
+
+    /// Runs a variant in a closed loop: `steer` is called after every tick, and may write to the chip.
+    pub fn run_steered(&self, mut setup: Setup, mut steer: impl FnMut(&mut Emulator) -> Result<()>) -> Result<Run> {
         self.monitor.go_on()?;
         // Threads gain more on separate runs than within one.
         if self.runs > 1 {
@@ -101,7 +109,7 @@ impl<'a> Lab<'a> {
         let mut options = RunOptions::default();
         options.keep_traces = true;
         let run = run_watched(Emulator::new(&setup)?, options, &mut |emulator: &mut Emulator| {
-            watch(emulator);
+            steer(emulator)?;
             self.monitor.go_on()
         })?;
         let mut troubles = self.troubles.lock().expect("no run panicked");
@@ -136,7 +144,7 @@ fn dpi_saturations(run: &Run) -> u64 {
 /// The user's keys that a later override replaces, whole or in part.
 fn displaced_keys<'a>((users, variants): (&'a [String], &'a [String])) -> impl Iterator<Item = String> + 'a {
     let key = |setting: &'a String| setting.split('=').next().unwrap_or_default().trim();
-    let overlap = |a: &str, b: &str| a.split('.').zip(b.split('.')).all(|(a, b)| a == b);
+    let overlap = |a: &str, b: &str| a.split('.').zip(b.split('.')).all(|(a, b)| a == b || a == "*" || b == "*");
     let is_displaced = move |user: &&str| variants.iter().any(|variant| overlap(user, key(variant)));
     users.iter().map(key).filter(is_displaced).map(str::to_owned)
 }

@@ -17,6 +17,7 @@ mod noise_structure;
 mod outcome;
 mod plastic_synapse;
 mod reproduce;
+mod synaptic_scaling;
 mod traces;
 mod winner_take_all;
 

@@ -7,19 +7,22 @@ use spikewright_report::{Plot, Series};
 use crate::experiment::Experiment;
 use crate::findings::Findings;
 use crate::lab::Lab;
-use crate::traces::{coarser, greatest, least, or_nan, points, probed};
+use crate::traces::{average, coarser, greatest, least, or_nan, points, probed};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "plastic-synapse",
     claim: "One plastic synapse brings a leaky neuron to rest (Büchel et al., Figs. 5 and 6). \
             Without the leak it needs more feedback than their eq. 1 has.",
-    runs: 4,
+    runs: 5,
     perform,
 };
 
 /// The chip's default neuron, with its membrane in weight steps.
 const NON_LEAKY: &str = r#"{ size = 1, threshold = 1000, rest = 0, initial = -128, barrier = -128,
     excitatory = { tau = "1 ms" }, inhibitory = { tau = "1 ms" } }"#;
+/// The authors' rest, and their stop band with a third more for the membrane's ripple.
+const REST_NA: f64 = 8.94;
+const MAX_REST_ERROR_NA: f64 = 0.46;
 const MEMBRANE_POINTS: usize = 250;
 
 /// The weight and the membrane at the end of each tick.
@@ -48,6 +51,11 @@ impl History {
 
     fn settled_s(&self) -> f64 {
         self.changes().last().map_or(0.0, |(time_s, _)| time_s)
+    }
+
+    /// How far the membrane's mean over the last fifth of the run lies from rest.
+    fn rest_error_na(&self) -> f64 {
+        (average(self.membrane[self.membrane.len() * 4 / 5..].iter().copied()) - REST_NA).abs()
     }
 
     /// The weight's range over the second half of the run.
@@ -80,15 +88,20 @@ fn non_leaky(lab: &Lab<'_>, feedback: f64, stop_band: f64) -> Setup {
 
 fn perform(lab: &Lab<'_>) -> Result<Findings> {
     let paired = lab.trial(0).with("projections.fixed.enabled", true);
-    let setups = [lab.trial(0), paired, non_leaky(lab, 1.0, 0.25), non_leaky(lab, 8.0, 4.0)];
+    let frozen = lab.trial(0).with("projections.learned.plastic.learning", false);
+    let setups = [lab.trial(0), paired, non_leaky(lab, 1.0, 0.25), non_leaky(lab, 8.0, 4.0), frozen];
     let histories = lab.each(setups, |setup| History::record(lab, setup.clone()))?;
-    let [alone, paired, swinging, damped] = [0, 1, 2, 3].map(|place| &histories[place]);
+    let [alone, paired, swinging, damped, control] = [0, 1, 2, 3, 4].map(|place| &histories[place]);
 
     let mut findings = Findings::default();
     findings.measure("final_weight_alone", alone.final_weight(), "0").at_least(-1.0).at_most(1.0);
     findings.measure("final_weight_paired", paired.final_weight(), "-26").at_least(-28.0).at_most(-24.0);
     findings.measure("settled_alone_s", alone.settled_s(), "below 0.5").at_most(0.45);
     findings.measure("settled_paired_s", paired.settled_s(), "below 0.5").at_most(0.45);
+    findings.measure("rest_error_na", alone.rest_error_na(), "within the stop band").at_most(MAX_REST_ERROR_NA);
+    findings
+        .measure("control_rest_error_na", control.rest_error_na(), "misses without learning")
+        .at_least(2.0 * MAX_REST_ERROR_NA);
     findings.measure("non_leaky_swing", swinging.swing(), "never settles").at_least(20.0);
     findings.measure("non_leaky_damped_swing", damped.swing(), "0").at_most(0.0);
     findings.measure("non_leaky_damped_weight", damped.final_weight(), "0").at_least(-1.0).at_most(1.0);

@@ -13,10 +13,10 @@ use crate::lab::{Lab, Monitor};
 use crate::outcome::{self, Reproduced, Reproduction};
 use crate::{
     balanced_tracking, camera_tracking, coba, ebn_learning, fusi_mattia, multilayer, noise_structure, plastic_synapse,
-    winner_take_all,
+    synaptic_scaling, winner_take_all,
 };
 
-static EXPERIMENTS: [Experiment; 9] = [
+static EXPERIMENTS: [Experiment; 10] = [
     fusi_mattia::EXPERIMENT,
     noise_structure::EXPERIMENT,
     balanced_tracking::EXPERIMENT,
@@ -26,6 +26,7 @@ static EXPERIMENTS: [Experiment; 9] = [
     winner_take_all::EXPERIMENT,
     ebn_learning::EXPERIMENT,
     plastic_synapse::EXPERIMENT,
+    synaptic_scaling::EXPERIMENT,
 ];
 
 /// How to run the experiments, and what to keep.

@@ -13,12 +13,14 @@ pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "winner-take-all",
     claim: "With enough inhibition and self-excitation, the winner's first spike silences all other neurons \
             (Jin and Seung 2002).",
-    runs: ETAS.len() * DRAWS + SIDE * SIDE * GRID_DRAWS,
+    runs: ETAS.len() * DRAWS + SIDE * SIDE * GRID_DRAWS + CONTROL_DRAWS,
     perform,
 };
 
 const ETAS: [f64; 3] = [0.8, 1.0, 1.2];
 const DRAWS: usize = 300;
+/// The draws without any inhibition.
+const CONTROL_DRAWS: usize = 50;
 /// The grid's cells along each axis, and the draws in each.
 const SIDE: usize = 10;
 const GRID_DRAWS: usize = 8;
@@ -122,9 +124,15 @@ fn perform(lab: &Lab<'_>) -> Result<Findings> {
         Contest::hold(lab, DRAWS + draw, excitation, centre(column, SIDE, MOST_INHIBITION))
     })?;
 
+    let control = lab
+        .each(0..CONTROL_DRAWS, |&draw| Contest::hold(lab, draw, centre(draw, CONTROL_DRAWS, MOST_EXCITATION), 0.0))?;
+
     let mut findings = Findings::default();
     let part = |contests: &[Contest], holds: fn(&Contest) -> bool| share(contests.iter().map(holds));
     findings.measure("single_winner_share", part(strong, |it| it.has_winner), "1").at_least(0.99);
+    findings
+        .measure("control_single_winner_share", part(&control, |it| it.has_winner), "0 without inhibition")
+        .at_most(0.01);
     findings.measure("one_spike_share", part(strong, |it| it.ends_at_once), "1").at_least(0.99);
     findings.measure("multistable_strongest_share", part(strong, |it| it.strongest_wins), "below 1").at_most(0.9);
     let distinct = critical.iter().filter(|contest| contest.lead >= 1.02);
