@@ -23,3 +23,22 @@ fn init_and_record_keep_what_is_there() {
     desk.json(&["init", ".", "--force"]);
     desk.assert_refused(&["record", "scene.toml", "-o", "recording.dat"], &["recording.dat", "--force"]);
 }
+
+/// Each `toml` block adds to the firmware. Each `console` block has a command, and words that it must print.
+#[test]
+fn the_first_firmware_page_does_what_it_says() {
+    let (desk, mut firmware, mut commands) = (Desk::new(), String::new(), 0);
+    let squeezed = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    for block in include_str!("../docs/first-firmware.md").split("```").skip(1).step_by(2) {
+        if let Some(part) = block.strip_prefix("toml") {
+            firmware += part;
+            continue;
+        }
+        let (command, shown) = block.strip_prefix("console\n$ spikewright ").unwrap().split_once('\n').unwrap();
+        let output = desk.write("first.toml", &firmware).run(&command.split(' ').collect::<Vec<_>>());
+        assert_eq!(output.status, i32::from(shown.contains("fails")), "{command}: {}{}", output.stdout, output.stderr);
+        assert!(squeezed(&output.stdout).contains(&squeezed(shown)), "{command}: {}", output.stdout);
+        commands += 1;
+    }
+    assert_eq!(commands, 5);
+}
