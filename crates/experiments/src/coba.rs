@@ -31,7 +31,7 @@ const POPULATIONS: [&str; 2] = ["exc", "inh"];
 /// Inhibition must cancel most of the drive: a neuron alone gains over 1 Hz for each millivolt.
 const MAX_SLOPE_HZ_PER_MV: f64 = 0.3;
 /// A step's response is timed only if its rise is this many times the rate's standard deviation before it.
-const MIN_CONTRAST: f64 = 2.0;
+const MIN_CONTRAST: f64 = 3.0;
 
 /// The control: the same neurons without any synapse.
 fn uncoupled(setup: Setup) -> Setup {
