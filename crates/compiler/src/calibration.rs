@@ -1,7 +1,7 @@
 //! Files of fitted settings, as `spikewright calibrate` writes them.
 
 use crate::document::Node;
-use crate::{Files, Override, Result};
+use crate::{Files, Override, Problem, Result};
 
 /// The settings in the file, or the list of files, that `node` names. Later ones win.
 pub fn load_calibration(node: &Node, files: &dyn Files) -> Result<Vec<Override>> {
@@ -20,4 +20,16 @@ pub(crate) fn named_by(root: &Node, keys: &[&str], overrides: &[Override], files
         setting.apply(&mut root)?;
     }
     root.table(keys)?.or("calibration", Vec::new(), |node| load_calibration(node, files))
+}
+
+/// A calibration's settings by their keys in the chip model, where a firmware's would have no meaning.
+pub(crate) fn of_chip(settings: Vec<Override>) -> Result<Vec<Override>> {
+    let within = |fitted: &Override| {
+        fitted.within("chip").ok_or_else(|| {
+            let found = format!("`{}` is not a setting of a chip model", fitted.key());
+            let remedy = "name this file in the firmware's `calibration` instead";
+            fitted.origin().error(Problem::Conflict, found, "keys that start with `chip.`", remedy)
+        })
+    };
+    settings.iter().map(within).collect()
 }

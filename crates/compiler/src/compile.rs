@@ -52,8 +52,7 @@ pub fn compile(firmware: &Firmware, options: &Options) -> Result<Program> {
 
     let (geometry, inputs) = (chip.geometry, placement.inputs);
     let biases = biases::count(&scales, ticks, &wiring.projections, &context)?;
-    let mismatch = |seed| mismatch::apply(seed, &mut cores, &wiring.projections, &mut stimuli, &context);
-    let devices = options.chip_seed.map_or(Vec::new(), mismatch);
+    let devices = mismatch::apply(options.chip_seed, &mut cores, &wiring.projections, &mut stimuli, &context);
     let image = Image { geometry, tick_cycles, cores, inputs, routes: wiring.routes, camera: camera_registers };
     image.validate().map_err(|error| {
         Diagnostic::new(

@@ -2,14 +2,19 @@
 
 use spikewright_chip::{Geometry, limits};
 
+use super::corners;
 use super::dac::DacModel;
 use super::dpi::DpiModel;
 use super::extender::Extender;
-use crate::document::{Node, Sign, Table};
+use super::silicon::{DpiPhysics, Silicon};
+use crate::document::Node;
 use crate::{BiasGenerator, Costs, Dimension, Files, Limits, Mismatch, Result};
 
-pub(crate) const KEYS: &[&str] =
-    &["clock", "mesh", "core", "port", "dpi", "dac", "pulse", "biases", "calibration", "mismatch", "limits", "energy"];
+#[rustfmt::skip]
+pub(crate) const KEYS: &[&str] = &[
+    "clock", "mesh", "core", "port", "dpi", "dac", "pulse", "biases", "silicon", "calibration", "corners", "corner",
+    "mismatch", "limits", "energy",
+];
 
 /// The memories that firmware must fit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +54,11 @@ pub struct ChipModel {
     pub limits: Limits,
     /// What its operations cost.
     pub costs: Costs,
+    /// The names of its corners.
+    pub corners: Vec<String>,
+    /// The one of them whose settings it has.
+    pub corner: Option<String>,
+    pub(crate) silicon: Silicon,
     pub(crate) extender: Extender,
     /// The excitatory and the inhibitory DPI, unless linear.
     pub(crate) dpis: [Option<DpiModel>; 2],
@@ -84,12 +94,16 @@ impl ChipModel {
         };
         let dpi = top.require("dpi", "{ capacitance = \"2 pF\", ... }")?;
         let dpi = dpi.table(&["capacitance", "thermal_voltage", "kappa", "excitatory", "inhibitory"])?;
+        let physics = DpiPhysics::read(dpi)?;
         Ok(Self {
             name: name.to_owned(),
             clock_hz: top.require("clock", "\"100 MHz\"")?.quantity_in(Dimension::FREQUENCY, 1.0..=1e12)?,
             geometry,
             capacity,
-            dpi_charge: dpi_charge(dpi)?,
+            dpi_charge: physics.charge(),
+            silicon: top.or("silicon", Silicon::EXACT, |node| Silicon::read(node, physics))?,
+            corners: corners::names(top)?,
+            corner: top.optional("corner", |node| node.text().map(str::to_owned))?,
             dac: top.or("dac", DacModel::default(), |node| DacModel::read(node, files))?,
             generator: top.optional("biases", BiasGenerator::read)?,
             extender: top.or("pulse", Extender::default(), Extender::read)?,
@@ -125,10 +139,4 @@ impl ChipModel {
     pub fn extender_na(&self, width_s: f64) -> Option<f64> {
         self.extender.charge.map(|charge| charge / width_s)
     }
-}
-
-fn dpi_charge(dpi: Table<'_>) -> Result<f64> {
-    let capacitance = dpi.require("capacitance", "\"2 pF\"")?.quantity(Dimension::CAPACITANCE, Sign::Positive)?;
-    let thermal = dpi.require("thermal_voltage", "\"25.85 mV\"")?.quantity(Dimension::VOLTAGE, Sign::Positive)?;
-    Ok(capacitance * thermal / dpi.require("kappa", "0.7")?.number(0.01..=1.0)?)
 }

@@ -46,6 +46,11 @@ impl Default for Mismatch {
 }
 
 impl Mismatch {
+    /// Devices that are all alike.
+    pub(crate) fn none() -> Self {
+        Self { threshold: 0.0, leak: 0.0, tau: 0.0, gain: 0.0, dac: 0.0, comparator: 0.0, ..Self::default() }
+    }
+
     pub(crate) fn read(node: &Node) -> Result<Self> {
         let table = node.table(&[
             "all",

@@ -165,7 +165,9 @@ impl Override {
         }
         let origin = Origin { key: node.origin.key_of(name).into(), ..self.key_origin.clone() };
         // In a section of named things, a misspelt name would quietly begin a new one.
-        if !is_last && !parent.is_empty() && !entries.is_empty() && entries.iter().all(|entry| entry.node.is_table()) {
+        // A chip model's `silicon` may hold only tables too, but their names are fixed, and its reader checks them.
+        let is_named = !parent.is_empty() && parent != "silicon";
+        if !is_last && is_named && !entries.is_empty() && entries.iter().all(|entry| entry.node.is_table()) {
             let names: Vec<_> = entries.iter().map(|entry| entry.name.as_str()).collect();
             let remedy = suggest(name, &names, &format!("to add it, set it whole: {}={{ ... }}", origin.key()));
             return Err(origin.error(

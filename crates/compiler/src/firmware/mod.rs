@@ -116,12 +116,12 @@ impl Firmware {
 
     fn read(mut root: Node, recorder: Noted<'_>, overrides: &[Override]) -> Result<Self> {
         let files: &dyn Files = &recorder;
-        let overrides = &[&calibration::named_by(&root, KEYS, overrides, files)?, overrides].concat();
-        for setting in overrides.iter().filter(|setting| setting.within("chip").is_none()) {
+        let fitted = calibration::named_by(&root, KEYS, overrides, files)?;
+        for setting in fitted.iter().chain(overrides).filter(|setting| setting.within("chip").is_none()) {
             setting.apply(&mut root)?;
         }
         let top = root.table(KEYS)?;
-        let chip = read_chip(top.require("chip", "\"mesh-4x4\"")?, files, overrides)?;
+        let chip = read_chip(top.require("chip", "\"mesh-4x4\"")?, files, &fitted, overrides)?;
         let tick = Setting::read(top.require("tick", "\"100 us\"")?, Node::duration)?;
         let duration = Setting::read(top.require("duration", "\"1 s\"")?, Node::duration)?;
         let camera = top.optional("camera", |node| CameraSpec::read(node, duration.value, files))?;
@@ -172,18 +172,18 @@ fn with_default_input(mut paths: Vec<PathBuf>, camera: Option<&CameraSpec>) -> V
     paths
 }
 
-fn read_chip(node: &Node, files: &dyn Files, overrides: &[Override]) -> Result<ChipModel> {
+/// The chip model's settings apply in this order: its own calibration, the firmware's, its corner, and the user's.
+fn read_chip(node: &Node, files: &dyn Files, fitted: &[Override], overrides: &[Override]) -> Result<ChipModel> {
     let mut root = node.linked(SHIPPED_CHIPS, files)?;
-    let overrides: Vec<_> = overrides.iter().filter_map(|setting| setting.within("chip")).collect();
-    for fitted in calibration::named_by(&root, chip::model::KEYS, &overrides, files)? {
-        let Some(setting) = fitted.within("chip") else {
-            let found = format!("`{}` is not a setting of a chip model", fitted.key());
-            let remedy = "name this file in the firmware's `calibration` instead";
-            return Err(fitted.origin().error(Problem::Conflict, found, "keys that start with `chip.`", remedy));
-        };
+    let [fitted, overrides] =
+        [fitted, overrides].map(|all| all.iter().filter_map(|setting| setting.within("chip")).collect::<Vec<_>>());
+    let own = calibration::named_by(&root, chip::model::KEYS, &[&fitted[..], &overrides].concat(), files)?;
+    let chooses = |setting: &&Override| setting.is_under("corner") || setting.is_under("corners");
+    for setting in calibration::of_chip(own)?.iter().chain(&fitted).chain(overrides.iter().filter(chooses)) {
         setting.apply(&mut root)?;
     }
-    overrides.iter().try_for_each(|setting| setting.apply(&mut root))?;
+    let corner = chip::corners::settings(root.table(chip::model::KEYS)?, files)?;
+    corner.iter().chain(&overrides).try_for_each(|setting| setting.apply(&mut root))?;
     ChipModel::read(node.text()?, &root, files)
 }
 

@@ -9,7 +9,7 @@ use spikewright_chip::{CoreId, CoreImage};
 use super::factor::factor;
 use super::neurons::branch_current;
 use crate::random::Seed;
-use crate::{ChipModel, DAC_CODES, Projection, dac_transfer};
+use crate::{ChipModel, DAC_CODES, Mismatch, Projection, dac_transfer};
 
 /// How one bank's circuits change what is written to its registers.
 #[derive(Clone, Debug)]
@@ -35,11 +35,12 @@ impl BankDevices {
 /// Draws the devices of a core's banks, and applies them. It reads the neurons' nominal registers.
 pub(super) fn vary(
     chip: &ChipModel,
+    spreads: &Mismatch,
     projections: &[Projection],
     (id, core): (CoreId, &mut CoreImage),
     seed: Seed,
 ) -> Vec<BankDevices> {
-    let (spreads, mut transfers, mut all) = (chip.mismatch, Vec::new(), Vec::new());
+    let (mut transfers, mut all) = (Vec::new(), Vec::new());
     for index in 0..core.banks.len() {
         let seed = seed.numbered(index as u64);
         let mut random = seed.stream();
@@ -57,7 +58,7 @@ pub(super) fn vary(
         let devices = BankDevices {
             // A pulse of one cycle, as a binary source has, comes from the clock and not from an extender.
             width: if bank.pulse_cycles > 1 {
-                factor(spreads.pulse, seed.named("pulse").stream().normal())
+                chip.silicon.pulse * factor(spreads.pulse, seed.named("pulse").stream().normal())
             } else {
                 1.0
             },

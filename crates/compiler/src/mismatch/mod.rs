@@ -1,4 +1,5 @@
 //! Device mismatch: what makes one fabricated chip differ from the next.
+//! What all chips share, the chip model's `[silicon]`, multiplies the same factors.
 //!
 //! Every draw is keyed by the chip's seed, the core, and the slot, bank or synapse. So it belongs to the
 //! silicon: it is the same for every firmware and run seed, and changing one spread leaves the rest alone.
@@ -13,9 +14,10 @@ use spikewright_chip::{Address, CoreId, CoreImage, NeuronRegisters, Write};
 use self::banks::BankDevices;
 use self::factor::factor;
 pub(crate) use self::neurons::Devices;
+use crate::chip::silicon::Silicon;
 use crate::context::Context;
 use crate::random::Seed;
-use crate::{Projection, Stimuli};
+use crate::{Mismatch, Projection, Stimuli};
 
 /// One core's devices.
 #[derive(Clone, Debug)]
@@ -25,19 +27,23 @@ pub(crate) struct CoreDevices {
     pub banks: Vec<BankDevices>,
 }
 
-/// Turns the nominal chip into chip number `seed`. Idle slots stay as they are, so they stay silent.
+/// Turns the programmed registers into those of the chip's silicon, and with a `seed` into those of that chip.
+/// Idle slots stay as they are, so they stay silent.
 pub(crate) fn apply(
-    seed: u64,
+    seed: Option<u64>,
     cores: &mut [CoreImage],
     projections: &[Projection],
     stimuli: &mut Stimuli,
     context: &Context<'_>,
 ) -> Vec<CoreDevices> {
     let (chip, mut devices) = (&context.firmware.chip, Vec::new());
-    let (geometry, spreads) = (chip.geometry, &chip.mismatch);
+    if seed.is_none() && chip.silicon == Silicon::EXACT {
+        return devices;
+    }
+    let (geometry, spreads) = (chip.geometry, &seed.map_or(Mismatch::none(), |_| chip.mismatch));
     for (id, core) in (0..).map(CoreId).zip(&mut *cores) {
-        let seed = Seed(seed).named("mismatch").numbered(id.0.into());
-        let banks = banks::vary(chip, projections, (id, core), seed.named("banks"));
+        let seed = Seed(seed.unwrap_or(0)).named("mismatch").numbered(id.0.into());
+        let banks = banks::vary(chip, spreads, projections, (id, core), seed.named("banks"));
         if spreads.synapse > 0.0 {
             let mut random = seed.named("synapses").stream();
             let gain = |_| Gain::saturating_from_num(factor(spreads.synapse, random.normal()));
@@ -46,7 +52,7 @@ pub(crate) fn apply(
         let seed = seed.named("neurons");
         let vary = |(slot, registers): (usize, &mut NeuronRegisters)| {
             let owner = context.placement.owners[geometry.neuron_address(id, slot).index()];
-            owner.map(|_| neurons::vary(spreads, registers, geometry.rails(), seed.numbered(slot as u64)))
+            owner.map(|_| neurons::vary(chip, spreads, registers, context.timing.tick_s(), seed.numbered(slot as u64)))
         };
         devices.push(CoreDevices { neurons: core.registers.iter_mut().enumerate().map(vary).collect(), banks });
     }

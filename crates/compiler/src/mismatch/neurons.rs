@@ -8,8 +8,8 @@ use spikewright_chip::neuron::Rails;
 use spikewright_chip::{NeuronRegisters, Register};
 
 use super::factor::factor;
-use crate::Mismatch;
 use crate::random::Seed;
+use crate::{ChipModel, Mismatch};
 
 /// How one neuron's circuits change what is written to its registers.
 #[derive(Clone, Copy, Debug)]
@@ -57,16 +57,22 @@ impl Devices {
 }
 
 /// Draws one neuron's devices, and changes its registers to what they make of them.
-pub(super) fn vary(spreads: &Mismatch, registers: &mut NeuronRegisters, rails: Rails, seed: Seed) -> Devices {
-    let mut random = seed.stream();
+pub(super) fn vary(
+    chip: &ChipModel,
+    spreads: &Mismatch,
+    registers: &mut NeuronRegisters,
+    tick_s: f64,
+    seed: Seed,
+) -> Devices {
+    let (mut random, rails, silicon) = (seed.stream(), chip.geometry.rails(), &chip.silicon);
     let devices = Devices {
         rails,
         reset: registers.reset,
-        threshold: factor(spreads.threshold, random.normal()),
-        leak: factor(spreads.leak, random.normal()),
+        threshold: silicon.threshold * factor(spreads.threshold, random.normal()),
+        leak: silicon.leak * factor(spreads.leak, random.normal()),
         // The mean of two independent offsets.
         rest: spreads.comparator * branch_current(registers, rails) * FRAC_1_SQRT_2 * random.normal(),
-        refractory: factor(spreads.refractory, seed.named("refractory").stream().normal()),
+        refractory: silicon.refractory * factor(spreads.refractory, seed.named("refractory").stream().normal()),
         bias: factor(spreads.bias, seed.named("bias").stream().normal()),
     };
     registers.threshold = devices.received(Register::Threshold, registers.threshold);
@@ -75,18 +81,26 @@ pub(super) fn vary(spreads: &Mismatch, registers: &mut NeuronRegisters, rails: R
     registers.refractory_ticks = devices.received(Register::Refractory, registers.refractory_ticks as i32) as u32;
     let kept = libm::pow(1.0 - registers.leak_rate.to_num::<f64>(), devices.leak);
     registers.leak_rate = I1F31::saturating_from_num(1.0 - kept);
-    for dpi in &mut registers.dpis {
-        vary_dpi(dpi, factor(spreads.tau, random.normal()), factor(spreads.gain, random.normal()));
+    for (dpi, silicon) in registers.dpis.iter_mut().zip(&silicon.dpis) {
+        let (tau, i_gain) =
+            (factor(spreads.tau, random.normal()), silicon.i_gain * factor(spreads.gain, random.normal()));
+        if dpi.keep == U0F32::ZERO {
+            vary_dpi(dpi, tau, i_gain, silicon.input);
+        } else {
+            // A larger capacitor slows the filter as a smaller `I_tau` does, but leaves its gain alone.
+            let i_tau_na = chip.dpi_charge * -libm::log(dpi.keep.to_num()) / tick_s;
+            vary_dpi(dpi, tau * silicon.charge / silicon.drain(i_tau_na), i_gain, silicon.input / silicon.charge);
+        }
     }
     devices
 }
 
 /// `I_tau` divides both the time constant and the gain, so a slower filter is also a stronger one.
-/// An instantaneous synapse has no `I_tau`.
-fn vary_dpi(dpi: &mut DpiRegisters, tau: f64, i_gain: f64) {
+/// An instantaneous synapse has no `I_tau`. `input` is a factor on the gain alone.
+fn vary_dpi(dpi: &mut DpiRegisters, tau: f64, i_gain: f64, input: f64) {
     let gain = if dpi.keep == U0F32::ZERO { i_gain } else { i_gain * tau };
     dpi.keep = U0F32::saturating_from_num(libm::pow(dpi.keep.to_num(), 1.0 / tau));
-    dpi.gain = I16F16::saturating_from_num(dpi.gain.to_num::<f64>() * gain);
+    dpi.gain = I16F16::saturating_from_num(dpi.gain.to_num::<f64>() * gain * input);
     if let Some(nonlinear) = &mut dpi.nonlinear {
         // Both are currents held as stores, and a store is its current times the time constant.
         nonlinear.knee = (f64::from(nonlinear.knee) * gain).round() as u32;

@@ -11,6 +11,7 @@ mod mismatch;
 mod mutation;
 mod neurons;
 mod placement;
+mod silicon;
 mod stimuli;
 mod synapses;
 mod workloads;
