@@ -1,5 +1,7 @@
 //! `compare` and `calibrate`.
 
+mod measurements;
+
 use serde_json::Value;
 
 use crate::program::{Desk, assert_near, shared, shipped};

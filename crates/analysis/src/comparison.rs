@@ -53,6 +53,40 @@ impl Curve {
         })
     }
 
+    /// The area under it from its start to each of the times, which never fall. Beyond an end it is level.
+    ///
+    /// # Panics
+    /// If the curve has no point.
+    pub fn integrals(&self, times_s: &[f64]) -> impl Iterator<Item = f64> {
+        let (mut last, mut area) = (0, 0.0);
+        times_s.iter().zip(self.sample(times_s.iter().copied())).map(move |(&time_s, value)| {
+            let trapezoid =
+                |from: usize, to_s: f64, to: f64| (to_s - self.times_s[from]) * (self.values[from] + to) / 2.0;
+            while self.times_s.get(last + 1).is_some_and(|&next_s| next_s <= time_s) {
+                area += trapezoid(last, self.times_s[last + 1], self.values[last + 1]);
+                last += 1;
+            }
+            area + trapezoid(last, time_s, value)
+        })
+    }
+
+    /// The curve of `exp` of its values. Points are added, so that straight lines stay within 0.01% of it
+    /// wherever the values are less than two apart.
+    pub fn exponential(&self) -> Self {
+        let mut curve = Self::default();
+        for (times, values) in self.times_s.windows(2).zip(self.values.windows(2)) {
+            let parts = ((values[1] - values[0]).abs() / 0.025).ceil().clamp(1.0, 80.0);
+            for share in (0..parts as u32).map(|part| f64::from(part) / parts) {
+                let between = |ends: &[f64]| ends[0] + share * (ends[1] - ends[0]);
+                curve.push(between(times), libm::exp(between(values)));
+            }
+        }
+        if let Some((&time_s, &value)) = self.times_s.last().zip(self.values.last()) {
+            curve.push(time_s, libm::exp(value));
+        }
+        curve
+    }
+
     /// Where it crosses `threshold`. A level that lasts less than `glitch_s` is passed over, with both its edges.
     pub fn edges(&self, threshold: f64, glitch_s: f64) -> Edges {
         let mut crossings: Vec<(f64, bool)> = Vec::new();

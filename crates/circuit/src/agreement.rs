@@ -70,6 +70,7 @@ impl Agreement {
         let diverged = match overlay.tolerance {
             Tolerance::Analog { nrmse, worst, range } => this.analog(points, rms, (nrmse, worst, range), overlay.unit),
             Tolerance::Edges { timing_s } => this.edges(points, rms, timing_s),
+            Tolerance::Firing { rate, interval } => this.firing(points, rate, interval),
             Tolerance::Decisions { mismatches } => this.decisions(points, mismatches),
         };
         if this.worst.is_some() {
@@ -102,7 +103,7 @@ impl Agreement {
         (self.found, self.allowed) = (figures(self.nrmse, self.worst), figures(most_nrmse, most));
         self.details["kind"] = json!("analog");
         let most_rms = most_nrmse.map(|share| share * range);
-        self.cost = rms / most_rms.or(most).unwrap_or(0.0).max(1e-4 * range).max(1e-30);
+        self.cost = rms / Tolerance::analog_unit(most_nrmse, most, range);
         if most_nrmse.is_some() && self.nrmse.is_none() && !points.is_empty() {
             self.divergence = Some("the circuit's signal is flat, so it has no NRMSE: use `worst`".to_owned());
             return None;
@@ -130,6 +131,35 @@ impl Agreement {
         let span_s = points.first().zip(points.last()).map_or(0.0, |(first, last)| last.time_s - first.time_s);
         self.cost = (rms_s + span_s.max(timing_s) * (missing + extra) as f64 / points.len().max(1) as f64) / timing_s;
         points.iter().find(|point| !is_in_time(point))
+    }
+
+    fn firing<'a>(&mut self, points: &'a [Point], rate: Option<f64>, interval: Option<f64>) -> Option<&'a Point> {
+        let chip = points.iter().filter(|point| point.circuit.is_nan()).count();
+        let circuit = points.len() - chip;
+        let rate_error = (chip as f64 / circuit.max(1) as f64 - 1.0).abs();
+        let share = |point: &Point| (point.error() / point.circuit).abs();
+        let shares: Vec<_> = points.iter().map(share).filter(|share| !share.is_nan()).collect();
+        let interval_error = shares.iter().copied().reduce(f64::max);
+        let figures = |rate: Option<f64>, interval: Option<f64>| {
+            let both = [("rate", rate), ("interval", interval)].into_iter();
+            let both = both.filter_map(|(name, share)| Some(format!("{name} {}%", significant(100.0 * share?, 3))));
+            both.collect::<Vec<_>>().join(", ")
+        };
+        self.found =
+            format!("{chip} spikes for {circuit}: {}", figures(rate.map(|_| rate_error), interval.and(interval_error)));
+        (self.allowed, self.points, self.worst) = (figures(rate, interval), circuit, interval.and(self.worst));
+        (self.details["kind"], self.details["chip_spikes"]) = (json!("firing"), json!(chip));
+        (self.details["rate_error"], self.details["interval_error"]) = (json!(rate_error), json!(interval_error));
+        let rms = (shares.iter().map(|share| share * share).sum::<f64>() / shares.len().max(1) as f64).sqrt();
+        self.cost = rate.map_or(0.0, |limit| rate_error / limit) + interval.map_or(0.0, |limit| rms / limit);
+        if circuit > 0 && rate.is_some_and(|limit| rate_error > limit * (1.0 + 1e-12)) {
+            self.divergence = Some(format!("the chip fires {chip} times, and the circuit {circuit} times"));
+        } else if circuit == 1 && interval.is_some() {
+            self.divergence = Some("the circuit fires once, so it has no interval: lengthen the run".to_owned());
+        }
+        let diverged = interval.and_then(|limit| points.iter().find(|point| share(point) > limit));
+        self.passed = self.divergence.is_none() && diverged.is_none();
+        diverged
     }
 
     fn decisions<'a>(&mut self, points: &'a [Point], mismatches: u32) -> Option<&'a Point> {
@@ -178,6 +208,13 @@ fn describe(point: &Point, overlay: &Overlay) -> String {
         Tolerance::Analog { .. } => {
             let [circuit, chip] = [point.circuit, point.chip].map(|value| amount(value, overlay.unit));
             format!("the circuit's `{signal}` is {circuit} and the chip's `{}` is {chip}", overlay.probe)
+        }
+        Tolerance::Firing { .. } => {
+            format!(
+                "the circuit's `{signal}` has an interval of {} and the chip of {}",
+                si(point.circuit, "s"),
+                si(point.chip, "s")
+            )
         }
         Tolerance::Decisions { .. } => format!("the circuit {} and the chip {}", step(point.circuit), step(point.chip)),
         Tolerance::Edges { .. } if point.chip.is_nan() => format!("the chip lacks an edge of the circuit's `{signal}`"),

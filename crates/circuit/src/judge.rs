@@ -5,6 +5,7 @@ use spikewright_chip::learning::Latch;
 use spikewright_compiler::Result;
 
 use crate::emulate::{Decision, Emulated, Watch};
+use crate::firing::{interval_at, intervals};
 use crate::plan::{Plan, RunPlan};
 use crate::probe::{Column, symbol};
 use crate::recorded::{Recorded, Signal};
@@ -40,9 +41,21 @@ pub(super) enum Tolerance {
     Edges {
         timing_s: f64,
     },
+    /// Both are shares of the circuit's figure. Each spike of either side is a point.
+    Firing {
+        rate: Option<f64>,
+        interval: Option<f64>,
+    },
     Decisions {
         mismatches: u32,
     },
+}
+
+impl Tolerance {
+    /// The RMS error of an analog signal that a calibration counts as one tolerance.
+    pub fn analog_unit(nrmse: Option<f64>, worst: Option<f64>, range: f64) -> f64 {
+        nrmse.map(|share| share * range).or(worst).unwrap_or(0.0).max(1e-4 * range).max(1e-30)
+    }
 }
 
 /// One check of one run.
@@ -88,6 +101,9 @@ impl Judge<'_> {
             Rule::Edges { source, timing_s } => {
                 let points = self.edges(&self.recorded[source], watch, check.tap.column == Column::Spikes, timing_s);
                 (name(source), "s", Tolerance::Edges { timing_s }, points)
+            }
+            Rule::Firing { source, rate, interval } => {
+                (name(source), "s", Tolerance::Firing { rate, interval }, self.firing(&self.recorded[source], watch))
             }
             Rule::Decisions { inc, sl, strobe, mismatches, .. } => {
                 let points = self.decisions([&self.recorded[inc], &self.recorded[sl]], strobe, &watch.decisions);
@@ -135,6 +151,23 @@ impl Judge<'_> {
         // The partner of an edge at the very end may lie just beyond it.
         let is_cut_off = |point: &Point| point.error().is_nan() && point.time_s + timing_s > self.emulated.until_s;
         points.retain(|point| (self.is_compared(point.circuit) || self.is_compared(point.chip)) && !is_cut_off(point));
+        points.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+        points
+    }
+
+    /// A spike of the circuit has the interval that it ends, beside the chip's interval in the middle of that.
+    /// A spike of the chip has its own interval alone.
+    fn firing(&self, signal: &Signal, watch: &Watch) -> Vec<Point> {
+        let [circuit, chip] = [&signal.edges.rising_s, &watch.curve.edges(0.5, 0.0).rising_s]
+            .map(|spikes_s| spikes_s.iter().copied().filter(|&time_s| self.is_compared(time_s)).collect::<Vec<_>>());
+        let span_s = [self.run.from_s, self.emulated.until_s];
+        let of_circuit = intervals(&circuit).map(|(time_s, length_s)| {
+            let beside = if length_s > 0.0 { interval_at(&chip, time_s - length_s / 2.0, span_s) } else { f64::NAN };
+            Point { time_s, circuit: length_s, chip: beside, is_excused: false }
+        });
+        let of_chip =
+            intervals(&chip).map(|(time_s, chip)| Point { time_s, circuit: f64::NAN, chip, is_excused: false });
+        let mut points: Vec<_> = of_circuit.chain(of_chip).collect();
         points.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
         points
     }

@@ -90,6 +90,17 @@ fn plots(overlay: &Overlay) -> [Plot; 2] {
                 .series(Series::steps("chip", counted(chip)).dashed());
             [both, limited(residual.series(Series::points("", errors)), Some(timing_s))]
         }
+        Tolerance::Firing { .. } => {
+            let intervals = |is_chip: bool| {
+                let own = overlay.points.iter().filter(move |point| point.circuit.is_nan() == is_chip);
+                let ends = own.map(move |it| (it.time_s * 1e3, 1e3 * if is_chip { it.chip } else { it.circuit }));
+                ends.filter(|&(_, length_ms)| length_ms > 0.0)
+            };
+            let both = plot("Interval (ms)".to_owned())
+                .series(Series::points("circuit", intervals(false)))
+                .series(Series::points("chip", intervals(true)));
+            [both, residual.series(Series::points("", errors))]
+        }
         Tolerance::Decisions { .. } => {
             let both = plot("Weight step".to_owned())
                 .series(Series::steps("circuit", over_time(circuit, 1.0)))

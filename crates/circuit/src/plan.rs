@@ -3,21 +3,20 @@
 use std::path::PathBuf;
 
 use spikewright_compiler::document::{Node, Origin, Table};
-use spikewright_compiler::{
-    Dimension, Disk, Files, Firmware, Noted, Override, Problem, Quantity, Result, load_calibration,
-};
+use spikewright_compiler::{Dimension, Disk, Files, Firmware, Noted, Override, Problem, Result, load_calibration};
 use spikewright_emulator::{Setup, SetupInternals, parse_overrides};
 
 use crate::bench::Bench;
-use crate::signals::{Check, Input, Source, Sources};
+use crate::parameter::{Parameter, one_or_more};
+use crate::signals::{Check, Input};
+use crate::source::{Source, Sources};
 
 #[rustfmt::skip]
 const KEYS: &[&str] = &[
     "firmware", "set", "calibration", "data", "start", "from", "until", "threshold", "glitch", "runs", "inputs", "signals",
-    "fit", "seed", "evaluations",
+    "fit", "seed", "evaluations", "search",
 ];
 
-const MAX_PARAMETERS: usize = 64;
 const EVALUATIONS_PER_PARAMETER: u64 = 500;
 
 #[derive(Debug)]
@@ -33,6 +32,8 @@ pub(super) struct Plan {
     pub inputs: Vec<Input>,
     pub checks: Vec<Check>,
     pub parameters: Vec<Parameter>,
+    /// Whether the fit descends from the nominal values, and doesn't search the whole box.
+    pub is_local: bool,
     pub seed: u64,
     pub evaluations: u64,
     /// Every file that its runs read.
@@ -53,19 +54,6 @@ pub(super) struct RunPlan {
     pub until_s: Option<f64>,
     /// A calibration sees nothing after this.
     pub fit_until_s: f64,
-    pub origin: Origin,
-}
-
-/// Settings that share one fitted value.
-#[derive(Debug)]
-pub(super) struct Parameter {
-    pub name: String,
-    pub keys: Vec<String>,
-    /// In `unit`.
-    pub bounds: [f64; 2],
-    /// As the lower bound was written.
-    unit: String,
-    pub is_whole: bool,
     pub origin: Origin,
 }
 
@@ -113,6 +101,7 @@ impl Plan {
             origin: top.origin().clone(),
             runs: runs.collect::<Result<_>>()?,
             sources: sources.list,
+            is_local: top.or("search", false, |node| node.choice(&[("global", false), ("local", true)]))?,
             seed: top.or("seed", 0, |node| node.integer(0..=u64::MAX))?,
             evaluations: top.or("evaluations", evaluations, |node| node.integer(1..=100_000_000))?,
             setup,
@@ -136,15 +125,6 @@ fn some<'a>(top: Table<'a>, key: &str, example: &str) -> Result<Vec<(&'a str, &'
             format!("{key} = {example}"),
         )
     })
-}
-
-/// One value, or a list of at least one.
-fn one_or_more(node: &Node) -> Result<&[Node]> {
-    match node.list() {
-        Ok([]) => Err(node.error(Problem::WrongShape, "at least one item", "add one")),
-        Ok(items) => Ok(items),
-        Err(_) => Ok(std::slice::from_ref(node)),
-    }
 }
 
 impl RunPlan {
@@ -174,64 +154,6 @@ impl RunPlan {
             start_s,
             from_s,
             fit_until_s,
-        })
-    }
-}
-
-impl Parameter {
-    fn read_all(node: &Node) -> Result<Vec<Self>> {
-        let (named, mut seen) = (node.named()?, Vec::new());
-        if named.len() > MAX_PARAMETERS {
-            return Err(node.error(Problem::WrongShape, format!("at most {MAX_PARAMETERS} parameters"), "fit fewer"));
-        }
-        named.into_iter().map(|(name, node)| Self::read(name, node, &mut seen)).collect()
-    }
-
-    fn read(name: &str, node: &Node, seen: &mut Vec<String>) -> Result<Self> {
-        let table = node.table(&["key", "between", "whole"])?;
-        let first = seen.len();
-        for node in one_or_more(table.require("key", "\"populations.cell.tau\"")?)? {
-            let key = node.text()?.to_owned();
-            let is_safe = |letter: char| letter.is_ascii_alphanumeric() || "_-".contains(letter);
-            if seen.contains(&key) || key.split('.').any(|part| part.is_empty() || !part.chars().all(is_safe)) {
-                let remedy = "write it like populations.cell.tau";
-                return Err(node.error(Problem::BadName, "a dotted key that no other parameter has", remedy));
-            }
-            seen.push(key);
-        }
-        let between = table.require("between", "[\"1 ms\", \"100 ms\"]")?;
-        let [Quantity { value: low, dimension }, high] = between.pair("[least, greatest]", Node::any_quantity)?;
-        if high.dimension != dimension || low >= high.value || !(high.value - low).is_finite() {
-            let allowed = "a lower and a higher bound that measure the same thing";
-            return Err(between.error(Problem::OutOfRange, allowed, "check their order and their units"));
-        }
-        let is_whole = table.or("whole", false, Node::switch)?;
-        if is_whole {
-            between.pair("[least, greatest]", |bound| bound.integer(-999_999..=999_999))?;
-        }
-        let is_numeric = |letter: char| letter.is_ascii_digit() || "+-\u{2212}._eE ".contains(letter);
-        let unit = between.list()?[0].text().unwrap_or_default().trim_start().trim_start_matches(is_numeric);
-        let unit: String = unit.split_whitespace().collect();
-        let one = Quantity::parse(name, &format!("1 {unit}"))?.value;
-        let (keys, origin) = (seen[first..].to_vec(), node.origin().clone());
-        Ok(Self { name: name.to_owned(), keys, bounds: [low / one, high.value / one], unit, is_whole, origin })
-    }
-
-    pub fn show(&self, value: f64) -> String {
-        format!("{} {}", Dimension::PLAIN.show(value), self.unit).trim_end().to_owned()
-    }
-
-    /// The value at a share of the way from one bound to the other: by ratio if both are positive.
-    ///
-    /// It is text of six digits, so that what is tried is exactly what is written.
-    pub fn text_at(&self, share: f64) -> String {
-        let [low, high] = self.bounds;
-        self.show(if self.is_whole {
-            (low + share * (high - low + 1.0)).floor().min(high)
-        } else if low > 0.0 {
-            low * libm::pow(high / low, share)
-        } else {
-            low + share * (high - low)
         })
     }
 }

@@ -8,6 +8,8 @@ pub(super) enum Column {
     Membrane,
     /// The DPIs' output currents, each times a sign, and summed.
     Current([i8; 2]),
+    /// A current into the membrane, which only a bench's input has.
+    Input,
     Spikes,
     Weight,
     Pulse,
@@ -16,11 +18,12 @@ pub(super) enum Column {
     Decision,
 }
 
-const COLUMNS: [(&str, Column); 10] = [
+const COLUMNS: [(&str, Column); 11] = [
     ("membrane", Column::Membrane),
     ("i_exc", Column::Current([1, 0])),
     ("i_inh", Column::Current([0, 1])),
     ("i_syn", Column::Current([1, -1])),
+    ("i_in", Column::Input),
     ("spikes", Column::Spikes),
     ("weight", Column::Weight),
     ("pulse", Column::Pulse),
@@ -31,7 +34,7 @@ const COLUMNS: [(&str, Column); 10] = [
 
 impl Column {
     fn is_of_neuron(self) -> bool {
-        matches!(self, Self::Membrane | Self::Current(_) | Self::Spikes)
+        matches!(self, Self::Membrane | Self::Current(_) | Self::Input | Self::Spikes)
     }
 }
 
@@ -74,7 +77,7 @@ impl Tap {
     pub fn dimension(&self, program: &Program) -> Result<Dimension> {
         Ok(match (self.column, self.target(program)?) {
             (Column::Membrane, ProbeTarget::Neuron { population, .. }) => membrane(program, population).dimension,
-            (Column::Current(_), _) => Dimension::CURRENT,
+            (Column::Current(_) | Column::Input, _) => Dimension::CURRENT,
             _ => Dimension::PLAIN,
         })
     }

@@ -10,7 +10,7 @@ use spikewright_formats::waveform::Waveform;
 
 use crate::plan::{Plan, RunPlan};
 use crate::probe::symbol;
-use crate::signals::{Source, SourceId};
+use crate::source::{Source, SourceId};
 
 #[derive(Debug)]
 pub(super) struct Signal {
@@ -106,12 +106,25 @@ impl Signal {
                 "set the run's `step`",
             )
         })?;
-        let values: Vec<_> = trace.values.iter().map(|value| value * source.scale.unwrap_or(1.0)).collect();
-        if values.iter().any(|value| value.abs() > 1e100) {
-            let found = format!("`{name}` goes beyond 1e100");
-            return Err(origin.error(Problem::OutOfRange, found, "a circuit's values", "check the file, and `scale`"));
+        if let Some(unit) = signal.unit.filter(|&unit| source.offset.is_some_and(|it| symbol(it.dimension) != unit)) {
+            let found = format!("`{name}` is in {unit}, and its `offset` is not");
+            return Err(origin.error(
+                Problem::WrongUnit,
+                found,
+                format!("an offset in {unit}"),
+                "it is added before `scale`",
+            ));
         }
-        let curve = Curve { times_s: trace.times_s.to_vec(), values };
+        let curve = convert(source, trace.times_s.to_vec(), &trace.values);
+        if curve.values.iter().any(|value| value.is_nan() || value.abs() > 1e100) {
+            let found = format!("`{name}` goes beyond 1e100");
+            return Err(origin.error(
+                Problem::OutOfRange,
+                found,
+                "a circuit's values",
+                "check the file, and how the bench converts it",
+            ));
+        }
         let edges = source.logic.map(|logic| curve.edges(logic.threshold, logic.glitch_s)).unwrap_or_default();
         Ok(Self { source: source.clone(), curve, edges, unit: signal.unit, file: path.display().to_string() })
     }
@@ -131,6 +144,13 @@ impl Signal {
     /// Refuses volts for amperes and the like, unless a `scale` converts them.
     pub fn check_measures(&self, dimension: Dimension) -> Result<(), Diagnostic> {
         let wanted = symbol(dimension);
+        if self.source.exponential.is_some() {
+            let is_voltage = self.source.scale.is_some() || self.unit.is_none_or(|unit| unit == "V");
+            let found = format!("`{}` has an `exponential`, which turns volts into amperes", self.source.name);
+            let error =
+                self.source.origin.error(Problem::WrongUnit, found, "a signal in V and a probe in A", "remove it");
+            return if is_voltage && wanted == "A" { Ok(()) } else { Err(error) };
+        }
         match self.unit {
             Some(unit) if unit != wanted && !wanted.is_empty() && self.source.scale.is_none() => {
                 let found = format!("`{}` is in {unit}, and its probe in {wanted}", self.source.name);
@@ -140,4 +160,14 @@ impl Signal {
             _ => Ok(()),
         }
     }
+}
+
+/// A file's values after the source's offset, scale and exponential, in that order.
+fn convert(source: &Source, times_s: Vec<f64>, values: &[f64]) -> Curve {
+    let (offset, scale) = (source.offset.map_or(0.0, |offset| offset.si()), source.scale.unwrap_or(1.0));
+    let values = values.iter().map(|value| (value + offset) * scale);
+    let Some(map) = source.exponential else { return Curve { times_s, values: values.collect() } };
+    let mut curve = Curve { times_s, values: values.map(|volts| volts / map.e_fold).collect() }.exponential();
+    curve.values.iter_mut().for_each(|value| *value *= map.i_0);
+    curve
 }

@@ -1,66 +1,10 @@
 //! A bench's `[inputs]` and `[signals]`: what the circuit's signals drive, and what they are held against.
 
-use spikewright_compiler::document::{Node, Origin, Sign, Table};
+use spikewright_compiler::document::{Node, Sign, Table};
 use spikewright_compiler::{Dimension, Problem, Quantity, Result};
 
 use crate::probe::{Column, Tap};
-
-const SOURCE_KEYS: &[&str] = &["signal", "scale", "threshold", "glitch"];
-
-/// One of the circuit's signals, and how to read it.
-#[derive(Clone, Debug)]
-pub(super) struct Source {
-    pub name: String,
-    pub origin: Origin,
-    pub scale: Option<f64>,
-    pub logic: Option<Logic>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Logic {
-    /// In SI units, after scaling.
-    pub threshold: f64,
-    pub glitch_s: f64,
-}
-
-/// A place in [`Sources::list`].
-#[derive(Clone, Copy, Debug)]
-pub(super) struct SourceId(pub usize);
-
-/// Gathers every signal that a bench names.
-pub(super) struct Sources<'a> {
-    /// The bench's top level, which has the default `threshold` and `glitch`.
-    pub defaults: Table<'a>,
-    pub list: Vec<Source>,
-}
-
-impl Sources<'_> {
-    fn add(&mut self, name: &Node, table: Option<Table<'_>>, is_logic: bool) -> Result<SourceId> {
-        let own = |key| table.and_then(|table| table.get(key));
-        let logic = || {
-            let threshold = own("threshold").map_or_else(|| self.defaults.require("threshold", "\"0.9 V\""), Ok)?;
-            let glitch = own("glitch").or(self.defaults.get("glitch"));
-            Ok(Logic { threshold: threshold.any_quantity()?.si(), glitch_s: glitch.map_or(Ok(0.0), Node::time)? })
-        };
-        let source = Source {
-            name: name.text()?.to_owned(),
-            origin: name.origin().clone(),
-            scale: own("scale").map(|node| node.any_quantity().map(Quantity::si)).transpose()?,
-            logic: is_logic.then(logic).transpose()?,
-        };
-        self.list.push(source);
-        Ok(SourceId(self.list.len() - 1))
-    }
-
-    fn of_table(&mut self, table: Table<'_>, is_logic: bool) -> Result<SourceId> {
-        self.add(table.require("signal", "\"v(out)\"")?, Some(table), is_logic)
-    }
-
-    /// A logic signal that is just a name, or else a table of its own.
-    fn logic(&mut self, node: &Node) -> Result<SourceId> {
-        if node.is_table() { self.of_table(node.table(SOURCE_KEYS)?, true) } else { self.add(node, None, true) }
-    }
-}
+use crate::source::{ANALOG_KEYS, LOGIC_KEYS, SourceId, Sources};
 
 /// A signal that drives the chip.
 #[derive(Clone, Debug)]
@@ -69,21 +13,31 @@ pub(super) enum Input {
     Spikes { source: SourceId, population: Node, member: Option<Node> },
     /// A membrane or a weight follows it.
     Level { source: SourceId, tap: Tap },
+    /// It is a current into a membrane.
+    Current { source: SourceId, tap: Tap },
 }
 
 impl Input {
     pub fn read(node: &Node, sources: &mut Sources<'_>) -> Result<Self> {
-        let spike_keys = [SOURCE_KEYS, &["population", "source"]].concat();
-        let table = node.table(&[&spike_keys[..], &["probe"]].concat())?;
+        let spike_keys = [LOGIC_KEYS, &["population", "source"]].concat();
+        let table = node.table(&[&spike_keys[..], &["probe", "exponential"]].concat())?;
         let (key, target) = table.one_of(&["population", "probe"], "\"pre\"")?;
         if key == "population" {
+            table.narrow(&spike_keys, "an input of spikes")?;
             let (population, member) = (target.clone(), table.get("source").cloned());
             return Ok(Self::Spikes { source: sources.of_table(table, true)?, population, member });
         }
-        table.narrow(&["signal", "scale", "probe"], "an input that drives a probe")?;
+        table.narrow(&[ANALOG_KEYS, &["probe"]].concat(), "an input that drives a probe")?;
         let tap = Tap::read(target)?;
+        if tap.column == Column::Input {
+            return Ok(Self::Current { source: sources.of_table(table, false)?, tap });
+        }
         if !matches!(tap.column, Column::Membrane | Column::Weight) {
-            return Err(target.error(Problem::Conflict, "a `membrane` or a `weight`", "drive a `population` instead"));
+            return Err(target.error(
+                Problem::Conflict,
+                "a `membrane`, an `i_in` or a `weight`",
+                "drive a `population` instead",
+            ));
         }
         Ok(Self::Level { source: sources.of_table(table, false)?, tap })
     }
@@ -102,6 +56,7 @@ pub(super) struct Check {
 pub(super) enum Rule {
     Analog { source: SourceId, strobe: Strobe, nrmse: Option<f64>, worst: Option<Node> },
     Edges { source: SourceId, timing_s: f64 },
+    Firing { source: SourceId, rate: Option<f64>, interval: Option<f64> },
     Decisions { inc: SourceId, sl: SourceId, strobe: Strobe, mismatches: u32, offset: Option<Node> },
 }
 
@@ -114,14 +69,25 @@ pub(super) struct Strobe {
 
 impl Check {
     pub fn read(name: &str, node: &Node, sources: &mut Sources<'_>) -> Result<Self> {
-        const ANALOG: &[&str] = &["probe", "signal", "scale", "clock", "delay", "nrmse", "worst"];
-        const EDGES: &[&str] = &["probe", "signal", "scale", "threshold", "glitch", "timing"];
         const DECISIONS: &[&str] = &["probe", "clock", "delay", "inc", "sl", "mismatches", "offset"];
-        let table = node.table(&[ANALOG, &EDGES[3..], &DECISIONS[3..]].concat())?;
+        let analog = [&["probe"], ANALOG_KEYS, &["clock", "delay", "nrmse", "worst"]].concat();
+        let edges = [&["probe"], LOGIC_KEYS, &["timing"]].concat();
+        let firing = [&["probe"], LOGIC_KEYS, &["rate", "interval"]].concat();
+        let others = ["threshold", "glitch", "timing", "rate", "interval", "inc", "sl", "mismatches"];
+        let table = node.table(&[&analog[..], &others].concat())?;
         let tap = Tap::read(table.require("probe", "\"cell.membrane\"")?)?;
         let rule = match tap.column {
+            Column::Input => {
+                let found = format!("`{}` is an input, and the chip doesn't compute it", tap.text);
+                return Err(tap.origin.error(Problem::Conflict, found, "another column", "move it to [inputs]"));
+            }
+            Column::Spikes if table.get("rate").or(table.get("interval")).is_some() => {
+                table.narrow(&firing, "spikes that are judged by rate or interval")?;
+                let (rate, interval) = (table.optional("rate", percentage)?, table.optional("interval", percentage)?);
+                Rule::Firing { source: sources.of_table(table, true)?, rate, interval }
+            }
             Column::Membrane | Column::Current(_) | Column::Weight => {
-                table.narrow(ANALOG, "an analog signal")?;
+                table.narrow(&analog, "an analog signal")?;
                 if table.get("worst").is_none() {
                     table.one_of(&["nrmse", "worst"], "\"1%\"")?;
                 }
@@ -133,7 +99,7 @@ impl Check {
                 Rule::Analog { source, strobe, nrmse, worst }
             }
             Column::Spikes | Column::Pulse | Column::Inc | Column::Sl => {
-                table.narrow(EDGES, "a logic signal")?;
+                table.narrow(&edges, "a logic signal")?;
                 let timing_s = table.require("timing", "\"1 us\"")?.duration()?;
                 Rule::Edges { source: sources.of_table(table, true)?, timing_s }
             }
@@ -149,6 +115,12 @@ impl Check {
             }
         };
         Ok(Self { name: name.to_owned(), tap, rule })
+    }
+
+    /// Whether its error follows a small change of a setting, and doesn't move in steps.
+    pub fn is_smooth(&self) -> bool {
+        matches!(self.rule, Rule::Analog { .. } | Rule::Firing { interval: Some(_), .. })
+            && self.tap.column != Column::Weight
     }
 }
 

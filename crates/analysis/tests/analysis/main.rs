@@ -1,4 +1,5 @@
 //! Tests of the analysis crate.
 
 mod comparison;
+mod least_squares;
 mod measures;

@@ -1,4 +1,4 @@
-//! The circuit's signals as the chip's input: spikes, and in open loop a membrane or a weight.
+//! The circuit's signals as the chip's input: spikes, currents, and in open loop a membrane or a weight.
 
 use std::collections::VecDeque;
 
@@ -7,6 +7,7 @@ use spikewright_command::text::si;
 use spikewright_compiler::document::Node;
 use spikewright_compiler::{Kind, ProbeTarget, Problem, Program, Quantity, Result};
 
+use super::injection::Injection;
 use crate::plan::Plan;
 use crate::probe::{Column, Tap, membrane, unknown};
 use crate::recorded::{Recorded, Signal};
@@ -19,6 +20,7 @@ pub(super) struct Drive {
     events: VecDeque<InputEvent>,
     /// Membranes and weights, with their register's value for each tick.
     levels: Vec<(ProbeTarget, Vec<i32>)>,
+    injections: Vec<Injection>,
 }
 
 impl Drive {
@@ -31,7 +33,16 @@ impl Drive {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let (mut replaced, mut events, mut levels) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut injections, mut driven) = (Vec::new(), Vec::new());
         for input in &plan.inputs {
+            if let Input::Level { tap, .. } | Input::Current { tap, .. } = input {
+                let target = tap.target(program)?;
+                if driven.contains(&target) {
+                    let found = format!("two inputs drive `{}`", tap.text);
+                    return Err(tap.origin.error(Problem::Conflict, found, "one input for each", "remove one"));
+                }
+                driven.push(target);
+            }
             match input {
                 Input::Spikes { source, population, member } => {
                     let (signal, input) = (&recorded[*source], port_input(program, population, member.as_ref())?);
@@ -44,17 +55,15 @@ impl Drive {
                     }
                 }
                 Input::Level { source, tap } => {
-                    let target = tap.target(program)?;
-                    if levels.iter().any(|&(other, _)| other == target) {
-                        let found = format!("two inputs drive `{}`", tap.text);
-                        return Err(tap.origin.error(Problem::Conflict, found, "one input for each", "remove one"));
-                    }
-                    levels.push((target, registers(&recorded[*source], tap, program, start_s, ticks)?));
+                    levels.push((tap.target(program)?, registers(&recorded[*source], tap, program, start_s, ticks)?));
+                }
+                Input::Current { source, tap } => {
+                    injections.push(Injection::new(&recorded[*source], tap, program, start_s, ticks)?);
                 }
             }
         }
         events.sort_by_key(|event| event.cycle);
-        Ok(Self { tick_cycles: program.image.tick_cycles.into(), replaced, events: events.into(), levels })
+        Ok(Self { tick_cycles: program.image.tick_cycles.into(), replaced, events: events.into(), levels, injections })
     }
 
     /// Cuts off whatever else would move a driven membrane and has no register that the host can write.
@@ -84,13 +93,15 @@ impl Drive {
         Ok(())
     }
 
-    /// Adds one period's spikes and membranes to what the firmware sends.
+    /// Adds one period's spikes, currents and membranes to what the firmware sends.
     pub fn fill(&mut self, tick: Tick, input: &mut TickInput) {
         input.events.retain(|event| !self.replaced.contains(&event.input));
         while let Some(event) = self.events.pop_front_if(|event| event.cycle < (tick + 1) * self.tick_cycles) {
             input.events.push(event);
         }
         input.events.sort_by_key(|event| event.cycle);
+        self.injections.iter_mut().for_each(|injection| injection.see(&input.writes));
+        input.writes.extend(self.injections.iter().map(|injection| injection.write(tick)));
         for (target, values) in &self.levels {
             if let ProbeTarget::Neuron { core, slot, .. } = *target {
                 input.writes.extend(hold(core, slot, values[tick as usize]));

@@ -1,6 +1,7 @@
 //! The chip's side of a run: the firmware, compiled and run on an engine, driven by the circuit's signals.
 
 mod drive;
+mod injection;
 mod watch;
 
 use std::sync::Arc;
