@@ -151,7 +151,7 @@ impl Fast {
             if !self.withdrawn.is_empty() {
                 group.withdraw(&self.withdrawn, &self.short_events);
             }
-            group.take_timed(report.deliveries(group.cores()));
+            group.take_timed(report.deliveries(group.cores()), &report.packets);
         });
         self.usage.awaited_periods += 1;
         self.usage.withdrawn_events += self.withdrawn.len() as u64;
@@ -272,7 +272,7 @@ impl Engine for Fast {
         let counters = self.counters();
         let (last_tick, fabric) = (self.last_tick(), self.fabric.join());
         let core = |id: CoreId| {
-            let mut core = self.groups.lock(self.group_of[id.index()]).group.export(id);
+            let mut core = self.groups.lock(self.group_of[id.index()]).group.export(id, self.now);
             let pulses = &mut core.synapses.pulses;
             fabric.short_pulses(id).for_each(|(row, pulse)| pulses[row] = later(pulses[row], pulse));
             pulses.iter_mut().for_each(|pulse| *pulse = pulse.after_tick(last_tick));

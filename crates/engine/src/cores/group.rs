@@ -44,6 +44,7 @@ pub(crate) struct Group {
     withdrawn: Vec<Spike>,
     /// In order of cycle, for any one core.
     timed: Vec<Delivery>,
+    timed_packets: Vec<Range<u32>>,
     neurons: Neurons,
     sums: Sums,
     synapses: Synapses,
@@ -71,8 +72,9 @@ impl Group {
             is_summed: false,
             withdrawn: Vec::new(),
             timed: Vec::new(),
+            timed_packets: Vec::new(),
             sums: Sums::new(image, copies, widths, &slots, &mut neurons.blocks.incoming),
-            synapses: Synapses::new(image, copies, &slots, state, &neurons.blocks.incoming, isa),
+            synapses: Synapses::new(image, copies, &slots, state, isa),
             slots,
             neurons,
             image: Arc::clone(image),
@@ -97,8 +99,9 @@ impl Group {
         }
     }
 
-    /// Takes the timed copies that the cores served in the period.
-    pub fn take_timed(&mut self, deliveries: &[Delivery]) {
+    /// Takes the timed copies that the cores served in the period, and the copies of each timed packet.
+    pub fn take_timed(&mut self, deliveries: &[Delivery], packets: &[Range<u32>]) {
+        self.timed_packets.extend_from_slice(packets);
         self.timed.extend_from_slice(deliveries);
     }
 
@@ -144,6 +147,8 @@ impl Group {
             self.sum();
         }
         self.synapses.add_whole(&self.whole, self.is_summed);
+        self.synapses.prefetch(&self.timed_packets);
+        self.timed_packets.clear();
         self.synapses.settle(&self.timed, end, &mut self.neurons.blocks);
         self.whole.clear();
         self.timed.clear();
@@ -191,12 +196,12 @@ impl Group {
     }
 
     /// A core with only the pulses of timed events, and with an empty sender and receiver.
-    pub fn export(&self, core: CoreId) -> Core {
+    pub fn export(&self, core: CoreId, now: Cycle) -> Core {
         let slots = self.slots.first(core)..self.slots.first(core) + self.image.cores[core.index()].neurons.len();
         Core {
             registers: self.neurons.registers[slots.clone()].to_vec(),
             neurons: slots.map(|slot| self.neurons.blocks.get(slot)).collect(),
-            synapses: self.synapses.export(core),
+            synapses: self.synapses.export(core, now),
             sender: Default::default(),
             receiver: Default::default(),
         }

@@ -20,14 +20,14 @@ pub(super) const fn lane_of(slot: usize, side: usize) -> usize {
 
 /// A DPI's incoming charge is the sum of its lane of `charges` and of what the tallies hold for it.
 pub(super) struct Incoming {
-    /// Unsigned lanes:
+    /// This period's charge, in unsigned lanes:
     ///
     /// ```text
-    /// from 0         this period's charge:  block 0 excitatory, block 0 inhibitory, block 1 excitatory, ..., padding
-    /// from `steady`  the charge that the steady rows give in every period, laid out alike, and padding
+    /// block 0 excitatory, block 0 inhibitory, block 1 excitatory, block 1 inhibitory, ..., a window of padding
     /// ```
     pub charges: Vec<Vector>,
-    pub steady: usize,
+    /// The charge that long pulses give in every period, laid out alike.
+    pub steady: Vec<Vector>,
     /// No lane of this period's charge is above this.
     pub most_charge: u32,
     pub tallies: Tallies,
@@ -37,10 +37,9 @@ pub(super) struct Incoming {
 
 impl Incoming {
     pub fn new(blocks: usize) -> Self {
-        let steady = vector_of(blocks.next_multiple_of(BLOCKS) + BLOCKS, 0);
         let (charges, tallies) =
-            (vec![Vector::default(); 2 * steady + WINDOW / LANES], Tallies::new(blocks.div_ceil(BLOCKS)));
-        Self { charges, steady, most_charge: 0, tallies, is_used: [false; 2] }
+            (vec![Vector::default(); vector_of(blocks, 0) + WINDOW / LANES], Tallies::new(blocks.div_ceil(BLOCKS)));
+        Self { steady: charges.clone(), charges, most_charge: 0, tallies, is_used: [false; 2] }
     }
 
     pub fn get(&self, slot: usize, side: usize) -> u32 {
@@ -61,7 +60,7 @@ impl Incoming {
 
     /// Forgets this period's charge.
     pub fn clear(&mut self) {
-        self.charges[..self.steady].fill(Vector::default());
+        self.charges.fill(Vector::default());
         self.tallies.clear();
         self.most_charge = 0;
     }

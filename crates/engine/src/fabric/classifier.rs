@@ -12,24 +12,29 @@ use super::inbox::Inbox;
 use super::report::{Delivery, Report};
 use super::table::{Flight, Table};
 use crate::plan::{ALWAYS_TIMED, can_stretch};
+use crate::simd::prefetch_at;
 
-/// What listing a packet's copies needs.
+/// What listing the copies of one route needs.
 #[derive(Clone, Copy)]
 struct Listing {
-    /// The number that its copy for the core at (0, 0) would have, wrapping.
-    origin: u32,
-    /// The columns of its rectangle. 0 if its event is whole.
-    columns: u16,
+    source: Address,
+    /// The number of its first copy, and how many it has.
+    first_copy: u32,
+    copies: u16,
+    /// The number that a copy for the core at (0, 0) would have is the first copy's less this.
+    corner: u16,
+    columns: u8,
+    is_timed: bool,
     is_off: bool,
 }
 
 pub(super) struct Classifier {
     /// For each source, the cycles of its widest pulse, or [`ALWAYS_TIMED`].
-    pub widths: Vec<u32>,
+    widths: Vec<u32>,
     /// The widest pulse of any short source.
     widest_short: u32,
-    /// For each rectangle of the image's routes, its source.
-    sources: Vec<Address>,
+    /// For each rectangle of the image's routes. It is timed if its source always is.
+    routes: Vec<Listing>,
     /// The short sources that have a packet on its way or a pulse high as the next period begins.
     unfinished: Vec<Address>,
     /// A flag for each source. All are clear between calls.
@@ -41,11 +46,22 @@ pub(super) struct Classifier {
 impl Classifier {
     pub fn new(table: &Table, widths: Vec<u32>) -> Self {
         let routes = &table.image.routes;
-        let sources =
-            (0..routes.ends.len() as u32).map(Address).flat_map(|source| routes.places(source).map(move |_| source));
+        let sources = (0..routes.ends.len() as u32).map(Address);
+        let listing = |source: Address, route: usize| {
+            let to = routes.rectangles[route];
+            Listing {
+                source,
+                first_copy: table.copies.starts[route],
+                copies: to.area() as u16,
+                corner: u16::from(to.north) * to.width() as u16 + u16::from(to.west),
+                columns: to.width() as u8,
+                is_timed: widths[source.index()] == ALWAYS_TIMED,
+                is_off: false,
+            }
+        };
         Self {
             widest_short: widths.iter().copied().filter(|&width| width != ALWAYS_TIMED).fold(0, u32::max),
-            sources: sources.collect(),
+            routes: sources.flat_map(|source| routes.places(source).map(move |route| listing(source, route))).collect(),
             unfinished: Vec::new(),
             flags: vec![false; widths.len()],
             listings: Vec::new(),
@@ -54,7 +70,13 @@ impl Classifier {
     }
 
     pub fn source_of(&self, flight: &Flight) -> Address {
-        self.sources[flight.route as usize]
+        self.routes[flight.route as usize].source
+    }
+
+    /// From now on, the events of this source are timed.
+    pub fn always_time(&mut self, source: Address, table: &Table) {
+        self.widths[source.index()] = ALWAYS_TIMED;
+        self.routes[table.image.routes.places(source)].iter_mut().for_each(|route| route.is_timed = true);
     }
 
     pub fn is_short(&self, source: Address) -> bool {
@@ -73,11 +95,17 @@ impl Classifier {
         }
     }
 
+    /// Fetches what a report will need of `flights`.
+    pub fn prefetch(&self, flights: &[Flight]) {
+        flights.iter().for_each(|flight| prefetch_at(&self.routes, flight.route as usize));
+    }
+
     /// Begins a report with the sources that are timed for what happened before the period's end.
     /// `dropping` are the events at a port that dropped any.
     pub fn begin(&mut self, report: &mut Report, events: &[Spike], dropping: &[Spike]) {
         report.withdrawn.clear();
         report.withdrawn.append(&mut self.unfinished);
+        let events = if can_stretch(self.widest_short) { events } else { &[] };
         for event in events {
             let width = self.widths[event.source.index()];
             if can_stretch(width)
@@ -103,35 +131,34 @@ impl Classifier {
     }
 
     /// Ends the report, once every unfinished source has been noted.
-    pub fn finish(&mut self, report: &mut Report, table: &Table, flights: &[Flight], inboxes: &[Inbox]) {
+    pub fn finish(&mut self, report: &mut Report, flights: &[Flight], inboxes: &[Inbox]) {
         report.withdrawn.extend_from_slice(&self.unfinished);
         report.withdrawn.retain(|source| !std::mem::replace(&mut self.flags[source.index()], true));
         report.withdrawn.sort_unstable();
         self.listings.clear();
         self.listings.extend(flights.iter().map(|flight| {
-            let (source, to) = (self.sources[flight.route as usize].index(), table.rectangle(flight));
-            let is_timed = self.flags[source] || self.widths[source] == ALWAYS_TIMED;
-            let corner = u32::from(to.north) * to.width() as u32 + u32::from(to.west);
-            Listing {
-                origin: table.copies.starts[flight.route as usize].wrapping_sub(corner),
-                columns: if is_timed { to.width() as u16 } else { 0 },
-                is_off: flight.stamp.polarity() == Polarity::Off,
-            }
+            let route = self.routes[flight.route as usize];
+            let is_timed = route.is_timed || !report.withdrawn.is_empty() && self.flags[route.source.index()];
+            Listing { is_timed, is_off: flight.stamp.polarity() == Polarity::Off, ..route }
         }));
         report.withdrawn.iter().for_each(|source| self.flags[source.index()] = false);
 
         report.deliveries.clear();
         report.starts.clear();
-        if self.listings.iter().all(|listing| listing.columns == 0) {
+        report.packets.clear();
+        let timed = self.listings.iter().filter(|listing| listing.is_timed);
+        report.packets.extend(timed.map(|listing| listing.first_copy..listing.first_copy + u32::from(listing.copies)));
+        if report.packets.is_empty() {
             return;
         }
         report.starts.push(0);
         for inbox in inboxes {
             let (x, y) = (u32::from(inbox.at.x), u32::from(inbox.at.y));
             for entry in inbox.served() {
-                let Listing { origin, columns, is_off } = self.listings[entry.flight as usize];
-                if columns > 0 {
-                    let copy = origin.wrapping_add(y * u32::from(columns) + x);
+                let Listing { first_copy, corner, columns, is_timed, is_off, .. } =
+                    self.listings[entry.flight as usize];
+                if is_timed {
+                    let copy = first_copy + (y * u32::from(columns) + x - u32::from(corner));
                     report.deliveries.push(Delivery::new(copy, entry.served, is_off));
                 }
             }

@@ -37,6 +37,9 @@ impl Fabric {
         }
         rest.end = cycles.end;
         self.run_cycles(&mut rest);
+        if plan == Plan::Awaited {
+            self.classifier.prefetch(&self.mesh.flights);
+        }
         self.deliver(0..self.arrivals.len());
         self.is_idle = self.has_delivered() && self.last_served < self.clock.tick_cycles;
 
@@ -85,7 +88,7 @@ impl Fabric {
         for inbox in &self.inboxes {
             self.classifier.note_last_served(inbox, &self.mesh.flights, self.clock.tick_cycles);
         }
-        self.classifier.finish(&mut self.report, &self.table, &self.mesh.flights, &self.inboxes);
+        self.classifier.finish(&mut self.report, &self.mesh.flights, &self.inboxes);
     }
 
     /// Whether every packet has reached its cores.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use spikewright_chip::{Address, Polarity};
+use spikewright_chip::Address;
 
 /// A copy of a timed event's packet that a core has served.
 #[derive(Clone, Copy, Debug)]
@@ -29,8 +29,8 @@ impl Delivery {
     }
 
     #[inline(always)]
-    pub fn polarity(self) -> Polarity {
-        if self.stamp & 1 == 0 { Polarity::On } else { Polarity::Off }
+    pub fn is_off(self) -> bool {
+        self.stamp & 1 == 1
     }
 }
 
@@ -38,6 +38,8 @@ impl Delivery {
 pub(crate) struct Report {
     /// The short sources whose events in this period are timed after all, in order.
     pub withdrawn: Vec<Address>,
+    /// The copies of each timed packet that has lately been on its way. The cores fetch their rows ahead, packet by packet.
+    pub packets: Vec<Range<u32>>,
     /// Core by core, and for each in order of cycle.
     pub(super) deliveries: Vec<Delivery>,
     /// Where each core's deliveries begin, and where the last one's end. Empty if there are none.

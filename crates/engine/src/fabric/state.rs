@@ -17,7 +17,6 @@ use super::report::Report;
 use super::senders::Senders;
 use super::sides::LOCAL;
 use super::table::Table;
-use crate::plan::ALWAYS_TIMED;
 use crate::simd::Isa;
 
 /// The alignment keeps the fabric off the cache line of its lock, on which other threads spin.
@@ -66,7 +65,7 @@ impl Fabric {
 
     /// From now on, the events of these sources are timed.
     pub fn always_time(&mut self, sources: &[Address]) {
-        sources.iter().for_each(|source| self.classifier.widths[source.index()] = ALWAYS_TIMED);
+        sources.iter().for_each(|&source| self.classifier.always_time(source, &self.table));
     }
 
     /// Tells the classifier the sources of the packets that have not reached their cores.

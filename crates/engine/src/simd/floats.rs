@@ -1,51 +1,73 @@
-//! Sixteen IEEE 754 singles, with the operators of `f32`.
+//! Two vectors of IEEE 754 singles, with the operators of `f32`.
+//!
+//! A long chain of operations on one vector leaves the processor waiting for each result. Two that go in step fill the gaps.
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Vector};
 
 /// Its field holds the bit patterns.
 #[derive(Clone, Copy)]
-pub(crate) struct Floats<L>(pub L);
+pub(crate) struct Floats<L>(pub [L; 2]);
+
+/// Evaluates an expression for each of two vectors. A closure would not be compiled for the kernel's instruction set.
+macro_rules! both {
+    ($($name:ident = $pair:expr),+ => $result:expr) => {
+        [{ $(let $name = $pair[0];)+ $result }, { $(let $name = $pair[1];)+ $result }]
+    };
+}
+pub(crate) use both;
 
 impl<L: Lanes> Floats<L> {
     #[inline(always)]
     pub fn splat(value: f32) -> Self {
-        Self(L::splat(value.to_bits() as i32))
+        Self([L::splat(value.to_bits() as i32); 2])
     }
 
     #[inline(always)]
-    pub fn from_signed(integers: L) -> Self {
-        Self(integers.to_float())
+    pub fn load([first, second]: &[Vector; 2]) -> Self {
+        Self([L::load(first), L::load(second)])
+    }
+
+    #[inline(always)]
+    pub fn from_signed(integers: [L; 2]) -> Self {
+        Self(both!(a = integers => a.to_float()))
     }
 
     /// Each half converts exactly, so only their sum is rounded.
     #[inline(always)]
-    pub fn from_unsigned(integers: L) -> Self {
-        Self::from_signed(integers.shr(16)) * Self::splat(65536.0) + Self::from_signed(integers.and(L::splat(0xFFFF)))
+    pub fn from_unsigned(integers: [L; 2]) -> Self {
+        let (high, low) = (both!(a = integers => a.shr(16)), both!(a = integers => a.and(L::splat(0xFFFF))));
+        Self::from_signed(high) * Self::splat(65536.0) + Self::from_signed(low)
+    }
+
+    /// See [`Lanes::round_to_integer`].
+    #[inline(always)]
+    pub fn round(self) -> [L; 2] {
+        both!(a = self.0 => a.round_to_integer())
     }
 
     #[inline(always)]
     pub fn sqrt(self) -> Self {
-        Self(self.0.float_sqrt())
+        Self(both!(a = self.0 => a.float_sqrt()))
     }
 
     /// `max(0.0)`. A negative float's bit pattern is a negative integer.
     #[inline(always)]
     pub fn at_least_zero(self) -> Self {
-        Self(self.0.max(L::splat(0)))
+        Self(both!(a = self.0 => a.max(L::splat(0))))
     }
 
     /// `min(most)`, for a positive `most`. Positive floats are ordered as their bit patterns are.
     #[inline(always)]
     pub fn at_most(self, most: f32) -> Self {
-        Self(self.0.min(Self::splat(most).0))
+        Self(both!(a = self.0 => a.min(L::splat(most.to_bits() as i32))))
     }
 
-    /// The mask of `self < limit`, for a positive `limit`.
+    /// The masks of `self < limit`, for a positive `limit`.
     #[inline(always)]
-    pub fn is_below(self, limit: f32) -> L {
-        Self::splat(limit).0.greater(self.0)
+    pub fn is_below(self, limit: f32) -> [L; 2] {
+        both!(a = self.0 => L::splat(limit.to_bits() as i32).greater(a))
     }
 }
 
@@ -56,7 +78,7 @@ macro_rules! operators {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(self.0.$lanes(other.0))
+                Self(both!(a = self.0, b = other.0 => a.$lanes(b)))
             }
         }
     )*};

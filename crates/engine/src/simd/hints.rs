@@ -30,6 +30,25 @@ pub(crate) fn prefetch_all<T>(values: &[T]) {
     }
 }
 
+/// Has `words` read into registers before any later store.
+///
+/// On some hosts a load waits until the addresses of all earlier stores are known. A loop that takes the address of
+/// each store from a word then runs twice as fast if it reads several words ahead.
+#[inline(always)]
+pub(crate) fn read_ahead(words: [u64; 4]) -> [u64; 4] {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    {
+        let [mut a, mut b, mut c, mut d] = words;
+        // SAFETY: it has no instruction.
+        unsafe {
+            std::arch::asm!("/* {0} {1} {2} {3} */", inout(reg) a, inout(reg) b, inout(reg) c, inout(reg) d, options(readonly, nostack, preserves_flags));
+        }
+        [a, b, c, d]
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    words
+}
+
 /// The greater number, without a branch. In a loop the compiler turns `max` into a branch, however badly it is predicted.
 #[inline(always)]
 pub(crate) fn branchless_max(first: u32, second: u32) -> u32 {

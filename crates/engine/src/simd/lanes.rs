@@ -77,13 +77,10 @@ pub(crate) trait Lanes: Copy {
         self.xor(Self::splat(i32::MIN)).greater(other.xor(Self::splat(i32::MIN)))
     }
 
-    /// Adds `other` in the lanes whose bit is set in `lanes`.
+    /// Adds `other` in the lanes in which `flags` has the bit `flag`, which is not the sign.
     #[inline(always)]
-    fn add_where(self, lanes: u16, other: Self) -> Self {
-        let own_bits = Self::load(
-            &const { Vector([1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768]) },
-        );
-        self.add(other.and(Self::splat(lanes.into()).and(own_bits).greater(Self::splat(0))))
+    fn add_where(self, flags: Self, flag: i32, other: Self) -> Self {
+        self.add(other.and(flags.and(Self::splat(flag)).greater(Self::splat(0))))
     }
 
     #[inline(always)]

@@ -21,7 +21,7 @@ pub(in crate::cores) struct Blocks {
     pub rest: Vec<Vector>,
     pub(super) own: Vec<OwnParameters>,
     /// It ends with the last block that has a nonlinear DPI.
-    pub(super) nonlinear: Vec<[NonlinearDpis; 2]>,
+    pub(super) nonlinear: Vec<NonlinearDpis>,
     /// A mask of the binary neurons that are on.
     pub active: Vec<Vector>,
     /// A bit for each neuron that has just fired, in whole words.

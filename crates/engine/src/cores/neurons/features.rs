@@ -43,7 +43,7 @@ pub(super) struct Features {
 }
 
 /// The sets of features that have a loop of their own, which tests for nothing. The quickest come first.
-pub(super) const USUAL: [Features; 12] = [
+pub(super) const USUAL: [Features; 13] = [
     Features { is_used: [true, false], ..Features::PLAIN },
     Features { is_used: [true, false], ..Features::tallied([1, 0]) },
     Features::PLAIN,
@@ -53,6 +53,7 @@ pub(super) const USUAL: [Features; 12] = [
     Features { has_charges: true, ..Features::tallied([1, 1]) },
     Features { has_charges: true, ..Features::tallied([2, 2]) },
     Features::LEAKY,
+    Features { has_own_drive: true, ..Features::LEAKY },
     Features::CONDUCTING,
     Features::PLAIN.mismatched(),
     Features::CONDUCTING.mismatched(),

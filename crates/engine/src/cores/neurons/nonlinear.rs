@@ -8,21 +8,21 @@ use spikewright_chip::nonlinear::{
     STEPS_PER_LN, STRAIGHT_FROM,
 };
 
-use crate::simd::{Floats, Lanes, Vector};
+use crate::simd::{Floats, Lanes, Vector, both};
 
-/// The registers of sixteen DPIs, as the bit patterns of floats. A linear input has a knee of 0, and a linear output a bend of 0.
+/// The registers of a block's excitatory and inhibitory DPIs, as the bit patterns of floats. A linear input has a knee of 0, and a linear output a bend of 0.
 #[derive(Clone, Default)]
 pub(super) struct NonlinearDpis {
-    gain: Vector,
-    floor: Vector,
-    knee: Vector,
-    per_knee: Vector,
-    bend: Vector,
-    root_of_bend: Vector,
+    gain: [Vector; 2],
+    floor: [Vector; 2],
+    knee: [Vector; 2],
+    per_knee: [Vector; 2],
+    bend: [Vector; 2],
+    root_of_bend: [Vector; 2],
 }
 
 impl NonlinearDpis {
-    pub fn set(&mut self, lane: usize, dpi: &DpiRegisters) {
+    pub fn set(&mut self, side: usize, lane: usize, dpi: &DpiRegisters) {
         let Nonlinear { knee, floor, bend } = dpi.nonlinear.unwrap_or(Nonlinear { knee: 0, floor: 1, bend: 0 });
         for (vector, value) in [
             (&mut self.gain, dpi.gain.to_bits() as f32 / 65536.0),
@@ -32,7 +32,7 @@ impl NonlinearDpis {
             (&mut self.bend, bend as f32),
             (&mut self.root_of_bend, (bend.max(1) as f32).sqrt()),
         ] {
-            vector.0[lane] = value.to_bits() as i32;
+            vector[side].0[lane] = value.to_bits() as i32;
         }
     }
 
@@ -40,10 +40,10 @@ impl NonlinearDpis {
     ///
     /// `incoming` must be below `2^31`. A result that needs more than 31 bits comes out negative.
     #[inline(always)]
-    pub fn admit<L: Lanes>(&self, incoming: L, stored: L, linear: L) -> L {
-        let (knee, per_knee, zero) = (load::<L>(&self.knee), load::<L>(&self.per_knee), L::splat(0));
-        let charge = (Floats::from_signed(incoming) * load(&self.gain)).at_most(MAX_CHARGE);
-        let level = Floats::from_unsigned(stored) + load(&self.floor);
+    pub fn admit<L: Lanes>(&self, incoming: [L; 2], stored: [L; 2], linear: [L; 2]) -> [L; 2] {
+        let (knee, per_knee, zero) = (Floats::<L>::load(&self.knee), Floats::<L>::load(&self.per_knee), L::splat(0));
+        let charge = (Floats::from_signed(incoming) * Floats::load(&self.gain)).at_most(MAX_CHARGE);
+        let level = Floats::from_unsigned(stored) + Floats::load(&self.floor);
         let z = (level + charge) * per_knee + rough_ln(level * per_knee);
         let estimate = (knee * omega_from_below(z) - level).at_least_zero();
 
@@ -52,42 +52,41 @@ impl NonlinearDpis {
         let whole = reached + knee;
         let correction = ((left * reached) * whole) / (whole * whole - left * (Floats::splat(0.5) * knee));
         // Without input, both forms give 0.
-        knee.0.min(incoming).greater(zero).select((estimate + correction).0.round_to_integer(), linear)
+        let admitted = (estimate + correction).round();
+        both!(k = knee.0, i = incoming, a = admitted, l = linear => k.min(i).greater(zero).select(a, l))
     }
 
     /// [`Nonlinear::map`], for charges below `2^30`.
     #[inline(always)]
-    pub fn map<L: Lanes>(&self, charge: L) -> L {
-        let bend = load::<L>(&self.bend);
-        let log = ln_growth(load(&self.root_of_bend), Floats::from_signed(charge).sqrt());
-        bend.0.greater(L::splat(0)).select(((log * log) * bend).0.round_to_integer().min(charge), charge)
+    pub fn map<L: Lanes>(&self, charge: [L; 2]) -> [L; 2] {
+        let bend = Floats::<L>::load(&self.bend);
+        let log = ln_growth(Floats::load(&self.root_of_bend), Floats::from_signed(charge).sqrt());
+        let mapped = ((log * log) * bend).round();
+        both!(b = bend.0, m = mapped, c = charge => b.greater(L::splat(0)).select(m.min(c), c))
     }
 }
 
 #[inline(always)]
-fn load<L: Lanes>(patterns: &Vector) -> Floats<L> {
-    Floats(L::load(patterns))
-}
-
-#[inline(always)]
 fn rough_ln<L: Lanes>(number: Floats<L>) -> Floats<L> {
-    Floats::from_signed(number.0.sub(L::splat(ONE))) * Floats::splat(LN_PER_STEP)
+    Floats::from_signed(both!(n = number.0 => n.sub(L::splat(ONE)))) * Floats::splat(LN_PER_STEP)
 }
 
 #[inline(always)]
 fn omega_from_below<L: Lanes>(z: Floats<L>) -> Floats<L> {
     let rise = (z + Floats::splat(PARABOLA_FROM)).at_least_zero();
     let log = (z - Floats::splat(MARGIN)) - (rise * rise) * Floats::splat(PARABOLA);
-    let curved = (log * Floats::splat(STEPS_PER_LN)).0.round_to_integer().add(L::splat(ONE));
-    Floats(z.is_below(STRAIGHT_FROM).select(curved, (Floats::splat(SLOPE) * z).0))
+    let (exponent, straight, is_curved) =
+        ((log * Floats::splat(STEPS_PER_LN)).round(), Floats::splat(SLOPE) * z, z.is_below(STRAIGHT_FROM));
+    Floats(both!(c = is_curved, e = exponent, s = straight.0 => c.select(e.add(L::splat(ONE)), s)))
 }
 
 #[inline(always)]
 fn ln_growth<L: Lanes>(base: Floats<L>, growth: Floats<L>) -> Floats<L> {
     let grown = base + growth;
     // The growth is not negative, so neither is what is shifted.
-    let doublings = grown.0.sub(base.0).add(L::splat(1 << (FRACTION_BITS - 1))).shr(FRACTION_BITS);
-    let doubled = Floats(base.0.add(doublings.shl(FRACTION_BITS)));
+    let half = L::splat(1 << (FRACTION_BITS - 1));
+    let doublings = both!(g = grown.0, b = base.0 => g.sub(b).add(half).shr(FRACTION_BITS));
+    let doubled = Floats(both!(b = base.0, d = doublings => b.add(d.shl(FRACTION_BITS))));
     let z = (growth + (base - doubled)) / (grown + doubled);
     Floats::from_signed(doublings) * Floats::splat(LN_2) + z * (Floats::splat(2.0) + (z * z) * Floats::splat(CUBIC))
 }

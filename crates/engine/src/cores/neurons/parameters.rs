@@ -83,7 +83,7 @@ pub(super) struct SharedParameters {
 pub(super) struct Parameters {
     pub own: OwnParameters,
     pub shared: SharedParameters,
-    pub nonlinear: [NonlinearDpis; 2],
+    pub nonlinear: NonlinearDpis,
     /// What the learning comparators measure from.
     pub rest: Vector,
 }
@@ -137,7 +137,7 @@ impl Parameters {
             shared.gain_bits = shared.gain_bits.max((gain.max(UNIT_GAIN) as u32).next_power_of_two().ilog2() - 16);
             shared.has_gain |= gain != UNIT_GAIN;
             shared.is_nonlinear |= nonlinear.is_some();
-            self.nonlinear[side].set(lane, dpi);
+            self.nonlinear.set(side, lane, dpi);
         }
         self.rest.0[lane] = rest;
         let in_range = [leak_reversal, reversals[0], reversals[1]].iter().all(|value| (-q / 2..q / 2).contains(value))

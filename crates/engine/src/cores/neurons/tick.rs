@@ -48,7 +48,7 @@ pub(super) fn tick(
     let mut stopped_at = None;
     let job = Job { features, run, shared, rails, stopped_at: &mut stopped_at };
     if isa.simd() != Simd::Portable {
-        unrolled!(NUMBER in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11] {
+        unrolled!(NUMBER in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12] {
             if features.bits() & !USUAL[NUMBER].bits() == 0 {
                 isa.run(Loop::<NUMBER>(job), blocks);
                 return stopped_at;
@@ -132,7 +132,7 @@ fn tick_with<L: Lanes, const NUMBER: usize>(
         let below_threshold = L::load(&own.below_threshold);
         // Every term of `reach` must be below `Q` as an unsigned number.
         let (mut reach, mut most_stored) = (v.add(L::splat(q / 2)), if is_conductance { zero } else { fullest });
-        let (mut stored, mut outputs) = ([zero; 2], [zero; 2]);
+        let [mut befores, mut received, mut charges, mut stored, mut outputs] = [[zero; 2]; 5];
         unrolled!(SIDE in [0, 1] {
             if is_used[SIDE] {
                 let (before, mut charge) = (L::load(&stores[SIDE][block]), zero);
@@ -151,16 +151,21 @@ fn tick_with<L: Lanes, const NUMBER: usize>(
                     reach = reach.or(charge);
                 }
                 most_stored = if is_conductance { most_stored.or(before) } else { most_stored.max_unsigned(before) };
-                let received = charge;
+                (befores[SIDE], received[SIDE]) = (before, charge);
                 if has_gain {
                     reach = reach.or(charge.greater(most_incoming));
                     charge = charge.mul_round(L::load(&own.gain[SIDE]), 16);
                 }
-                if const { NUMBER == GENERAL_NONLINEAR } && !received.is_zero() {
-                    charge = nonlinear[block][SIDE].admit(received, before, charge);
-                    reach = reach.or(charge);
-                }
-                let filled = before.add(charge);
+                charges[SIDE] = charge;
+            }
+        });
+        if const { NUMBER == GENERAL_NONLINEAR } && !received[0].or(received[1]).is_zero() {
+            charges = nonlinear[block].admit(received, befores, charges);
+            reach = reach.or(charges[0]).or(charges[1]);
+        }
+        unrolled!(SIDE in [0, 1] {
+            if is_used[SIDE] {
+                let filled = befores[SIDE].add(charges[SIDE]);
                 stored[SIDE] = filled.mul_high(L::load(&own.keep[SIDE]));
                 outputs[SIDE] = filled.sub(stored[SIDE]);
             }
@@ -187,11 +192,9 @@ fn tick_with<L: Lanes, const NUMBER: usize>(
             }
         }
 
-        unrolled!(SIDE in [0, 1] {
-            if const { NUMBER == GENERAL_NONLINEAR } && is_used[SIDE] {
-                outputs[SIDE] = nonlinear[block][SIDE].map(outputs[SIDE]);
-            }
-        });
+        if const { NUMBER == GENERAL_NONLINEAR } {
+            outputs = nonlinear[block].map(outputs);
+        }
         let mut sum = if is_conductance { v } else { v.add(outputs[0]).sub(outputs[1]) };
         unrolled!(SIDE in [0, 1] {
             if is_used[SIDE] {

@@ -2,11 +2,11 @@
 
 use spikewright_chip::counters::{CoreCounters, SynapseCounters};
 use spikewright_chip::learning::{Latch, PlasticSynapse};
-use spikewright_chip::{CoreId, CoreImage, SynapseSample, synapse};
+use spikewright_chip::{CoreId, CoreImage, Cycle, SynapseSample, synapse};
 
+use super::layout::EDITABLE;
 use super::learning::Steps;
-use super::pieces::EDITABLE;
-use super::row::{CLOSED, Row};
+use super::row::Row;
 use super::synapses::{Counts, Synapses};
 use crate::simd::LANES;
 use crate::usage::Usage;
@@ -30,15 +30,15 @@ impl Synapses {
         SynapseSample { pulse: ours.pulse(), weight, latch }
     }
 
-    /// A core's synapses, with only the pulses of timed events.
-    pub fn export(&self, id: CoreId) -> synapse::Synapses {
+    /// A core's synapses as cycle `now` begins, with only the pulses of timed events.
+    pub fn export(&self, id: CoreId, now: Cycle) -> synapse::Synapses {
         let (memory, core, all) =
             (&self.image.cores[id.index()], &self.cores[self.circuits.slots.place(id)], &*self.rows);
         let rows = || core.rows.iter().map(|&place| &all[place as usize]);
         let mut synapses = core.registers.clone();
         for (place, row) in (0..).zip(rows()) {
             synapses.pulses.push(row.pulse());
-            synapses.high.extend((row.status != CLOSED).then_some(place));
+            synapses.high.extend((row.remaining(now) > 0).then_some(place));
         }
         if memory.banks.iter().any(|bank| bank.plastic) {
             for (ours, row) in rows().zip(&memory.rows) {
@@ -60,7 +60,7 @@ impl Synapses {
         let (payments, learning) = (&self.circuits.payments, &self.circuits.learning);
         usage.timed_copies += self.timed_copies;
         usage.rows_in_lanes += payments.rows_in_lanes;
-        usage.steady_rows += self.steady.row_periods;
+        usage.steady_rows += self.pulses.steady_rows;
         usage.comparisons_in_lanes += learning.comparisons_in_lanes;
         usage.scalar_rows += payments.scalar_rows + learning.scalar_rows;
     }

@@ -2,30 +2,24 @@
 
 use std::sync::Arc;
 
-use spikewright_chip::{Address, Image, Polarity, State, synapse};
+use spikewright_chip::{Address, Cycle, Image, Polarity, State, synapse};
 
+use super::circuits::Circuits;
 use super::learning::{Learning, Steps};
 use super::payments::Payments;
 use super::pieces::Pieces;
-use super::row::{CLOSED, GroupBank, OPEN, Row};
-use super::steady::Steady;
-use super::synapses::{Circuits, Core, Counts, Open, Synapses};
+use super::pulses::Pulses;
+use super::row::{GroupBank, Row};
+use super::synapses::{Core, Counts, Synapses};
 use crate::copies::Copies;
-use crate::cores::incoming::{Incoming, vector_of};
+use crate::cores::incoming::vector_of;
 use crate::cores::slots::Slots;
 use crate::huge_pages::HugeVec;
 use crate::simd::Isa;
 
 impl Synapses {
     /// Takes the synapses of the cores in `slots` out of `state`.
-    pub fn new(
-        image: &Arc<Image>,
-        copies: &Arc<Copies>,
-        slots: &Slots,
-        state: &mut State,
-        incoming: &Incoming,
-        isa: Isa,
-    ) -> Self {
+    pub fn new(image: &Arc<Image>, copies: &Arc<Copies>, slots: &Slots, state: &mut State, isa: Isa) -> Self {
         let (memories, counters) = (&image.cores[slots.cores.clone()], &state.counters.cores[slots.cores.clone()]);
         let is_ideal = memories.iter().all(|memory| memory.transfers.is_empty() && memory.gains.is_empty());
         let steps = counters
@@ -38,11 +32,10 @@ impl Synapses {
         });
         let mut all = Self {
             rows: HugeVec::default(),
-            open: Vec::new(),
-            steady: Steady::default(),
+            pulses: Pulses::new(image.tick_cycles),
             circuits: Circuits {
-                pieces: Pieces::new(is_ideal),
-                payments: Payments::new(memories.len(), incoming),
+                pieces: Pieces::new(is_ideal, isa.simd()),
+                payments: Payments::new(memories.len()),
                 learning: Learning::new(steps.collect()),
                 banks: Vec::new(),
                 slots: slots.clone(),
@@ -53,7 +46,6 @@ impl Synapses {
             has_plastic: Vec::new(),
             has_paid: false,
             changed_tables: Vec::new(),
-            ending: Vec::new(),
             timed_copies: 0,
             image: Arc::clone(image),
             copies: Arc::clone(copies),
@@ -65,7 +57,7 @@ impl Synapses {
                 if bank.plastic && !is_ideal {
                     learning.set_table(banks.len(), registers.transfer(memory, number));
                 }
-                banks.push(GroupBank::new(bank, place as u32, first_vector));
+                banks.push(GroupBank::new(bank, place as u32, first_vector, image.tick_cycles));
             }
             all.cores.push(Core { registers, first_bank, rows: Vec::with_capacity(memory.rows.len()) });
         }
@@ -78,8 +70,8 @@ impl Synapses {
     }
 
     /// Lays out every row, with its pulse as cycle `now` begins.
-    fn add_rows(&mut self, now: u64) {
-        let (Circuits { pieces, banks, slots, .. }, sources) = (&mut self.circuits, self.image.routes.ends.len());
+    fn add_rows(&mut self, now: Cycle) {
+        let (slots, sources) = (self.circuits.slots.clone(), self.image.routes.ends.len());
         for source in (0..sources as u32).map(Address) {
             for copy in self.copies.of(&self.image, source).iter().filter(|copy| slots.has(copy.core)) {
                 let (memory, core) = (&self.image.cores[copy.core.index()], &mut self.cores[slots.place(copy.core)]);
@@ -87,6 +79,7 @@ impl Synapses {
                     let (row, pulse) = (&memory.rows[in_core], core.registers.pulses[in_core]);
                     let (bank, transfer) =
                         (core.first_bank + usize::from(row.bank), core.registers.transfer(memory, row.bank));
+                    let Circuits { pieces, banks, .. } = &mut self.circuits;
                     let layout = if banks[bank].registers.plastic {
                         self.has_plastic.resize(sources.div_ceil(64), 0);
                         self.has_plastic[source.index() / 64] |= 1 << (source.index() % 64);
@@ -102,18 +95,12 @@ impl Synapses {
                     } else {
                         pieces.add_fixed(memory, row, transfer)
                     };
-                    let remaining = pulse.remaining(now);
-                    self.rows.push(Row {
-                        low_from: pulse.low_from,
-                        layout,
-                        bank: bank as u32,
-                        entry: self.open.len() as u32,
-                        status: if remaining > 0 { OPEN } else { CLOSED },
-                        is_off: u16::from(pulse.polarity == Polarity::Off),
-                    });
-                    self.open.extend(
-                        (remaining > 0).then(|| Open { row: in_group as u32, owed: banks[bank].charge(remaining) }),
-                    );
+                    let mut ours = Row::new(layout, bank as u32);
+                    ours.set_pulse(pulse.low_from, pulse.polarity == Polarity::Off);
+                    if pulse.remaining(now) > 0 {
+                        self.pulses.resume(&mut ours, now, &mut self.circuits);
+                    }
+                    self.rows.push(ours);
                     core.rows.push(in_group as u32);
                 }
             }

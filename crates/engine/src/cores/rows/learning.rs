@@ -8,7 +8,8 @@ use std::ops::Range;
 use spikewright_chip::dac::{Gain, Transfer};
 use spikewright_chip::{Bank, Weight};
 
-use super::pieces::{INCREMENTS, LANE_BITS, PRESENT, Pieces, STEPS, latch_bits};
+use super::layout::{INCREMENTS, LANE_BITS, PRESENT, STEPS};
+use super::pieces::{Pieces, latch_bits};
 use super::row::{GroupBank, Row};
 use crate::cores::incoming::WINDOW;
 use crate::cores::neurons::Blocks;
@@ -29,9 +30,9 @@ fn fits_lanes(bank: &Bank) -> bool {
 /// An edge of a plastic row's pulse.
 #[derive(Clone, Copy)]
 pub(super) struct Edge {
-    first_piece: u32,
-    pieces: u32,
-    bank: u32,
+    pub first_piece: u32,
+    pub pieces: u32,
+    pub bank: u32,
 }
 
 impl Edge {

@@ -1,211 +1,221 @@
-//! The pulse extenders, worked out packet by packet but not cycle by cycle.
+//! The pulses that are high, worked out period by period and sixteen at a time.
 //!
-//! With `C(r)` the charge of a pulse's last `r` cycles, and `left(c)` the cycles that it has left on cycle `c`:
+//! With `C(r) = (R r) >> 32` the charge of a pulse's last `r` cycles, a new pulse owes `C(W)`. A trigger that stretches it
+//! with `r` cycles left adds `C(W) - C(r)`. At each tick, with `r` cycles left, it pays `owed - C(r)` and then owes `C(r)`.
 //!
-//! ```text
-//! a trigger on cycle s:   owed += C(W) - C(left(s))                   which covers stretching
-//! the tick on cycle T:    pay owed - C(left(T)), and owe C(left(T))
-//! ```
+//! For a period in which it is high throughout, that payment is one of two neighbouring integers. So a long pulse puts
+//! the more frequent one into a *steady* charge, which every tick takes, and its row is visited only when it pays the other.
 
-use spikewright_chip::{Cycle, Polarity, Spike};
+use spikewright_chip::Cycle;
 
+use super::circuits::Circuits;
+use super::layout::{EDITABLE, FORMS};
 use super::learning::Edge;
-use super::row::{CLOSED, OPEN, Row, STEADY};
-use super::steady::{Steady, steady_unit};
-use super::synapses::{Circuits, Open, Synapses};
-use crate::cores::neurons::Blocks;
-use crate::fabric::Delivery;
-use crate::simd::prefetch_at;
+use super::payment::Payer;
+use super::payments::Payments;
+use super::pulse_table::{Column, Owner, PAGE, Page, PulseTable};
+use super::row::{GroupBank, Row};
+use crate::simd::{Kernel, LANES, Lanes, Vector, ones, prefetch_all};
 
-/// A row becomes steady if its pulse has more than this many periods to go. For fewer, joining and leaving cost too much.
-const LEAST_STEADY_PERIODS: u64 = 3;
-/// How many steps ahead a loop fetches what it will read.
-const AHEAD: usize = 12;
+/// Each form has a table for each number of pieces up to this one. The payments of a table then repeat one loop's length,
+/// which the processor predicts.
+const LENGTHS: usize = 8;
+/// The table of the rows that don't fit their cores' loads.
+const OVERSIZED: usize = FORMS * LENGTHS;
 
-impl Synapses {
-    /// Visits the rows of `events` in this group.
-    fn for_each_row(&mut self, events: impl Iterator<Item = Spike>, mut visit: impl FnMut(&mut Circuits, &Row, u16)) {
-        let rows = &*self.rows;
-        for event in events {
-            for copy in self.copies.of(&self.image, event.source) {
-                if self.circuits.slots.has(copy.core) {
-                    let is_off = u16::from(event.polarity == Polarity::Off);
-                    rows[copy.group_rows()].iter().for_each(|row| visit(&mut self.circuits, row, is_off));
-                    self.has_paid = true;
-                }
-            }
-        }
-    }
-
-    /// Takes back what the sums of whole events have added for `events`.
-    pub fn withdraw(&mut self, events: &[Spike]) {
-        self.for_each_row(events.iter().copied(), |circuits, row, is_off| {
-            let bank = &circuits.banks[row.bank as usize];
-            if !bank.registers.plastic {
-                let target = bank.first_vector | u32::from(is_off);
-                circuits.payments.adjust(&row.layout, target, (bank.whole_charge as u32).wrapping_neg());
-            }
-        });
-    }
-
-    /// Raises and ends the pulses of whole events: in their plastic rows, and in the others unless those have been summed.
-    pub fn add_whole(&mut self, events: &[Spike], is_summed: bool) {
-        if is_summed && self.has_plastic.is_empty() {
-            return;
-        }
-        let has_plastic = std::mem::take(&mut self.has_plastic);
-        let is_wanted = |event: &Spike| {
-            !is_summed || has_plastic[event.source.index() / 64] >> (event.source.index() % 64) & 1 == 1
-        };
-        self.for_each_row(events.iter().copied().filter(is_wanted), |circuits, row, is_off| {
-            let bank = &circuits.banks[row.bank as usize];
-            if bank.registers.plastic {
-                circuits.learning.rising.push(Edge::of(row));
-                circuits.learning.falling.push(Edge::of(row));
-            }
-            if bank.registers.plastic || !is_summed {
-                circuits.payments.pay(&row.layout, bank, is_off, bank.whole_charge, 0, &circuits.pieces);
-            }
-        });
-        self.has_plastic = has_plastic;
-    }
-
-    /// Serves the period's timed copies, and brings the DPIs and the weights up to the tick on cycle `end`.
-    pub fn settle(&mut self, deliveries: &[Delivery], end: Cycle, blocks: &mut Blocks) {
-        if !std::mem::take(&mut self.has_paid)
-            && deliveries.is_empty()
-            && self.open.is_empty()
-            && self.steady.is_empty()
-        {
-            return;
-        }
-        let (tick_cycles, isa) = (self.image.tick_cycles, self.circuits.isa);
-        let start = end - Cycle::from(tick_cycles);
-        self.serve(deliveries, start, blocks);
-
-        self.steady.advance(isa, tick_cycles, &mut self.circuits.payments, &mut self.ending);
-        let rows = &mut *self.rows;
-        for (at, &place) in self.ending.iter().enumerate() {
-            self.ending.get(at + AHEAD).into_iter().for_each(|&later| prefetch_at(rows, later as usize));
-            reopen(
-                place,
-                &mut rows[place as usize],
-                start,
-                tick_cycles,
-                &mut self.steady,
-                &mut self.open,
-                &mut self.circuits,
-            );
-        }
-        self.ending.clear();
-
-        self.pay_open_rows(end);
-        let circuits = &mut self.circuits;
-        circuits.flush(blocks);
-        circuits.payments.finish(isa, &circuits.slots, &mut blocks.incoming);
-        circuits.learning.has_distances.fill(false);
-    }
-
-    fn serve(&mut self, deliveries: &[Delivery], start: Cycle, blocks: &mut Blocks) {
-        let Self { rows, open, steady, circuits, counts, .. } = self;
-        let (rows, copies, tick_cycles) = (&mut **rows, &self.copies.all[..], self.image.tick_cycles);
-        self.timed_copies += deliveries.len() as u64;
-        deliveries.iter().take(2 * AHEAD).for_each(|first| prefetch_at(copies, first.copy as usize));
-        for (at, delivery) in deliveries.iter().enumerate() {
-            if let Some([soon, .., later]) = deliveries.get(at + AHEAD..at + 2 * AHEAD) {
-                prefetch_at(rows, copies[soon.copy as usize].group_rows().start);
-                prefetch_at(copies, later.copy as usize);
-            }
-            let (copy, now) = (&copies[delivery.copy as usize], start + Cycle::from(delivery.cycle()));
-            let counts = &mut counts[circuits.slots.place(copy.core)];
-            counts.events += u64::from(copy.synapses);
-            counts.unmatched += u64::from(copy.synapses == 0);
-            for place in copy.group_rows() {
-                let row = &mut rows[place];
-                match row.status {
-                    CLOSED => {
-                        (row.status, row.entry) = (OPEN, open.len() as u32);
-                        open.push(Open { row: place as u32, owed: 0 });
-                    }
-                    STEADY => reopen(place as u32, row, start, tick_cycles, steady, open, circuits),
-                    _ => {}
-                }
-                let (owed, remaining) = (&mut open[row.entry as usize].owed, row.remaining(now));
-                // An open row whose pulse is low has had one earlier in this period.
-                if remaining == 0 && row.low_from > start {
-                    end_pulse_early(row, std::mem::take(owed), circuits, blocks);
-                }
-                let bank = &circuits.banks[row.bank as usize];
-                *owed = *owed + bank.whole_charge - bank.charge(remaining);
-                row.low_from = now + Cycle::from(bank.registers.pulse_cycles);
-                if remaining > 0 {
-                    counts.stretched += 1;
-                    continue;
-                }
-                row.is_off = u16::from(delivery.polarity() == Polarity::Off);
-                if bank.registers.plastic {
-                    circuits.learning.rising.push(Edge::of(row));
-                }
-            }
-        }
-    }
-
-    /// Pays what the open rows owe for the cycles before `end`. Those that have ended close, and long ones become steady.
-    fn pay_open_rows(&mut self, end: Cycle) {
-        let Circuits { pieces, payments, learning, banks, .. } = &mut self.circuits;
-        let (rows, open, tick_cycles, mut kept) = (&mut *self.rows, &mut self.open[..], self.image.tick_cycles, 0);
-        for at in 0..open.len() {
-            open.get(at + AHEAD).into_iter().for_each(|later| prefetch_at(rows, later.row as usize));
-            let Open { row: place, owed } = open[at];
-            let row = &mut rows[place as usize];
-            let (bank, remaining, mut prepaid) = (&banks[row.bank as usize], row.remaining(end), 0);
-            let still_owed = bank.charge(remaining);
-            if remaining == 0 {
-                row.status = CLOSED;
-                if bank.registers.plastic {
-                    learning.falling.push(Edge::of(row));
-                }
-            } else if remaining > LEAST_STEADY_PERIODS * u64::from(tick_cycles)
-                && payments.join_steady(&row.layout, bank, row.is_off, steady_unit(bank, tick_cycles))
-            {
-                let target = bank.first_vector | u32::from(row.is_off);
-                let entry = self.steady.insert(place, row.layout, target, bank, remaining as u32, tick_cycles);
-                (row.status, row.entry, prepaid) = (STEADY, entry, steady_unit(bank, tick_cycles));
-            } else {
-                (open[kept], row.entry) = (Open { row: place, owed: still_owed }, kept as u32);
-                kept += 1;
-            }
-            payments.pay(&row.layout, bank, row.is_off, owed - still_owed, prepaid, pieces);
-        }
-        self.open.truncate(kept);
-    }
-}
-
-/// Makes a steady row an open one, as of the period that begins on cycle `start`.
-#[inline(always)]
-pub(super) fn reopen(
-    place: u32,
-    row: &mut Row,
-    start: Cycle,
+pub(super) struct Pulses {
+    tables: [PulseTable; OVERSIZED + 1],
+    /// A bit for each table that is not empty.
+    in_use: u64,
     tick_cycles: u32,
-    steady: &mut Steady,
-    open: &mut Vec<Open>,
-    circuits: &mut Circuits,
-) {
-    let bank = &circuits.banks[row.bank as usize];
-    steady.remove(row.entry);
-    circuits.payments.leave_steady(&row.layout, bank, row.is_off, steady_unit(bank, tick_cycles));
-    (row.status, row.entry) = (OPEN, open.len() as u32);
-    open.push(Open { row: place, owed: bank.charge(row.remaining(start)) });
+    /// Whether any pulse is in the steady charge.
+    pub has_steady: bool,
+    /// The periods in which a row was high and was not visited.
+    pub steady_rows: u64,
 }
 
-/// Pays the rest of a pulse that has ended, before the same row's next one rises in the same period.
-#[inline(never)]
-fn end_pulse_early(row: &Row, owed: u64, circuits: &mut Circuits, blocks: &mut Blocks) {
-    let bank = &circuits.banks[row.bank as usize];
-    circuits.payments.pay(&row.layout, bank, row.is_off, owed, 0, &circuits.pieces);
-    if bank.registers.plastic {
-        circuits.learning.falling.push(Edge::of(row));
-        circuits.flush(blocks);
+impl Pulses {
+    pub fn new(tick_cycles: u32) -> Self {
+        Self {
+            tables: std::array::from_fn(|_| PulseTable::default()),
+            in_use: 0,
+            tick_cycles,
+            has_steady: false,
+            steady_rows: 0,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.in_use == 0
+    }
+
+    /// Takes on a row's pulse, which owes `owed` in the period that ends on cycle `end`.
+    #[inline(always)]
+    pub fn raise(&mut self, row: &mut Row, bank: &GroupBank, owed: u32, end: Cycle, payments: &mut Payments) {
+        let most = u64::from(owed.min(bank.most_in_a_period)) * u64::from(row.layout.highest);
+        let mut table = usize::from(row.layout.form) * LENGTHS + usize::from(row.layout.pieces).min(LENGTHS) - 1;
+        // The steady charge is added only in cores that have a load.
+        let (mut steady, mut reserved) = (if most > 0 { bank.steady_unit } else { 0 }, most as u32);
+        if !payments.reserve(bank.core, most) {
+            std::hint::cold_path();
+            (table, steady, reserved) = (OVERSIZED, 0, row.layout.form.into());
+        }
+        let ((page, number), reference) = (self.tables[table].take_place(), bank.registers.reference.to_bits());
+        let at = number % PAGE;
+        (page.payers[at], page.owners[at]) =
+            (Payer::new(&row.layout, bank, row.is_off()), Owner { bank: row.bank, reserved });
+        Vector::flatten_mut(&mut page.owed)[at] = owed;
+        Vector::flatten_mut(&mut page.remaining)[at] = row.remaining(end) as u32;
+        Vector::flatten_mut(&mut page.whole)[at] = (reference >> 32) as u32;
+        Vector::flatten_mut(&mut page.fraction)[at] = reference as u32;
+        Vector::flatten_mut(&mut page.steady)[at] = steady;
+        (row.layout.table, row.entry) = (table as u16, number as u32);
+        self.in_use |= 1 << table;
+    }
+
+    /// Takes on the rest of a row's pulse, which is high as a period begins on cycle `start`.
+    pub fn resume(&mut self, row: &mut Row, start: Cycle, circuits: &mut Circuits) {
+        let bank = &circuits.banks[row.bank as usize];
+        let (owed, end) = (bank.charge(row.remaining(start)), start + Cycle::from(self.tick_cycles));
+        self.raise(row, bank, owed, end, &mut circuits.payments);
+    }
+
+    /// The table, the page and the place there of a row's pulse.
+    #[inline(always)]
+    fn find(&mut self, row: &Row) -> (usize, &mut Page, usize) {
+        let (table, number) = (usize::from(row.layout.table), row.entry as usize);
+        (table, &mut self.tables[table].pages()[number / PAGE], number % PAGE)
+    }
+
+    /// Gives a row's high pulse its bank's width from cycle `now` on. False if its core's load would not cover that.
+    #[inline(always)]
+    pub fn stretch(
+        &mut self,
+        row: &mut Row,
+        bank: &GroupBank,
+        now: Cycle,
+        end: Cycle,
+        payments: &mut Payments,
+    ) -> bool {
+        let ((table, page, at), highest) = (self.find(row), u64::from(row.layout.highest));
+        // The two parts of the period are rounded apart, so they may pay one more than a whole period does.
+        let is_covered = table != OVERSIZED
+            && u64::from(page.owners[at].reserved) == u64::from(bank.most_in_a_period) * highest
+            && payments.reserve_once(bank.core, highest);
+        if is_covered {
+            let owed = &mut Vector::flatten_mut(&mut page.owed)[at];
+            *owed = owed.wrapping_add(bank.whole_charge).wrapping_sub(bank.charge(row.remaining(now)));
+            row.set_pulse(now + Cycle::from(bank.registers.pulse_cycles), row.is_off());
+            Vector::flatten_mut(&mut page.remaining)[at] = row.remaining(end) as u32;
+        }
+        is_covered
+    }
+
+    /// Pays what a row's pulse owes for the cycles before `now`, and forgets the rest. That is no falling edge.
+    #[inline(never)]
+    pub fn cut(&mut self, row: &Row, now: Cycle, Circuits { payments, pieces, banks, .. }: &mut Circuits) {
+        let ((table, page, at), bank) = (self.find(row), &banks[row.bank as usize]);
+        let (payer, unit) =
+            (&page.payers[at], Vector::flatten(&page.owed)[at].wrapping_sub(bank.charge(row.remaining(now))));
+        if table == OVERSIZED {
+            payments.pay_one_by_one(row.layout.form, payer, unit, pieces);
+        } else {
+            match page.joined >> at & 1 {
+                0 => payments.plain[table / LENGTHS].push(payer.pay(unit)),
+                _ => payments.with_steady[table / LENGTHS]
+                    .push(payer.pay_with_steady(unit, Vector::flatten(&page.steady)[at].wrapping_neg())),
+            }
+            payments.release(bank.core, page.owners[at].reserved);
+        }
+        (page.used, page.joined) = (page.used & !(1 << at), page.joined & !(1 << at));
+    }
+
+    /// Lists every pulse's payment for the period, and the falling edges of those that end in it.
+    pub fn advance(&mut self, circuits: &mut Circuits) {
+        self.has_steady = false;
+        for table in ones(self.in_use) {
+            circuits.isa.run(Advance { pulses: self, table }, circuits);
+            self.tables[table].end_period();
+            self.in_use ^= u64::from(self.tables[table].is_empty()) << table;
+        }
+    }
+}
+
+/// Sets of the pulses of one page.
+#[derive(Default)]
+struct Outcome {
+    /// Those that are still high after the tick.
+    stay: u64,
+    /// Those that are in the steady charge for this period.
+    steady: u64,
+    /// Those that have more or less than that to pay.
+    due: u64,
+}
+
+/// Moves a page's pulses on by a period. Puts into `units` what each has to pay beyond its part of the steady charge.
+#[inline(always)]
+fn advance_page<L: Lanes>(page: &mut Page, period: L, units: &mut Column) -> Outcome {
+    let (zero, mut all) = (L::splat(0), Outcome::default());
+    for (part, units) in units.iter_mut().enumerate() {
+        let remaining = L::load(&page.remaining[part]);
+        let later = L::load(&page.whole[part]).mul(remaining).add(L::load(&page.fraction[part]).mul_high(remaining));
+        let stays = remaining.above(zero);
+        let steady = L::load(&page.steady[part]).and(stays);
+        let unit = L::load(&page.owed[part]).sub(later).sub(steady);
+        (page.owed[part], page.remaining[part]) = (later.store(), remaining.max_unsigned(period).sub(period).store());
+        *units = unit.store();
+        all.stay |= u64::from(stays.signs()) << (part * LANES);
+        all.steady |= u64::from(steady.above(zero).signs()) << (part * LANES);
+        all.due |= u64::from(unit.above(zero).signs()) << (part * LANES);
+    }
+    Outcome { stay: all.stay & page.used, steady: all.steady & page.used, due: all.due & page.used }
+}
+
+struct Advance<'a> {
+    pulses: &'a mut Pulses,
+    table: usize,
+}
+
+impl Kernel for Advance<'_> {
+    type Subject = Circuits;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, Circuits { payments, pieces, learning, banks, .. }: &mut Circuits) {
+        let Self { pulses: Pulses { tables, tick_cycles, has_steady, steady_rows, .. }, table } = self;
+        let (pages, period, mut units) = (tables[table].pages(), L::splat(*tick_cycles as i32), Column::default());
+        for number in 0..pages.len() {
+            pages.get(number + 1).into_iter().for_each(|next| prefetch_all(&next.payers));
+            let page = &mut pages[number];
+            if page.used == 0 {
+                continue;
+            }
+            let Outcome { stay, steady, due } = advance_page(page, period, &mut units);
+            let (units, payers, steady_units) = (Vector::flatten(&units), &page.payers, Vector::flatten(&page.steady));
+            // A pulse joins the steady charge in its first period, and leaves it in its last.
+            let (changes, ends) = (page.joined ^ steady, page.used & !stay);
+            if table == OVERSIZED {
+                ones(due).for_each(|at| {
+                    payments.pay_one_by_one(page.owners[at].reserved as u8, &payers[at], units[at], pieces)
+                });
+            } else {
+                payments.plain[table / LENGTHS].push_each(due & !changes, |at| payers[at].pay(units[at]));
+                payments.with_steady[table / LENGTHS].push_each(changes, |at| {
+                    let (joins, unit) = (steady >> at & 1 == 1, steady_units[at]);
+                    payers[at]
+                        .pay_with_steady(units[at], std::hint::select_unpredictable(joins, unit, unit.wrapping_neg()))
+                });
+                for Owner { bank, reserved } in ones(ends).map(|at| page.owners[at % PAGE]) {
+                    payments.release(banks[bank as usize].core, reserved);
+                }
+            }
+            for at in ones(if table / LENGTHS >= usize::from(EDITABLE) { ends } else { 0 }) {
+                let (Payer { first_piece, pieces, .. }, bank) = (payers[at], page.owners[at].bank);
+                let is_plastic = banks[bank as usize].registers.plastic;
+                learning.falling.extend(is_plastic.then_some(Edge { first_piece, pieces: pieces.into(), bank }));
+            }
+            (page.used, page.joined) = (stay, steady);
+            *has_steady |= steady != 0;
+            *steady_rows += u64::from((steady & !due & !changes).count_ones());
+        }
     }
 }

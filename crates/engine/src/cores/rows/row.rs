@@ -4,62 +4,65 @@ use bytemuck::{Pod, Zeroable};
 use spikewright_chip::pulse::Pulse;
 use spikewright_chip::{Bank, Cycle, Polarity, dac};
 
-/// Where a row's synapses lie among the [`super::pieces`].
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Layout {
-    pub first_piece: u32,
-    pub pieces: u16,
-    /// Which list of pieces they are in.
-    pub form: u16,
-    /// What a level of one in those pieces stands for.
-    pub scale: u16,
-    /// No synapse's level is above this, whatever it learns.
-    pub highest: u16,
-}
+use super::layout::Layout;
 
-/// A row whose pulse is low, and whose charge has all been paid.
-pub(super) const CLOSED: u16 = 0;
-/// A row that is visited at the end of each period.
-pub(super) const OPEN: u16 = 1;
-/// A row that is among the [`super::steady`] ones.
-pub(super) const STEADY: u16 = 2;
+/// A bank's rows join the steady charge if their pulses last this many periods. For fewer, joining and leaving cost too much.
+const LEAST_STEADY_PERIODS: u32 = 4;
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Row {
-    /// As in [`Pulse`], for the last pulse that a timed event raised. It is not reset by a tick.
-    pub low_from: Cycle,
+    /// The last pulse that a timed event raised. No tick resets it.
+    ///
+    /// ```text
+    /// bits 63..1  the first cycle on which it is low again
+    /// bit  0      whether its polarity is Off
+    /// ```
+    pulse: u64,
     pub layout: Layout,
     /// Its place among the group's banks.
     pub bank: u32,
-    /// Its place among the open rows or the steady ones.
+    /// While its pulse is high, its number in its table.
     pub entry: u32,
-    /// [`CLOSED`], [`OPEN`] or [`STEADY`].
-    pub status: u16,
-    /// 1 if the pulse's polarity is `Off`, and otherwise 0.
-    pub is_off: u16,
 }
 
 impl Row {
+    pub fn new(layout: Layout, bank: u32) -> Self {
+        Self { pulse: 0, layout, bank, entry: 0 }
+    }
+
+    #[inline(always)]
+    pub fn set_pulse(&mut self, low_from: Cycle, is_off: bool) {
+        self.pulse = low_from << 1 | u64::from(is_off);
+    }
+
+    #[inline(always)]
+    pub fn is_off(&self) -> bool {
+        self.pulse & 1 == 1
+    }
+
     /// The cycles that the pulse stays high, `now` included.
     #[inline(always)]
     pub fn remaining(&self, now: Cycle) -> u64 {
-        self.low_from.saturating_sub(now)
+        (self.pulse >> 1).saturating_sub(now)
     }
 
     pub fn pulse(&self) -> Pulse {
-        Pulse { low_from: self.low_from, polarity: if self.is_off == 0 { Polarity::On } else { Polarity::Off } }
+        Pulse { low_from: self.pulse >> 1, polarity: if self.is_off() { Polarity::Off } else { Polarity::On } }
     }
 }
 
-/// One bank of one core.
+/// One bank of one core. Its charges are those of a level of one.
 #[derive(Clone, Copy)]
 pub(super) struct GroupBank {
     /// As last written.
     pub registers: Bank,
-    /// The charge of a whole pulse, for a level of one.
-    pub whole_charge: u64,
+    /// The charge of a whole pulse.
+    pub whole_charge: u32,
+    /// The most charge that a pulse gives in one period.
+    pub most_in_a_period: u32,
+    /// What a high row has in the steady charge: the mean charge of a period, rounded to the nearest. 0 if pulses are short.
+    pub steady_unit: u32,
     /// Its core's place in the group.
     pub core: u32,
     /// The first of that core's vectors of incoming charge.
@@ -67,13 +70,22 @@ pub(super) struct GroupBank {
 }
 
 impl GroupBank {
-    pub fn new(registers: Bank, core: u32, first_vector: u32) -> Self {
-        Self { registers, whole_charge: dac::charge(&registers, registers.pulse_cycles.into()), core, first_vector }
+    pub fn new(registers: Bank, core: u32, first_vector: u32, tick_cycles: u32) -> Self {
+        let in_a_period = u128::from(registers.reference.to_bits()) * u128::from(tick_cycles);
+        let is_steady = registers.pulse_cycles / LEAST_STEADY_PERIODS >= tick_cycles;
+        Self {
+            registers,
+            whole_charge: dac::charge(&registers, registers.pulse_cycles.into()) as u32,
+            most_in_a_period: in_a_period.div_ceil(1 << 32).try_into().unwrap_or(u32::MAX),
+            steady_unit: if is_steady { ((in_a_period + (1 << 31)) >> 32) as u32 } else { 0 },
+            core,
+            first_vector,
+        }
     }
 
-    /// The charge of a pulse's last `cycles` cycles, for a level of one.
+    /// The charge of a pulse's last `cycles` cycles.
     #[inline(always)]
-    pub fn charge(&self, cycles: u64) -> u64 {
-        dac::charge(&self.registers, cycles)
+    pub fn charge(&self, cycles: u64) -> u32 {
+        dac::charge(&self.registers, cycles) as u32
     }
 }

@@ -3,9 +3,8 @@
 use spikewright_chip::learning::{Latch, PlasticSynapse};
 use spikewright_chip::{Cycle, Write};
 
-use super::pieces::EDITABLE;
-use super::pulses::reopen;
-use super::row::{GroupBank, STEADY};
+use super::layout::EDITABLE;
+use super::row::GroupBank;
 use super::synapses::Synapses;
 use crate::cores::neurons::Blocks;
 use crate::simd::LANES;
@@ -20,7 +19,12 @@ impl Synapses {
             Write::Neurons { .. } => {}
             Write::Learning { bank, .. } | Write::PulseWidth { bank, .. } => {
                 let ours = &mut self.circuits.banks[core.first_bank + usize::from(bank)];
-                *ours = GroupBank::new(core.registers.banks[usize::from(bank)], ours.core, ours.first_vector);
+                *ours = GroupBank::new(
+                    core.registers.banks[usize::from(bank)],
+                    ours.core,
+                    ours.first_vector,
+                    self.image.tick_cycles,
+                );
             }
             Write::DacLevel { bank, .. } => {
                 let place = core.first_bank + usize::from(bank);
@@ -34,24 +38,23 @@ impl Synapses {
     /// Gives the rows their new levels, just before the tick on cycle `now`.
     pub fn finish_writes(&mut self, now: Cycle, blocks: &mut Blocks) {
         while let Some(place) = self.changed_tables.pop() {
-            let Self { rows, open, steady, circuits, image, .. } = self;
+            let Self { rows, pulses, circuits, image, .. } = self;
             let in_group = circuits.banks[place].core as usize;
             let (core, memory) = (&self.cores[in_group], &image.cores[circuits.slots.cores.start + in_group]);
             let bank = (place - core.first_bank) as u8;
             let banks_rows = || memory.rows.iter().zip(&core.rows).filter(|(row, _)| row.bank == bank);
 
-            // The steady charge must lose the old levels before they change.
-            for (_, &at) in banks_rows() {
-                if rows[at as usize].status == STEADY {
-                    reopen(at, &mut rows[at as usize], now, image.tick_cycles, steady, open, circuits);
-                }
+            // The pulses that are high are cut before the levels change, and go on afterwards.
+            for row in banks_rows().map(|(_, &at)| &rows[at as usize]).filter(|row| row.remaining(now) > 0) {
+                pulses.cut(row, now, circuits);
             }
             circuits.flush(blocks);
 
-            let (pieces, transfer) = (&mut circuits.pieces, core.registers.transfer(memory, bank));
+            let transfer = core.registers.transfer(memory, bank);
             circuits.learning.set_table(place, transfer);
             for (row, &at) in banks_rows() {
-                let layout = &mut rows[at as usize].layout;
+                let ours = &mut rows[at as usize];
+                let (layout, pieces) = (&mut ours.layout, &mut circuits.pieces);
                 let synapses: Vec<_> = if layout.form == EDITABLE {
                     (layout.first_piece as usize * LANES..)
                         .take(row.len as usize)
@@ -65,6 +68,9 @@ impl Synapses {
                         .collect()
                 };
                 pieces.set_editable(layout, memory, row, transfer, synapses.into_iter());
+                if ours.remaining(now) > 0 {
+                    pulses.resume(ours, now, circuits);
+                }
             }
         }
     }

@@ -12,7 +12,7 @@ use crate::cores::incoming::Incoming;
 use crate::cores::slots::Slots;
 use crate::cores::tallies::{Bundle, Record};
 use crate::plan::ALWAYS_TIMED;
-use crate::simd::{Isa, Kernel, LANES, Lanes, Vector, prefetch_at};
+use crate::simd::{Isa, Kernel, LANES, Lanes, Vector, prefetch_at, read_ahead};
 
 pub(in crate::cores) struct Sums {
     masks: Table<Record>,
@@ -167,9 +167,15 @@ fn add_octets<L: Lanes>(list: &[Octets], flip: usize, charges: &mut [Vector]) ->
 /// Adds a list of singles, and gives the bits of all sums. Out of line, the loop keeps its values in registers.
 #[inline(never)]
 fn add_singles(list: &[Single], flip: usize, charges: &mut [u32]) -> u32 {
-    list.iter().fold(0, |all, &[lane, charge]| {
+    let mut all = 0;
+    let mut add = |single: u64| {
+        let [lane, charge]: Single = bytemuck::cast(single);
         let sum = &mut charges[lane as usize ^ flip];
         *sum = sum.wrapping_add(charge);
-        all | *sum
-    })
+        all |= *sum;
+    };
+    let (fours, rest) = list.as_chunks::<4>();
+    fours.iter().for_each(|&four| read_ahead(bytemuck::cast(four)).into_iter().for_each(&mut add));
+    rest.iter().for_each(|&single| add(bytemuck::cast(single)));
+    all
 }

@@ -25,7 +25,11 @@ impl Lanes for Avx512 {
     on_registers! {
         fn min(self, other: Self) -> Self { Self(_mm512_min_epi32(self.0, other.0)) }
         fn above(self, other: Self) -> Self { Self(_mm512_movm_epi32(_mm512_cmpgt_epu32_mask(self.0, other.0))) }
-        fn add_where(self, lanes: u16, other: Self) -> Self { Self(_mm512_mask_add_epi32(self.0, lanes, self.0, other.0)) }
+
+        fn add_where(self, flags: Self, flag: i32, other: Self) -> Self {
+            Self(_mm512_mask_add_epi32(self.0, _mm512_test_epi32_mask(flags.0, Self::splat(flag).0), self.0, other.0))
+        }
+
         fn widen_words(values: &[u16; 16]) -> Self { Self(_mm512_cvtepu16_epi32(transmute::<[u16; 16], __m256i>(*values))) }
 
         fn float_add(self, other: Self) -> Self { patterns(_mm512_add_ps(floats(self), floats(other))) }
