@@ -33,24 +33,39 @@ pub struct Scope {
     pub cycles: u32,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Style {
+    Rough,
+    Calm,
+    Mixed,
+}
+
 impl Case {
     /// The case of `seed`. Many overload the fabric, and many drive registers to their rails.
     pub fn new(seed: u64, scope: Scope) -> Self {
-        Self::draw(seed, scope, false)
+        Self::draw(seed, scope, Style::Rough)
     }
 
     /// A case with long ticks, in which the fabric mostly drains, and with mostly short, fixed pulses.
     pub fn calm(seed: u64, scope: Scope) -> Self {
-        Self::draw(seed, scope, true)
+        Self::draw(seed, scope, Style::Calm)
     }
 
-    fn draw(seed: u64, scope: Scope, calm: bool) -> Self {
+    /// A case with long ticks whose periods mix short pulses with ones of many ticks, and fixed rows with plastic ones.
+    pub fn mixed(seed: u64, scope: Scope) -> Self {
+        Self::draw(seed, scope, Style::Mixed)
+    }
+
+    fn draw(seed: u64, scope: Scope, style: Style) -> Self {
         let random = &mut Random::seed_from_u64(seed);
         let geometry = scope.geometry.unwrap_or_else(|| geometry(random));
         let camera = random.random_bool(0.4).then(|| traffic::camera(scope.optional_modes, random));
         let mut image = Image {
             geometry,
-            tick_cycles: pick(random, if calm { &[100, 250, 600] } else { &[2, 3, 7, 20, 20, 60, 60, 200] }),
+            tick_cycles: pick(
+                random,
+                if style != Style::Rough { &[100, 250, 600] } else { &[2, 3, 7, 20, 20, 60, 60, 200] },
+            ),
             cores: vec![CoreImage::default(); geometry.cores()],
             inputs: camera.as_ref().map_or(0, |camera| camera.addresses() as u32) + random.random_range(0..6),
             routes: RouteTable::default(),
@@ -61,9 +76,13 @@ impl Case {
             neurons::populate(core, &geometry, (scope.optional_modes, wild), random);
         }
         wiring::wire(&mut image, (wild, scope.geometry.is_none()), random);
-        for bank in image.cores.iter_mut().flat_map(|core| &mut core.banks).filter(|_| calm) {
-            if random.random_bool(0.99) {
-                (bank.plastic, bank.pulse_cycles) = (false, bank.pulse_cycles.min(pick(random, &[2, 9, 30])));
+        for bank in image.cores.iter_mut().flat_map(|core| &mut core.banks) {
+            match style {
+                Style::Calm if random.random_bool(0.99) => {
+                    (bank.plastic, bank.pulse_cycles) = (false, bank.pulse_cycles.min(pick(random, &[2, 9, 30])));
+                }
+                Style::Mixed => wiring::vary_width(bank, image.tick_cycles, random),
+                Style::Calm | Style::Rough => {}
             }
         }
         if scope.optional_modes && random.random_bool(0.3) {

@@ -63,7 +63,7 @@ fn add_modes(registers: &mut NeuronRegisters, geometry: &Geometry, random: &mut 
     registers.mode = pick(random, &[Mode::Current, Mode::Current, Mode::Conductance, Mode::Binary]);
     registers.leak_rate = I1F31::from_num(pick(random, &[0.0, 0.0, 0.02, 0.7]));
     registers.leak_reversal = pick(random, &[0, 2 * scale]);
-    if random.random_bool(0.1) {
+    if random.random_bool(0.2) {
         let (knee, bend) = (pick(random, &[0, scale as u32 / 8]), pick(random, &[0, scale as u32]));
         registers.dpis[random.random_range(0..2)].nonlinear = Some(Nonlinear { knee, floor: knee / 4 + 1, bend });
     }

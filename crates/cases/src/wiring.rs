@@ -57,6 +57,14 @@ fn bank(geometry: &Geometry, tick_cycles: u32, wild: bool, random: &mut Random) 
     }
 }
 
+/// Gives a bank a pulse that is mostly short, and sometimes lasts many ticks. A whole pulse keeps about its charge.
+pub fn vary_width(bank: &mut Bank, tick_cycles: u32, random: &mut Random) {
+    let (short, long) =
+        (pick(random, &[1, 2, 9, 30, tick_cycles / 2]), random.random_range(tick_cycles..9 * tick_cycles));
+    let cycles = if random.random_bool(0.25) { long } else { short };
+    (bank.reference, bank.pulse_cycles) = (bank.reference * u64::from(bank.pulse_cycles) / u64::from(cycles), cycles);
+}
+
 /// Gives every bank an uneven DAC, which needn't be monotonic.
 pub fn add_transfers(core: &mut CoreImage, random: &mut Random) {
     for bank in &mut core.banks {

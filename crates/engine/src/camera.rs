@@ -20,9 +20,9 @@ struct Column {
 }
 
 impl Column {
-    /// Its spikes in `rows`, whose `sums` by byte are given.
+    /// The column's spikes in `rows`, whose `sums` by byte are given.
     #[inline(always)]
-    fn spikes(&self, (frame, stride): (&[u8], usize), rows: Range<usize>, sums: &[u8]) -> u32 {
+    fn spikes(&self, frame: &[u8], stride: usize, rows: Range<usize>, sums: &[u8]) -> u32 {
         let mut spikes = sums[self.bytes.clone()].iter().map(|&sum| u32::from(sum)).sum();
         for &(byte, mask) in &self.parts {
             spikes += rows.clone().map(|row| (frame[row * stride + byte] & mask).count_ones()).sum::<u32>();
@@ -89,7 +89,7 @@ impl Binner {
         };
         let (stride, columns) = (self.registers.stride(), self.columns.len());
         for (band, rows) in bands(&self.registers).enumerate() {
-            sum_rows::<L::Wide>((frame, stride), rows, first..first + columns, &mut self.sums[band * columns..]);
+            sum_rows::<L::Wide>(frame, stride, rows, first..first + columns, &mut self.sums[band * columns..]);
         }
         let (binned, rows) = (self.add_sums::<L>(), bands(&self.registers).map(|rows| rows.len()).sum::<usize>());
         if columns == stride && rows * stride == frame.len() { binned } else { spikes_in(frame) }
@@ -122,9 +122,9 @@ impl Binner {
         let stride = registers.stride();
         for (band, counts) in bands(registers).zip(counts.chunks_mut(columns.len())) {
             for rows in band.clone().step_by(MOST_ROWS).map(|row| row..band.end.min(row + MOST_ROWS)) {
-                sum_rows::<B>((frame, stride), rows.clone(), 0..stride, sums);
+                sum_rows::<B>(frame, stride, rows.clone(), 0..stride, sums);
                 for (count, column) in counts.iter_mut().zip(&*columns) {
-                    *count += column.spikes((frame, stride), rows.clone(), sums);
+                    *count += column.spikes(frame, stride, rows.clone(), sums);
                 }
             }
         }
@@ -144,9 +144,9 @@ fn bands(registers: &CameraRegisters) -> impl Iterator<Item = Range<usize>> {
     registers.row_edges.windows(2).map(|edges| edges[0] as usize..edges[1] as usize)
 }
 
-/// Puts the spikes of each of `bytes`, summed over `rows`, into `sums`. It spoils up to a run after them.
+/// Puts the spikes of each of `bytes`, summed over `rows`, into `sums`. Up to a run of bytes after them is spoilt.
 #[inline(always)]
-fn sum_rows<B: Bytes>((frame, stride): (&[u8], usize), rows: Range<usize>, bytes: Range<usize>, sums: &mut [u8]) {
+fn sum_rows<B: Bytes>(frame: &[u8], stride: usize, rows: Range<usize>, bytes: Range<usize>, sums: &mut [u8]) {
     let mut byte = bytes.start;
     while byte < bytes.end {
         let mut running = B::splat(0);

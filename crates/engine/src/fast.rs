@@ -39,7 +39,7 @@ pub struct Fast {
     unsettled: Option<Unsettled>,
     /// Unless that period is proven, its events that have only short pulses. Some may turn out not to be whole.
     short_events: Vec<Spike>,
-    /// Those that have turned out so.
+    /// The short events that have turned out to be timed.
     withdrawn: Vec<Spike>,
     input: Input,
     chooser: Option<ThreadChooser>,

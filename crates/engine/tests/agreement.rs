@@ -21,7 +21,12 @@ fn for_random_cases(test: impl Fn(u64, Case)) {
         Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() };
     let outcome = TestRunner::new(config).run(&any::<u64>(), |seed| {
         let scope = |cycles| Scope { geometry: None, optional_modes: true, cycles };
-        test(seed, if seed % 3 == 0 { Case::calm(seed, scope(5000)) } else { Case::new(seed, scope(600)) });
+        let case = match seed % 4 {
+            0 => Case::calm(seed, scope(5000)),
+            1 => Case::mixed(seed, scope(5000)),
+            _ => Case::new(seed, scope(600)),
+        };
+        test(seed, case);
         Ok(())
     });
     outcome.unwrap();
@@ -95,6 +100,7 @@ fn the_engines_agree_on_every_thread_count_and_instruction_set() {
             ("awaited periods", usage.awaited_periods),
             ("withdrawn events", usage.withdrawn_events),
             ("timed copies", usage.timed_copies),
+            ("whole and timed events", usage.whole_events.min(usage.timed_copies)),
             ("rows in lanes", usage.rows_in_lanes),
             ("steady rows", usage.steady_rows),
             ("comparisons in lanes", usage.comparisons_in_lanes),

@@ -28,8 +28,8 @@ pub(super) struct Incoming {
     pub charges: Vec<Vector>,
     /// The charge that long pulses give in every period, laid out alike.
     pub steady: Vec<Vector>,
-    /// No lane of this period's charge is above this.
-    pub most_charge: u32,
+    /// Not 0 if any lane of `charges` may hold charge. While whole events are summed, it has every bit that any lane has.
+    pub charge_bits: u32,
     pub tallies: Tallies,
     /// By side: whether any of its DPIs has ever held charge.
     pub is_used: [bool; 2],
@@ -39,7 +39,7 @@ impl Incoming {
     pub fn new(blocks: usize) -> Self {
         let (charges, tallies) =
             (vec![Vector::default(); vector_of(blocks, 0) + WINDOW / LANES], Tallies::new(blocks.div_ceil(BLOCKS)));
-        Self { steady: charges.clone(), charges, most_charge: 0, tallies, is_used: [false; 2] }
+        Self { steady: charges.clone(), charges, charge_bits: 0, tallies, is_used: [false; 2] }
     }
 
     pub fn get(&self, slot: usize, side: usize) -> u32 {
@@ -50,7 +50,7 @@ impl Incoming {
     pub fn set(&mut self, lane: usize, charge: u32) {
         Vector::flatten_mut(&mut self.charges)[lane] = charge;
         self.is_used[lane / LANES % 2] |= charge > 0;
-        self.most_charge = self.most_charge.max(charge);
+        self.charge_bits |= charge;
     }
 
     /// Adds to one lane of `charges`, saturating.
@@ -62,6 +62,6 @@ impl Incoming {
     pub fn clear(&mut self) {
         self.charges.fill(Vector::default());
         self.tallies.clear();
-        self.most_charge = 0;
+        self.charge_bits = 0;
     }
 }

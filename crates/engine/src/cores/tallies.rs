@@ -1,7 +1,9 @@
 //! Sums of small weights, a byte for each neuron.
 //!
 //! A *tally* has a count for one side of each neuron in a *page* of 256, and each count stands for a fixed charge.
-//! It is added to in *planes* of 32 bytes. A page can have several tallies on each side. The tick reads the first [`LAYERS`] as they are. Any others
+//! A tally is added to in *planes* of 32 bytes.
+//!
+//! A page can have several tallies on each side. The tick reads the first [`LAYERS`] as they are. Any others
 //! become charge before it, and so does a tally in which a count passes 127.
 
 use std::ops::Range;
@@ -15,7 +17,7 @@ pub(super) const PLANE: usize = 32;
 pub(super) const BLOCKS: usize = PAGE / LANES;
 pub(super) const LAYERS: usize = 2;
 /// The most charge that a count of one may stand for: that of the greatest count then fits 31 bits.
-pub(super) const GREATEST_UNIT: u64 = i32::MAX as u64 / (127 + 15 * BUNDLE as u64);
+pub(super) const GREATEST_UNIT: u64 = i32::MAX as u64 / (127 + 15 * NIBBLE_RECORDS as u64);
 
 /// Small levels for up to a page of neurons, to be added to one tally.
 ///
@@ -31,8 +33,8 @@ pub(super) type Record = [u32; 1 + PLANE / 4];
 pub(super) const MOST_ALIKE: usize = 15;
 
 /// Records of nibbles, which are added together.
-pub(super) type Bundle = [Record; BUNDLE];
-pub(super) const BUNDLE: usize = 2;
+pub(super) type NibbleRecords = [Record; NIBBLE_RECORDS];
+pub(super) const NIBBLE_RECORDS: usize = 2;
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]

@@ -1,6 +1,6 @@
-//! The packets that a tile's cores have got, until their inboxes take them.
+//! The packets that a tile's cores have got, until their FIFOs take them.
 //!
-//! A cycle writes a whole row, with no work for each packet. An inbox then reads its own column.
+//! A cycle writes a whole row, with no work for each packet. A core's FIFO then reads its own column.
 
 use super::flit::{self, NUMBER};
 use super::routers::Slot;
@@ -27,7 +27,7 @@ pub(super) struct Column<'a> {
     arrivals: &'a Arrivals,
     lane: usize,
     rows: u64,
-    first_flight: usize,
+    first_number: usize,
 }
 
 impl Column<'_> {
@@ -36,13 +36,13 @@ impl Column<'_> {
         self.rows.count_ones() as usize
     }
 
-    /// Takes the oldest, and gives its flight and its cycle.
+    /// Takes the oldest, and gives its packet and its cycle.
     #[inline(always)]
     pub fn pop<const BYTES: usize>(&mut self) -> (usize, u32) {
         let (row, lane) = (self.rows.trailing_zeros() as usize % ROWS, self.lane % 64);
         self.rows &= self.rows.wrapping_sub(1);
         (
-            flit::flight(BYTES, self.first_flight, |byte, _| self.arrivals.numbers[byte][row].0[lane]),
+            flit::number(BYTES, self.first_number, |byte, _| self.arrivals.numbers[byte][row].0[lane]),
             self.arrivals.cycles[row],
         )
     }
@@ -97,10 +97,10 @@ impl Arrivals {
         (any, columns)
     }
 
-    /// No flight in it is before `first_flight`.
+    /// No packet in the column is before `first_number`.
     #[inline(always)]
-    pub fn column(&self, lane: usize, rows: u64, first_flight: usize) -> Column<'_> {
-        Column { arrivals: self, lane, rows, first_flight }
+    pub fn column(&self, lane: usize, rows: u64, first_number: usize) -> Column<'_> {
+        Column { arrivals: self, lane, rows, first_number }
     }
 
     pub fn clear(&mut self) {

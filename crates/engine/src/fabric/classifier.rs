@@ -8,9 +8,9 @@
 
 use spikewright_chip::{Address, Polarity, Spike};
 
-use super::inbox::Inbox;
+use super::core_fifo::CoreFifo;
 use super::report::{Delivery, Report};
-use super::table::{Flight, Table};
+use super::routes::{RouteTables, SentPacket};
 use crate::plan::{ALWAYS_TIMED, can_stretch};
 use crate::simd::prefetch_at;
 
@@ -39,19 +39,19 @@ pub(super) struct Classifier {
     unfinished: Vec<Address>,
     /// A flag for each source. All are clear between calls.
     flags: Vec<bool>,
-    /// For each of the mesh's flights.
+    /// For each of the mesh's sent packets.
     listings: Vec<Listing>,
 }
 
 impl Classifier {
-    pub fn new(table: &Table, widths: Vec<u32>) -> Self {
-        let routes = &table.image.routes;
+    pub fn new(tables: &RouteTables, widths: Vec<u32>) -> Self {
+        let routes = &tables.image.routes;
         let sources = (0..routes.ends.len() as u32).map(Address);
         let listing = |source: Address, route: usize| {
             let to = routes.rectangles[route];
             Listing {
                 source,
-                first_copy: table.copies.starts[route],
+                first_copy: tables.copies.starts[route],
                 copies: to.area() as u16,
                 corner: u16::from(to.north) * to.width() as u16 + u16::from(to.west),
                 columns: to.width() as u8,
@@ -69,14 +69,14 @@ impl Classifier {
         }
     }
 
-    pub fn source_of(&self, flight: &Flight) -> Address {
-        self.routes[flight.route as usize].source
+    pub fn source_of(&self, packet: &SentPacket) -> Address {
+        self.routes[packet.route as usize].source
     }
 
     /// From now on, the events of this source are timed.
-    pub fn always_time(&mut self, source: Address, table: &Table) {
+    pub fn always_time(&mut self, source: Address, tables: &RouteTables) {
         self.widths[source.index()] = ALWAYS_TIMED;
-        self.routes[table.image.routes.places(source)].iter_mut().for_each(|route| route.is_timed = true);
+        self.routes[tables.image.routes.places(source)].iter_mut().for_each(|route| route.is_timed = true);
     }
 
     pub fn is_short(&self, source: Address) -> bool {
@@ -95,9 +95,9 @@ impl Classifier {
         }
     }
 
-    /// Fetches what a report will need of `flights`.
-    pub fn prefetch(&self, flights: &[Flight]) {
-        flights.iter().for_each(|flight| prefetch_at(&self.routes, flight.route as usize));
+    /// Fetches what a report will need of `sent`.
+    pub fn prefetch(&self, sent: &[SentPacket]) {
+        sent.iter().for_each(|packet| prefetch_at(&self.routes, packet.route as usize));
     }
 
     /// Begins a report with the sources that are timed for what happened before the period's end.
@@ -120,10 +120,10 @@ impl Classifier {
     }
 
     /// Notes the sources whose copies a core served too late for their pulses to end within the period, or has still to serve.
-    pub fn note_last_served(&mut self, inbox: &Inbox, flights: &[Flight], tick_cycles: u32) {
+    pub fn note_last_served(&mut self, fifo: &CoreFifo, sent: &[SentPacket], tick_cycles: u32) {
         let deadline = tick_cycles - self.widest_short;
-        for entry in inbox.entries().iter().rev().take_while(|entry| entry.served > deadline) {
-            let source = self.source_of(&flights[entry.flight as usize]);
+        for entry in fifo.entries().iter().rev().take_while(|entry| entry.served > deadline) {
+            let source = self.source_of(&sent[entry.packet as usize]);
             if entry.served.saturating_add(self.widths[source.index()]) > tick_cycles {
                 self.note_unfinished(source);
             }
@@ -131,15 +131,15 @@ impl Classifier {
     }
 
     /// Ends the report, once every unfinished source has been noted.
-    pub fn finish(&mut self, report: &mut Report, flights: &[Flight], inboxes: &[Inbox]) {
+    pub fn finish(&mut self, report: &mut Report, sent: &[SentPacket], core_fifos: &[CoreFifo]) {
         report.withdrawn.extend_from_slice(&self.unfinished);
         report.withdrawn.retain(|source| !std::mem::replace(&mut self.flags[source.index()], true));
         report.withdrawn.sort_unstable();
         self.listings.clear();
-        self.listings.extend(flights.iter().map(|flight| {
-            let route = self.routes[flight.route as usize];
+        self.listings.extend(sent.iter().map(|packet| {
+            let route = self.routes[packet.route as usize];
             let is_timed = route.is_timed || !report.withdrawn.is_empty() && self.flags[route.source.index()];
-            Listing { is_timed, is_off: flight.stamp.polarity() == Polarity::Off, ..route }
+            Listing { is_timed, is_off: packet.stamp.polarity() == Polarity::Off, ..route }
         }));
         report.withdrawn.iter().for_each(|source| self.flags[source.index()] = false);
 
@@ -152,11 +152,11 @@ impl Classifier {
             return;
         }
         report.starts.push(0);
-        for inbox in inboxes {
-            let (x, y) = (u32::from(inbox.at.x), u32::from(inbox.at.y));
-            for entry in inbox.served() {
+        for fifo in core_fifos {
+            let (x, y) = (u32::from(fifo.at.x), u32::from(fifo.at.y));
+            for entry in fifo.served() {
                 let Listing { first_copy, corner, columns, is_timed, is_off, .. } =
-                    self.listings[entry.flight as usize];
+                    self.listings[entry.packet as usize];
                 if is_timed {
                     let copy = first_copy + (y * u32::from(columns) + x - u32::from(corner));
                     report.deliveries.push(Delivery::new(copy, entry.served, is_off));

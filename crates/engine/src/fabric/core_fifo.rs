@@ -1,6 +1,6 @@
 //! A core's FIFO, and what it counts.
 //!
-//! The mesh needs to know of it only whether it is full. So packets are taken and timed many at a time,
+//! The mesh needs to know only whether the FIFO is full. So packets are taken and timed many at a time,
 //! when the period ends or when so many have come that it might be.
 
 use spikewright_chip::counters::ServiceCounters;
@@ -8,12 +8,12 @@ use spikewright_chip::{CoreId, Cycle, Position};
 
 use super::arrivals::Column;
 use super::latencies::Latencies;
-use super::reader::{Clock, Entry, Sweep, sweep};
-use super::table::{Flight, Table};
+use super::reader::{Clock, Entry, Lookup, Timing, time_column};
+use super::routes::{RouteTables, SentPacket};
 
 /// When the events of a period's packets may have been born.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Births {
+pub(super) enum SpikeTimes {
     OnItsTick,
     WithinIt,
     Earlier,
@@ -22,22 +22,22 @@ pub(super) enum Births {
 /// What all readers share.
 pub(super) struct Service<'a> {
     pub clock: Clock,
-    pub flights: &'a [Flight],
-    pub births: Births,
-    pub table: &'a Table,
-    /// Its `service_cycles`.
+    pub sent: &'a [SentPacket],
+    pub spike_times: SpikeTimes,
+    pub tables: &'a RouteTables,
+    /// The tables' `service_cycles`.
     pub cells: &'a [u8],
     pub latencies: &'a mut Latencies,
 }
 
 #[repr(align(128))]
-pub(super) struct Inbox {
+pub(super) struct CoreFifo {
     /// The packets that this period serves, and those that wait longer, in order. Those from `len` on are spare.
     entries: Vec<Entry>,
     len: usize,
-    /// How many the period serves.
+    /// How many entries the period serves.
     served: usize,
-    /// The last one's serving cycle.
+    /// The last entry's serving cycle.
     busy_until: u32,
     /// With fewer entries than this the FIFO is known to have room.
     limit: usize,
@@ -49,10 +49,11 @@ pub(super) struct Inbox {
     pub counters: ServiceCounters,
 }
 
-impl Inbox {
-    /// `entries` are timed, and not counted yet.
+impl CoreFifo {
+    /// `entries` have their serving cycles, and are not counted yet.
     pub fn new(
-        (core, at): (CoreId, Position),
+        core: CoreId,
+        at: Position,
         depth: usize,
         entries: Vec<Entry>,
         high_water: u32,
@@ -106,21 +107,22 @@ impl Inbox {
         self.busy_until
     }
 
-    /// Does so with no test on the way. False, and nothing is counted, if an entry was slow or late.
+    /// Times and counts a column with no test on the way. False, and nothing is counted, if an entry was slow or late.
     #[inline(always)]
     fn time_usual<const BYTES: usize>(&mut self, column: Column, service: &mut Service) -> bool {
         let (before, count) = (self.busy_until, column.len());
-        let (Clock { start, tick_cycles }, flights, new) =
-            (service.clock, service.flights, &mut self.entries[self.len..][..count]);
-        let (work, list) = ((flights, service.cells, self.core), service.latencies.room(count));
-        let Sweep { busy, sum, worst } = match service.births {
-            Births::OnItsTick => sweep::<BYTES, true>(column, new, list, work, (before, 0)),
-            _ => sweep::<BYTES, false>(column, new, list, work, (before, start as u32)),
+        let (Clock { start, tick_cycles }, sent, new) =
+            (service.clock, service.sent, &mut self.entries[self.len..][..count]);
+        let lookup = Lookup { sent, cells: service.cells, core: self.core };
+        let list = service.latencies.room(count);
+        let Timing { busy, sum, worst } = match service.spike_times {
+            SpikeTimes::OnItsTick => time_column::<BYTES, true>(column, new, list, lookup, before, 0),
+            _ => time_column::<BYTES, false>(column, new, list, lookup, before, start as u32),
         };
-        let is_late = |entry: &Entry| flights[entry.flight as usize].stamp.born() < start;
+        let is_late = |entry: &Entry| sent[entry.packet as usize].stamp.born() < start;
         if busy >= tick_cycles
-            || worst >= service.table.usual_latencies
-            || service.births == Births::Earlier && new.iter().any(is_late)
+            || worst >= service.tables.usual_latencies
+            || service.spike_times == SpikeTimes::Earlier && new.iter().any(is_late)
         {
             return false;
         }
@@ -136,9 +138,9 @@ impl Inbox {
 
     #[inline(never)]
     fn time_one_by_one(&mut self, end: usize, service: &mut Service) {
-        while let Some(&Entry { flight, came, .. }) = self.entries[..end].get(self.len) {
-            let copy = service.table.copy(&service.flights[flight as usize], self.at);
-            let cycles = service.table.copies.all[copy].service_cycles;
+        while let Some(&Entry { packet, came, .. }) = self.entries[..end].get(self.len) {
+            let copy = service.tables.copy(&service.sent[packet as usize], self.at);
+            let cycles = service.tables.copies.all[copy].service_cycles;
             self.busy_until = service.clock.finish(self.busy_until.max(came), cycles);
             self.entries[self.len].served = self.busy_until;
             self.len += 1;
@@ -150,9 +152,9 @@ impl Inbox {
 
     /// Counts the first entry that isn't counted yet.
     fn count_next(&mut self, service: &mut Service) {
-        let (Entry { flight, served: cycle, .. }, Clock { start, tick_cycles }) =
+        let (Entry { packet, served: cycle, .. }, Clock { start, tick_cycles }) =
             (self.entries[self.served], service.clock);
-        let (born, counters) = (service.flights[flight as usize].stamp.born(), &mut self.counters);
+        let (born, counters) = (service.sent[packet as usize].stamp.born(), &mut self.counters);
         let latency = start + Cycle::from(cycle) - born;
         service.latencies.count(latency);
         counters.delivered += 1;

@@ -11,7 +11,7 @@ use super::state::Fabric;
 use super::wires::{Entering, MARGIN};
 use crate::simd::{Bytes, Kernel, Lanes, ones};
 
-/// Repeats a statement for the place of each of a set of [`Tiles`]. An idle one among them does no harm.
+/// Repeats a statement for the place of each of a set of [`Tiles`]. An idle tile among them does no harm.
 macro_rules! each_tile {
     ($place:ident in ($set:expr, $pairing:expr) $body:block) => {
         for bit in ones($set) {
@@ -41,14 +41,14 @@ impl Fabric {
         while rest.now < rest.end {
             if !self.mesh.has_numbers_for(self.senders.busy + 1) {
                 self.deliver(0..self.arrivals.len());
-                self.mesh.free_numbers(self.senders.busy + 1, &self.table);
+                self.mesh.free_numbers(self.senders.busy + 1, &self.tables);
             }
             let isa = self.isa;
             match (self.mesh.format, flit::is_small(&self.geometry)) {
-                (Format::Bare, _) => isa.run(Cycles::<{ Format::Bare as usize }, true>(rest), self),
+                (Format::NumberOnly, _) => isa.run(Cycles::<{ Format::NumberOnly as usize }, true>(rest), self),
                 (Format::Short, _) => isa.run(Cycles::<{ Format::Short as usize }, true>(rest), self),
-                (Format::Crowded, true) => isa.run(Cycles::<{ Format::Crowded as usize }, true>(rest), self),
-                (Format::Crowded, false) => isa.run(Cycles::<{ Format::Crowded as usize }, false>(rest), self),
+                (Format::Medium, true) => isa.run(Cycles::<{ Format::Medium as usize }, true>(rest), self),
+                (Format::Medium, false) => isa.run(Cycles::<{ Format::Medium as usize }, false>(rest), self),
                 (Format::Full, _) => isa.run(Cycles::<{ Format::Full as usize }, false>(rest), self),
             }
         }
@@ -57,24 +57,24 @@ impl Fabric {
     /// Whether anything can move on the next cycle, or stall.
     #[inline(always)]
     pub(super) fn is_busy(&self) -> bool {
-        self.mesh.requesting != 0 || self.senders.busy > 0 || !self.inlet.is_empty()
+        self.mesh.requesting != 0 || self.senders.busy > 0 || !self.port_fifo.is_empty()
     }
 
     /// Runs cycles until the period ends, or the next might run out of numbers.
     #[inline(always)]
     fn cycles<B: Bytes, const BYTES: usize, const SMALL: bool>(&mut self, rest: &mut Rest) {
-        let last_flight = self.mesh.first_flight + self.mesh.format.numbers() - 1;
+        let last_number = self.mesh.first_number + self.mesh.format.numbers() - 1;
         let Rest { mut now, end, mut arrivals } = *rest;
-        while now < end && self.mesh.flights.len() + self.senders.busy <= last_flight {
+        while now < end && self.mesh.sent.len() + self.senders.busy <= last_number {
             let arriving;
             (arriving, arrivals) = arrivals.split_at(arrivals.iter().take_while(|event| event.cycle == now).count());
             if self.full_cores.peek().is_some_and(|&Reverse((room_from, _))| room_from <= now) {
                 self.reopen(now);
             }
             if const { SMALL && B::LEN == 64 }
-                || const { SMALL && BYTES < Format::Crowded as usize } && self.mesh.tiles.len() == 1
+                || const { SMALL && BYTES < Format::Medium as usize } && self.mesh.tiles.len() == 1
             {
-                self.lone_cycle::<B, BYTES>(now, arriving);
+                self.single_tile_cycle::<B, BYTES>(now, arriving);
             } else {
                 self.cycle::<B, BYTES, SMALL>(now, arriving);
             }
@@ -134,12 +134,12 @@ impl Fabric {
         entered.into_iter().for_each(|entered| self.mesh.wires.leave(entered));
     }
 
-    /// The same on a small mesh of one tile.
+    /// Runs cycle `now` on a small mesh of one tile.
     #[inline(always)]
-    fn lone_cycle<B: Bytes, const BYTES: usize>(&mut self, now: Cycle, arriving: &[Spike]) {
+    fn single_tile_cycle<B: Bytes, const BYTES: usize>(&mut self, now: Cycle, arriving: &[Spike]) {
         self.inject::<B, BYTES>(0);
         let entered = self.run_port::<BYTES>(arriving);
-        let (tile, mut wires) = (&mut self.mesh.tiles[0], self.mesh.wires.of_lone_tile());
+        let (tile, mut wires) = (&mut self.mesh.tiles[0], self.mesh.wires.of_single_tile());
         let ejecting = tile.switch::<B, BYTES>(&mut wires, &mut self.stalls);
         if let Some(entered) = entered {
             wires.enter(entered, BYTES);
@@ -180,13 +180,13 @@ impl Fabric {
         }
         tile.sending = tile.waiting & B::bits(B::load(&mesh.wires.full[LOCAL].0[MARGIN + place * B::LEN..]).is(0));
         self.stalls += u64::from((tile.waiting & !tile.sending).count_ones());
-        let (table, routes, mut finished) = (&self.table, &*self.table.routes, 0_u64);
+        let (tables, routes, mut finished) = (&self.tables, &*self.tables.routes, 0_u64);
         for lane in ones(tile.sending) {
-            let (flight, route, is_last) = self.senders.send(place * B::LEN + lane, routes);
+            let (packet, route, is_last) = self.senders.send(place * B::LEN + lane, routes);
             finished |= u64::from(is_last) << lane;
-            let flit = flit::encode(BYTES, mesh.flights.len(), route.packed, || table.rectangle(&flight));
+            let flit = flit::encode(BYTES, mesh.sent.len(), route.packed, || tables.rectangle(&packet));
             (0..BYTES).for_each(|byte| tile.sent[byte].0[lane] = flit[byte]);
-            mesh.flights.push(flight);
+            mesh.sent.push(packet);
         }
         self.senders.busy -= finished.count_ones() as usize;
         tile.waiting &= !finished;
@@ -198,22 +198,22 @@ impl Fabric {
     /// Gives the packet that the mesh takes from the port.
     #[inline(always)]
     fn run_port<const BYTES: usize>(&mut self, arriving: &[Spike]) -> Option<Entering> {
-        let has_offer = !self.inlet.is_empty();
+        let has_offer = !self.port_fifo.is_empty();
         if !arriving.is_empty() {
-            self.inlet.take(&self.table, arriving);
+            self.port_fifo.take(&self.tables, arriving);
         }
         if !has_offer {
             return None;
         }
-        let (route, mesh) = (self.inlet.offer(&self.table.routes), &mut self.mesh);
+        let (route, mesh) = (self.port_fifo.offer(&self.tables.routes), &mut self.mesh);
         let router = usize::from(route.entry_row) * usize::from(self.geometry.width);
         if mesh.is_full(router, WEST) {
             self.stalls += 1;
             return None;
         }
-        let flight = self.inlet.send(route);
-        let flit = flit::encode(BYTES, mesh.flights.len(), route.packed, || self.table.rectangle(&flight));
-        mesh.flights.push(flight);
+        let packet = self.port_fifo.send(route);
+        let flit = flit::encode(BYTES, mesh.sent.len(), route.packed, || self.tables.rectangle(&packet));
+        mesh.sent.push(packet);
         Some(Entering { router, flit })
     }
 }
@@ -225,7 +225,7 @@ impl<const BYTES: usize, const SMALL: bool> Kernel for Cycles<'_, '_, BYTES, SMA
 
     #[inline(always)]
     fn run<L: Lanes>(self, fabric: &mut Fabric) {
-        if const { L::IS_SPECIALISED || BYTES >= Format::Crowded as usize } {
+        if const { L::IS_SPECIALISED || BYTES >= Format::Medium as usize } {
             fabric.cycles::<L::Wide, BYTES, SMALL>(self.0);
         } else {
             unreachable!("`Format::least` picks no short format for the portable set");

@@ -1,9 +1,9 @@
-//! Hands the tiles' arrivals to the cores' inboxes.
+//! Hands the tiles' arrivals to the cores' FIFOs.
 
 use std::ops::Range;
 
+use super::core_fifo::Service;
 use super::flit::Format;
-use super::inbox::Service;
 use super::state::Fabric;
 use crate::simd::{Kernel, Lanes, ones};
 
@@ -11,12 +11,12 @@ impl Fabric {
     /// Delivers and times all that has come to some tiles. The flits must still have their numbers.
     #[inline(never)]
     pub(super) fn deliver(&mut self, tiles: Range<usize>) {
-        self.table.warm_copies(&self.mesh.flights[self.warm_flights..]);
-        self.warm_flights = self.mesh.flights.len();
+        self.tables.prefetch_service_cycles(&self.mesh.sent[self.prefetched..]);
+        self.prefetched = self.mesh.sent.len();
         match self.mesh.format {
             // These two have the same numbers.
-            Format::Bare | Format::Short => self.isa.run(Deliver::<{ Format::Short as usize }>(tiles), self),
-            Format::Crowded => self.isa.run(Deliver::<{ Format::Crowded as usize }>(tiles), self),
+            Format::NumberOnly | Format::Short => self.isa.run(Deliver::<{ Format::Short as usize }>(tiles), self),
+            Format::Medium => self.isa.run(Deliver::<{ Format::Medium as usize }>(tiles), self),
             Format::Full => self.isa.run(Deliver::<{ Format::Full as usize }>(tiles), self),
         }
     }
@@ -29,13 +29,13 @@ impl<const BYTES: usize> Kernel for Deliver<BYTES> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, fabric: &mut Fabric) {
-        let Fabric { inboxes, clock, mesh, table, latencies, births, arrivals, last_served, .. } = fabric;
+        let Fabric { core_fifos, clock, mesh, tables, latencies, spike_times, arrivals, last_served, .. } = fabric;
         let mut service = Service {
             clock: *clock,
-            flights: &mesh.flights,
-            births: *births,
-            table,
-            cells: &table.service_cycles,
+            sent: &mesh.sent,
+            spike_times: *spike_times,
+            tables,
+            cells: &tables.service_cycles,
             latencies,
         };
         for tile in self.0 {
@@ -43,11 +43,11 @@ impl<const BYTES: usize> Kernel for Deliver<BYTES> {
             if arrivals.is_empty() {
                 continue;
             }
-            let inboxes = &mut inboxes[tile * mesh.lanes..];
-            let (any, columns) = arrivals.columns::<L::Wide>(inboxes.len().min(mesh.lanes));
+            let core_fifos = &mut core_fifos[tile * mesh.lanes..];
+            let (any, columns) = arrivals.columns::<L::Wide>(core_fifos.len().min(mesh.lanes));
             for lane in ones(any) {
-                let busy =
-                    inboxes[lane].take::<BYTES>(arrivals.column(lane, columns[lane], mesh.first_flight), &mut service);
+                let busy = core_fifos[lane]
+                    .take::<BYTES>(arrivals.column(lane, columns[lane], mesh.first_number), &mut service);
                 *last_served = busy.max(*last_served);
             }
             arrivals.clear();

@@ -17,16 +17,16 @@ impl Fabric {
     pub fn count(&mut self, counters: &mut Counters) {
         self.mesh.empty_counters();
         (counters.port.source, counters.port.fifo_high_water) =
-            (self.inlet.counters(&self.table), self.inlet.high_water);
+            (self.port_fifo.counters(&self.tables), self.port_fifo.high_water);
         let west_edge = self.mesh.pushes.iter().step_by(self.geometry.width.into());
         counters.port.entries = west_edge.map(|pushes| pushes[Side::West as usize]).collect();
         counters.stalls = self.stalls;
         counters.latency = self.latencies.histogram();
         for id in self.geometry.core_ids() {
-            let (inbox, (tile, lane)) = (&self.inboxes[id.index()], self.mesh.locate(id.index()));
-            counters.cores[id.index()].source = self.senders.counters(id, &self.table);
-            counters.cores[id.index()].fifo_high_water = inbox.high_water;
-            counters.cores[id.index()].service = inbox.counters;
+            let (fifo, (tile, lane)) = (&self.core_fifos[id.index()], self.mesh.locate(id.index()));
+            counters.cores[id.index()].source = self.senders.counters(id, &self.tables);
+            counters.cores[id.index()].fifo_high_water = fifo.high_water;
+            counters.cores[id.index()].service = fifo.counters;
             let router = &mut counters.routers[id.index()];
             for (side, input) in Side::ALL.into_iter().zip(&self.mesh.tiles[tile].inputs) {
                 let is_used = self.mesh.pushes[id.index()][side as usize] > 0;
@@ -35,23 +35,23 @@ impl Fabric {
                     router.transfers[side as usize] = self.mesh.pushes[next.index()][side.opposite() as usize];
                 }
             }
-            router.transfers[Side::Local as usize] = inbox.counters.delivered + inbox.waiting().len() as u64;
+            router.transfers[Side::Local as usize] = fifo.counters.delivered + fifo.waiting().len() as u64;
         }
     }
 
     /// The rows that short sources triggered in a core in the last period, and the pulses that they would have raised.
     pub fn short_pulses(&self, core: CoreId) -> impl Iterator<Item = (usize, Pulse)> {
-        let (memory, inbox) = (&self.table.image.cores[core.index()], &self.inboxes[core.index()]);
-        let served = inbox.served().iter().map(|entry| (&self.mesh.flights[entry.flight as usize], entry.served));
-        served.filter(|(flight, _)| self.classifier.is_short(self.classifier.source_of(flight))).flat_map(
-            move |(flight, cycle)| {
-                self.table.copies.all[self.table.copy(flight, inbox.at)].rows().map(move |row| {
+        let (memory, fifo) = (&self.tables.image.cores[core.index()], &self.core_fifos[core.index()]);
+        let served = fifo.served().iter().map(|entry| (&self.mesh.sent[entry.packet as usize], entry.served));
+        served.filter(|(packet, _)| self.classifier.is_short(self.classifier.source_of(packet))).flat_map(
+            move |(packet, cycle)| {
+                self.tables.copies.all[self.tables.copy(packet, fifo.at)].rows().map(move |row| {
                     let width = memory.banks[usize::from(memory.rows[row].bank)].pulse_cycles;
                     (
                         row,
                         Pulse {
                             low_from: self.clock.start + Cycle::from(cycle + width),
-                            polarity: flight.stamp.polarity(),
+                            polarity: packet.stamp.polarity(),
                         },
                     )
                 })
@@ -60,7 +60,7 @@ impl Fabric {
     }
 
     pub fn port(&self) -> Port {
-        self.inlet.export(&self.table)
+        self.port_fifo.export(&self.tables)
     }
 
     pub fn routers(&self) -> Vec<Router> {
@@ -79,8 +79,8 @@ impl Fabric {
         let ((tile, lane), mut router) = (self.mesh.locate(id.index()), Router::default());
         let inputs = &self.mesh.tiles[tile].inputs;
         for (side, input) in Side::ALL.into_iter().zip(&mut router.inputs) {
-            let flights = self.mesh.contents(id.index(), side as usize);
-            input.fifo = flights.map(|flight| self.table.packet(&flight)).collect();
+            let sent = self.mesh.contents(id.index(), side as usize);
+            input.fifo = sent.map(|packet| self.tables.packet(&packet)).collect();
             let open = inputs[side as usize].requests.0[lane];
             if open != 0 {
                 let taken = requests(self.geometry.position(id), side, input.fifo[0].destination) & !open;
@@ -94,14 +94,14 @@ impl Fabric {
 
     /// A core's sender and receiver as cycle `now` begins.
     pub fn core(&self, id: CoreId, now: Cycle) -> (Sender, Receiver) {
-        let (queue, memory) = (self.inboxes[id.index()].waiting(), &self.table.image.cores[id.index()]);
-        let packets = queue.iter().map(|entry| self.table.packet(&self.mesh.flights[entry.flight as usize]));
+        let (queue, memory) = (self.core_fifos[id.index()].waiting(), &self.tables.image.cores[id.index()]);
+        let packets = queue.iter().map(|entry| self.tables.packet(&self.mesh.sent[entry.packet as usize]));
         let mut receiver = Receiver { fifo: packets.collect(), progress: 0 };
         if let Some(oldest) = queue.first() {
             let needed = memory.service_cycles(memory.rows_of(receiver.fifo[0].source), &self.geometry);
             let left = self.clock.worked(oldest.served + 1) - self.clock.worked((now - self.clock.start) as u32);
             receiver.progress = needed - left;
         }
-        (self.senders.export(id, &self.table), receiver)
+        (self.senders.export(id, &self.tables), receiver)
     }
 }

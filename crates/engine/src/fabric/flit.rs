@@ -6,24 +6,35 @@ use spikewright_chip::{Geometry, Image, Rectangle};
 
 use crate::simd::{Isa, Simd};
 
-/// The places of a flit's bytes. A format has the first few.
+/// The places of a flit's bytes. A format has the first few:
+///
+/// ```text
+/// byte 0  NUMBER       bits 7..0 of the packet's number                          NumberOnly ends here
+/// byte 1  ROWS         on a small mesh, a bit for each row of the rectangle;
+///                      on a large one, (rows - 1) << bits of a position | first row;
+///                      in a full flit, the first row
+/// byte 2  COLUMNS      the columns, in the same way                              Short ends here
+/// byte 3  NUMBER       bits 15..8                                                Medium ends here
+/// byte 4  NUMBER       bits 23..16
+/// byte 5  LAST_ROW
+/// byte 6  LAST_COLUMN                                                            Full ends here
+/// ```
 pub(super) const NUMBER: [usize; 3] = [0, 3, 4];
-/// The first row. In a short format, the bits above it tell how many follow. On a small mesh it is a bit for each row.
 pub(super) const ROWS: usize = 1;
 pub(super) const COLUMNS: usize = 2;
 pub(super) const LAST_ROW: usize = 5;
 pub(super) const LAST_COLUMN: usize = 6;
 pub(super) const MOST_BYTES: usize = 7;
 
-/// Its value is its number of bytes.
+/// The value of each format is its number of bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Format {
-    /// For a chip whose routes all have the same rectangle.
-    Bare = 1,
-    /// For one whose rectangles' sizes fit the bits that their positions leave: any up to 16x16 cores, and 4x4 on 64x64.
+    /// For a small mesh whose routes all have the same rectangle.
+    NumberOnly = 1,
+    /// For any other small mesh, while it holds few packets.
     Short = 3,
-    /// The same, with more numbers.
-    Crowded = 4,
+    /// For rectangles whose sizes fit the bits that their positions leave: any up to 16x16 cores, and 4x4 on 64x64.
+    Medium = 4,
     Full = 7,
 }
 
@@ -35,24 +46,24 @@ impl Format {
         if !rectangles.iter().all(|to| fits(to.west, to.east, x_bits) && fits(to.north, to.south, y_bits)) {
             Self::Full
         } else if !is_small(&image.geometry) || isa.simd() == Simd::Portable {
-            Self::Crowded
+            Self::Medium
         } else if rectangles.iter().all(|&to| to == rectangles[0]) {
-            Self::Bare
+            Self::NumberOnly
         } else {
             Self::Short
         }
     }
 
-    /// How many packets it can tell apart. `Full` has more than twice what the largest mesh holds.
+    /// How many packets the format can tell apart. `Full` has more than twice what the largest mesh holds.
     #[inline(always)]
     pub fn numbers(self) -> usize {
         1 << (8 * NUMBER.iter().filter(|&&place| place < self as usize).count())
     }
 
-    /// The shortest from this one on that has `numbers`.
+    /// The shortest format from this one on that has `numbers`.
     pub fn with(self, numbers: usize) -> Self {
         let fits = |format: &Self| *format >= self && format.numbers() >= numbers;
-        [self, Self::Crowded].into_iter().find(fits).unwrap_or(Self::Full)
+        [self, Self::Medium].into_iter().find(fits).unwrap_or(Self::Full)
     }
 }
 
@@ -77,10 +88,10 @@ pub(super) fn pack(to: Rectangle, geometry: &Geometry) -> [u8; 2] {
 
 /// A flit in the format of `bytes` bytes. Only the longest asks for the rectangle.
 #[inline(always)]
-pub(super) fn encode(bytes: usize, flight: usize, packed: [u8; 2], to: impl FnOnce() -> Rectangle) -> [u8; MOST_BYTES] {
+pub(super) fn encode(bytes: usize, number: usize, packed: [u8; 2], to: impl FnOnce() -> Rectangle) -> [u8; MOST_BYTES] {
     let mut flit = [0; MOST_BYTES];
     for (byte, place) in NUMBER.into_iter().enumerate() {
-        flit[place] = (flight >> (8 * byte)) as u8;
+        flit[place] = (number >> (8 * byte)) as u8;
     }
     [flit[ROWS], flit[COLUMNS]] = packed;
     if bytes == MOST_BYTES {
@@ -89,9 +100,10 @@ pub(super) fn encode(bytes: usize, flight: usize, packed: [u8; 2], to: impl FnOn
     flit
 }
 
-/// The flight of a flit of `bytes` bytes, which `byte` reads. The flit has the lowest bits of its place, which is `first` or later.
+/// The number of a packet, given a flit of `bytes` bytes that `byte` reads.
+/// The flit has the lowest bits of the number, which is `first` or later.
 #[inline(always)]
-pub(super) fn flight(bytes: usize, first: usize, byte: impl Fn(usize, usize) -> u8) -> usize {
+pub(super) fn number(bytes: usize, first: usize, byte: impl Fn(usize, usize) -> u8) -> usize {
     let places = NUMBER.into_iter().enumerate().filter(|&(_, place)| place < bytes);
     let (number, mask) = places.rev().fold((0, 0), |(number, mask), (order, place)| {
         (number << 8 | usize::from(byte(order, place)), mask << 8 | 0xFF)

@@ -8,16 +8,16 @@ use spikewright_chip::{CoreId, Image, State};
 
 use super::arrivals::Arrivals;
 use super::classifier::Classifier;
-use super::inbox::{Births, Inbox};
-use super::inlet::Inlet;
+use super::core_fifo::{CoreFifo, SpikeTimes};
 use super::latencies::Latencies;
 use super::mesh::{Mesh, OnLink, Placed, requests};
+use super::port_fifo::PortFifo;
 use super::reader::{Clock, Entry};
 use super::report::Report;
+use super::routes::RouteTables;
 use super::senders::Senders;
 use super::sides::opposite;
 use super::state::Fabric;
-use super::table::Table;
 use super::wires::MARGIN;
 use crate::copies::Copies;
 use crate::simd::Isa;
@@ -25,35 +25,35 @@ use crate::simd::Isa;
 impl Fabric {
     /// `widths` are the planner's.
     pub fn new(image: Arc<Image>, copies: Arc<Copies>, widths: Vec<u32>, state: &State, isa: Isa) -> Self {
-        let (geometry, table) = (image.geometry, Table::new(Arc::clone(&image), copies));
+        let (geometry, tables) = (image.geometry, RouteTables::new(Arc::clone(&image), copies));
         let mesh = Mesh::new(&image, isa);
         let mut fabric = Self {
             report: Report::default(),
-            classifier: Classifier::new(&table, widths),
+            classifier: Classifier::new(&tables, widths),
             is_idle: state.is_drained(),
             geometry,
             latencies: Latencies::new(state.counters.latency.clone()),
             isa,
             arrivals: vec![Arrivals::new(); mesh.tiles.len()],
             mesh,
-            inlet: Inlet::import(&table, state),
-            senders: Senders::import(&table, state),
-            inboxes: Vec::new(),
+            port_fifo: PortFifo::import(&tables, state),
+            senders: Senders::import(&tables, state),
+            core_fifos: Vec::new(),
             full_cores: BinaryHeap::new(),
-            most_flights: 0,
-            warm_flights: 0,
+            most_sent: 0,
+            prefetched: 0,
             last_served: 0,
             clock: Clock { start: state.cycle, tick_cycles: image.tick_cycles },
-            births: Births::Earlier,
+            spike_times: SpikeTimes::Earlier,
             stalls: state.counters.stalls,
-            table,
+            tables,
         };
         let mut packets = Vec::new();
         for id in geometry.core_ids() {
             Side::ALL.into_iter().for_each(|side| fabric.import_input(id, side, state, &mut packets));
             fabric.import_core(id, state);
         }
-        fabric.mesh.fill(&packets, 0, &fabric.table);
+        fabric.mesh.fill(&packets, 0, &fabric.tables);
         fabric.mesh.links.make_contiguous().sort_unstable();
         fabric.admit();
         fabric.note_unfinished();
@@ -87,7 +87,12 @@ impl Fabric {
             self.mesh.requesting |= self.mesh.set_of(tile);
         }
         let held = theirs.fifo.iter().chain(theirs.link.iter().map(|(_, packet)| packet)).enumerate();
-        packets.extend(held.map(|(slot, packet)| Placed { router, input, slot, flight: self.table.flight_of(packet) }));
+        packets.extend(held.map(|(slot, packet)| Placed {
+            router,
+            input,
+            slot,
+            packet: self.tables.sent_packet(packet),
+        }));
         self.mesh.links.extend(theirs.link.iter().map(|&(due, _)| OnLink { due, tile, input, lanes: 1 << lane }));
     }
 
@@ -96,15 +101,15 @@ impl Fabric {
             (&state.cores[id.index()], &state.counters.cores[id.index()], self.geometry.position(id));
         let (mut progress, mut cycle, mut entries) = (core.receiver.progress, 0, Vec::new());
         for packet in &core.receiver.fifo {
-            let flight = self.table.flight_of(packet);
-            let needed = self.table.copies.all[self.table.copy(&flight, at)].service_cycles;
+            let packet = self.tables.sent_packet(packet);
+            let needed = self.tables.copies.all[self.tables.copy(&packet, at)].service_cycles;
             cycle = self.clock.finish(cycle, needed - std::mem::take(&mut progress));
-            entries.push(Entry { flight: self.mesh.flights.len() as u32, came: 0, served: cycle });
-            self.mesh.flights.push(flight);
+            entries.push(Entry { packet: self.mesh.sent.len() as u32, came: 0, served: cycle });
+            self.mesh.sent.push(packet);
         }
         self.last_served = self.last_served.max(cycle);
         let depth = self.geometry.core_fifo_depth as usize;
-        self.inboxes.push(Inbox::new((id, at), depth, entries, counters.fifo_high_water, counters.service));
+        self.core_fifos.push(CoreFifo::new(id, at, depth, entries, counters.fifo_high_water, counters.service));
         self.check_room(id.index(), 0);
     }
 }

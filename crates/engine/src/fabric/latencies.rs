@@ -1,17 +1,17 @@
 //! The histogram of latencies. Short ones are counted one by one, and binned when they are read.
 //!
 //! A count's place is known late, and a processor may hold loads back behind such a store. So the readers
-//! only list their latencies, which are posted in batches.
+//! only list their latencies, which are counted in batches.
 
 use spikewright_chip::Cycle;
 use spikewright_chip::counters::LatencyHistogram;
 
 pub(super) const SHORT: usize = 4096;
-/// The latencies that are posted at once: few enough to stay in the cache.
+/// The latencies that are counted at once: few enough to stay in the cache.
 const BATCH: usize = 1024;
 
 pub(super) struct Latencies {
-    /// Short ones. The first `kept` have still to be posted.
+    /// Short latencies. The first `kept` have still to be counted.
     listed: Vec<u16>,
     kept: usize,
     short: Box<[u64; SHORT]>,
@@ -27,7 +27,7 @@ impl Latencies {
     #[inline(always)]
     pub fn room(&mut self, count: usize) -> &mut [u16] {
         if self.kept + count > self.listed.len() {
-            self.post();
+            self.count_listed();
             self.listed.resize(self.listed.len().max(count), 0);
         }
         &mut self.listed[self.kept..][..count]
@@ -39,7 +39,7 @@ impl Latencies {
     }
 
     #[inline(never)]
-    fn post(&mut self) {
+    fn count_listed(&mut self) {
         let (short, (fours, rest)) = (&mut *self.short, self.listed[..std::mem::take(&mut self.kept)].as_chunks::<4>());
         let mut count = |latency: u16| short[usize::from(latency) % SHORT] += 1;
         fours.iter().for_each(|&four| four.into_iter().for_each(&mut count));
@@ -54,7 +54,7 @@ impl Latencies {
     }
 
     pub fn histogram(&mut self) -> LatencyHistogram {
-        self.post();
+        self.count_listed();
         let mut histogram = self.others.clone();
         (0..)
             .zip(&*self.short)

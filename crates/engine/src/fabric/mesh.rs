@@ -6,10 +6,10 @@ use spikewright_chip::router::{Side, leaves_by};
 use spikewright_chip::{Cycle, Image, Position, Rectangle};
 
 use super::flit::{self, Format};
-use super::routers::{Input, Rank, Tile};
-use super::routing::Bearings;
+use super::routers::{Input, SlotOfEachInput, Tile};
+use super::routes::{RouteTables, SentPacket};
+use super::routing::Positions;
 use super::sides::{PRESENT, Plane};
-use super::table::{Flight, Table};
 use super::wires::{MARGIN, Wires};
 use crate::plan::Moves;
 use crate::simd::{Isa, Simd};
@@ -17,7 +17,7 @@ use crate::simd::{Isa, Simd};
 /// A set of tiles. A bit stands for one, or for two in a mesh of more than 64.
 pub(super) type Tiles = u64;
 
-/// Numbers are freed for at least this many more flights than are needed at once.
+/// Numbers are freed for at least this many more sent packets than are needed at once.
 const SPARE_NUMBERS: usize = 16;
 
 /// A packet in a router's FIFO.
@@ -26,7 +26,7 @@ pub(super) struct Placed {
     pub router: usize,
     pub input: usize,
     pub slot: usize,
-    pub flight: Flight,
+    pub packet: SentPacket,
 }
 
 /// Packets that entered the links to one input of a tile on the same cycle.
@@ -55,9 +55,9 @@ pub(super) struct Mesh {
     pub moving: Tiles,
     /// The tiles with a core that has a packet to send.
     pub waiting: Tiles,
-    /// Every packet that a FIFO refers to, and some that have gone. Those in the mesh are `first_flight` or later.
-    pub flights: Vec<Flight>,
-    pub first_flight: usize,
+    /// Every packet that a FIFO refers to, and some that have gone. Those in the mesh are `first_number` or later.
+    pub sent: Vec<SentPacket>,
+    pub first_number: usize,
     pub format: Format,
     /// By router and input, the packets that have come, less those that the tile still counts.
     pub pushes: Vec<[u64; 5]>,
@@ -75,19 +75,19 @@ impl Mesh {
         let (depth, pairing) =
             (geometry.router_fifo_depth as usize, u32::from(geometry.cores() > lanes * Tiles::BITS as usize));
         let tile = Tile {
-            later: vec![Rank::default(); depth],
+            later: vec![SlotOfEachInput::default(); depth],
             last_place: Plane([(depth - 1) as u8; _]),
             has_slow_links: geometry.link_latency > 1,
-            bearings: Bearings::new(geometry),
+            positions: Positions::new(geometry),
             ..Tile::default()
         };
         let bits = geometry.cores().div_ceil(lanes << pairing);
         let mut tiles = vec![tile; bits << pairing];
         for id in geometry.core_ids() {
             let (tile, lane, at) = (&mut tiles[id.index() / lanes], id.index() % lanes, geometry.position(id));
-            tile.bearings.set(lane, at);
+            tile.positions.set(lane, at);
             for (side, &to) in Side::ALL.into_iter().zip(image.routes.rectangles.iter().take(1).cycle()) {
-                tile.inputs[side as usize].bare.0[lane] = requests(at, side, to);
+                tile.inputs[side as usize].common_requests.0[lane] = requests(at, side, to);
             }
         }
         let format = Format::least(image, isa);
@@ -102,8 +102,8 @@ impl Mesh {
             requesting: 0,
             moving: 0,
             waiting: 0,
-            flights: Vec::new(),
-            first_flight: 0,
+            sent: Vec::new(),
+            first_number: 0,
             format,
             pushes: vec![[0; 5]; geometry.cores()],
             countable_cycles: u8::MAX,
@@ -135,35 +135,35 @@ impl Mesh {
         if self.is_full(router, input) { self.depth } else { self.tiles[tile].inputs[input].held.0[lane].into() }
     }
 
-    /// Those packets, oldest first.
-    pub fn contents(&self, router: usize, input: usize) -> impl Iterator<Item = Flight> {
+    /// The packets in an input and on its link, oldest first.
+    pub fn contents(&self, router: usize, input: usize) -> impl Iterator<Item = SentPacket> {
         let (tile, lane) = self.locate(router);
         let slots = self.tiles[tile].slots(input).take(self.held(router, input));
         slots.map(move |slot| {
-            self.flights[flit::flight(self.format as usize, self.first_flight, |_, place| slot[place].0[lane])]
+            self.sent[flit::number(self.format as usize, self.first_number, |_, place| slot[place].0[lane])]
         })
     }
 
-    /// Whether the flits have numbers for `more` flights.
+    /// Whether the flits have numbers for `more` sent packets.
     #[inline(always)]
     pub fn has_numbers_for(&self, more: usize) -> bool {
-        self.flights.len() + more <= self.first_flight + self.format.numbers()
+        self.sent.len() + more <= self.first_number + self.format.numbers()
     }
 
-    /// Frees numbers for `more` flights. If old packets hold them, all are numbered afresh, in a format that has numbers for as
-    /// many again. Their old flights stay, for the cores' FIFOs.
-    pub fn free_numbers(&mut self, more: usize, table: &Table) {
+    /// Frees numbers for `more` sent packets. If old packets hold them, all are numbered afresh, in a format that has numbers for as
+    /// many again. Their old sent packets stay, for the cores' FIFOs.
+    pub fn free_numbers(&mut self, more: usize, tables: &RouteTables) {
         if self.format.numbers() == 256 && self.depth < 256 {
-            self.first_flight += self.least_number().map_or(self.flights.len() - self.first_flight, usize::from);
+            self.first_number += self.least_number().map_or(self.sent.len() - self.first_number, usize::from);
         }
         if !self.has_numbers_for(more + SPARE_NUMBERS) {
-            self.fill(&self.packets(), more, table);
+            self.fill(&self.packets(), more, tables);
         }
     }
 
-    /// How far the oldest flight in the mesh is after the first. Numbers and counts must fit a byte.
+    /// How far the oldest packet in the mesh is after the first. Numbers and counts must fit a byte.
     fn least_number(&self) -> Option<u8> {
-        let (first, mut least, mut any) = (self.first_flight as u8, [u8::MAX; 64], false);
+        let (first, mut least, mut any) = (self.first_number as u8, [u8::MAX; 64], false);
         for tile in &self.tiles {
             for (side, input) in tile.inputs.iter().enumerate() {
                 for (place, slot) in (0..input.held.0.into_iter().fold(0, u8::max)).zip(tile.slots(side)) {
@@ -183,8 +183,8 @@ impl Mesh {
             for (input, (ours, full)) in tile.inputs.iter().zip(&self.wires.full).enumerate() {
                 let lanes = ours.held.0.iter().zip(&full.0[MARGIN + first..][..self.lanes]);
                 for (router, _) in (first..).zip(lanes).filter(|(_, (held, full))| *held | *full != 0) {
-                    let flights = self.contents(router, input).enumerate();
-                    packets.extend(flights.map(|(slot, flight)| Placed { router, input, slot, flight }));
+                    let sent = self.contents(router, input).enumerate();
+                    packets.extend(sent.map(|(slot, packet)| Placed { router, input, slot, packet }));
                 }
             }
         }
@@ -192,18 +192,18 @@ impl Mesh {
     }
 
     /// Numbers the mesh's `packets` afresh, in a format that has numbers for as many again and `more`.
-    pub fn fill(&mut self, packets: &[Placed], more: usize, table: &Table) {
-        (self.format, self.first_flight) = (self.least_format.with(2 * packets.len() + more), self.flights.len());
-        for &Placed { router, input, slot, flight } in packets {
+    pub fn fill(&mut self, packets: &[Placed], more: usize, tables: &RouteTables) {
+        (self.format, self.first_number) = (self.least_format.with(2 * packets.len() + more), self.sent.len());
+        for &Placed { router, input, slot, packet } in packets {
             let (tile, lane) = self.locate(router);
             let planes = match slot.checked_sub(1) {
                 None => &mut self.tiles[tile].inputs[input].oldest,
                 Some(later) => &mut self.tiles[tile].later[later][input],
             };
-            let packed = table.routes[flight.route as usize].packed;
-            let flit = flit::encode(self.format as usize, self.flights.len(), packed, || table.rectangle(&flight));
+            let packed = tables.routes[packet.route as usize].packed;
+            let flit = flit::encode(self.format as usize, self.sent.len(), packed, || tables.rectangle(&packet));
             planes.iter_mut().zip(flit).take(self.format as usize).for_each(|(plane, byte)| plane.0[lane] = byte);
-            self.flights.push(flight);
+            self.sent.push(packet);
         }
     }
 

@@ -4,27 +4,27 @@
 //! period by itself and lists the cycles on which the cores served the timed events.
 
 mod arrivals;
-mod atlas;
 mod classifier;
+mod core_fifo;
 mod cycle;
 mod deliver;
 mod export;
 mod flit;
 mod import;
-mod inbox;
-mod inlet;
 mod latencies;
 mod mesh;
 mod period;
+mod port_fifo;
 mod queues;
 mod reader;
 mod report;
 mod routers;
+mod routes;
 mod routing;
 mod senders;
+mod service_map;
 mod sides;
 mod state;
-mod table;
 mod wires;
 
 pub(crate) use self::report::Delivery;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use spikewright_chip::{Cycle, Spike};
 
+use super::core_fifo::{CoreFifo, Service, SpikeTimes};
 use super::cycle::Rest;
-use super::inbox::{Births, Inbox, Service};
 use super::state::Fabric;
 use crate::plan::{DrainBound, Plan};
 use crate::simd::prefetch_at;
@@ -21,9 +21,9 @@ impl Fabric {
     pub fn run_period(&mut self, cycles: &Range<Cycle>, events: &[Spike], plan: Plan, confirm: impl FnOnce()) {
         let first_input = self.geometry.input_address(0);
         let (spikes, arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
-        let dropped_before = self.inlet.dropped();
+        let dropped_before = self.port_fifo.dropped();
         self.begin_period(cycles.start, events);
-        self.senders.take(&self.table, spikes);
+        self.senders.take(&self.tables, spikes);
 
         let mut rest = Rest { now: cycles.start, end: cycles.start + 1, arrivals };
         let (mut confirm, mut promised) = (Some(confirm), (plan == Plan::Proven).then_some(cycles.end - 1));
@@ -38,12 +38,12 @@ impl Fabric {
         rest.end = cycles.end;
         self.run_cycles(&mut rest);
         if plan == Plan::Awaited {
-            self.classifier.prefetch(&self.mesh.flights);
+            self.classifier.prefetch(&self.mesh.sent);
         }
         self.deliver(0..self.arrivals.len());
         self.is_idle = self.has_delivered() && self.last_served < self.clock.tick_cycles;
 
-        let has_dropped = self.inlet.dropped() != dropped_before;
+        let has_dropped = self.port_fifo.dropped() != dropped_before;
         let has_served_all_by =
             |cycle| self.is_idle && !has_dropped && cycles.start + Cycle::from(self.last_served) <= cycle;
         match (promised, plan) {
@@ -63,14 +63,14 @@ impl Fabric {
 
     /// Runs the tick and the next cycles, until the bound is sure to hold or it is too late for that to help. True if it is sure.
     fn run_until_sure(&mut self, rest: &mut Rest, end: Cycle, bound: &DrainBound) -> bool {
-        let (moves_before, dropped_before) = (self.mesh.moves(), self.inlet.dropped());
+        let (moves_before, dropped_before) = (self.mesh.moves(), self.port_fifo.dropped());
         let last_arrival = rest.arrivals.last().map_or(rest.now, |last| last.cycle);
         self.run_tick(rest);
         rest.end = last_arrival;
         while rest.now < bound.deadline {
             rest.end = end.min(rest.end + HOPS_BETWEEN_CHECKS * Cycle::from(self.geometry.link_latency));
             self.run_cycles(rest);
-            if self.inlet.dropped() == dropped_before && bound.is_sure(rest.now, self.mesh.moves() - moves_before) {
+            if self.port_fifo.dropped() == dropped_before && bound.is_sure(rest.now, self.mesh.moves() - moves_before) {
                 return true;
             } else if self.has_delivered() {
                 break;
@@ -85,10 +85,10 @@ impl Fabric {
         if !self.has_delivered() {
             self.note_unfinished();
         }
-        for inbox in &self.inboxes {
-            self.classifier.note_last_served(inbox, &self.mesh.flights, self.clock.tick_cycles);
+        for fifo in &self.core_fifos {
+            self.classifier.note_last_served(fifo, &self.mesh.sent, self.clock.tick_cycles);
         }
-        self.classifier.finish(&mut self.report, &self.mesh.flights, &self.inboxes);
+        self.classifier.finish(&mut self.report, &self.mesh.sent, &self.core_fifos);
     }
 
     /// Whether every packet has reached its cores.
@@ -96,50 +96,50 @@ impl Fabric {
         !self.is_busy() && self.mesh.links.is_empty()
     }
 
-    fn readers(&mut self) -> (&mut [Inbox], Service<'_>) {
-        let Self { inboxes, clock, mesh, table, latencies, births, .. } = self;
-        let cells = &table.service_cycles;
-        (inboxes, Service { clock: *clock, flights: &mesh.flights, births: *births, table, cells, latencies })
+    fn readers(&mut self) -> (&mut [CoreFifo], Service<'_>) {
+        let Self { core_fifos, clock, mesh, tables, latencies, spike_times, .. } = self;
+        let cells = &tables.service_cycles;
+        (core_fifos, Service { clock: *clock, sent: &mesh.sent, spike_times: *spike_times, tables, cells, latencies })
     }
 
     fn begin_period(&mut self, start: Cycle, events: &[Spike]) {
-        let sources = &*self.table.sources;
+        let sources = &*self.tables.sources;
         events.iter().for_each(|event| prefetch_at(sources, event.source.index()));
-        self.births = match events.last() {
-            _ if !self.is_idle => Births::Earlier,
-            Some(last) if last.cycle > start => Births::WithinIt,
-            _ => Births::OnItsTick,
+        self.spike_times = match events.last() {
+            _ if !self.is_idle => SpikeTimes::Earlier,
+            Some(last) if last.cycle > start => SpikeTimes::WithinIt,
+            _ => SpikeTimes::OnItsTick,
         };
         // More than a period has passed only if no packet waits.
         let elapsed = (start - std::mem::replace(&mut self.clock.start, start)) as u32;
         self.last_served = if self.is_idle { 0 } else { self.last_served.saturating_sub(elapsed) };
-        for (inboxes, arrivals) in self.inboxes.chunks_mut(self.mesh.lanes).zip(&mut self.arrivals) {
-            for (inbox, room) in inboxes.iter_mut().zip(&mut arrivals.room.0) {
-                inbox.forget(elapsed);
-                *room = inbox.room();
+        for (core_fifos, arrivals) in self.core_fifos.chunks_mut(self.mesh.lanes).zip(&mut self.arrivals) {
+            for (fifo, room) in core_fifos.iter_mut().zip(&mut arrivals.room.0) {
+                fifo.forget(elapsed);
+                *room = fifo.room();
             }
         }
         if self.is_idle {
-            self.mesh.flights.clear();
-            self.mesh.fill(&[], 0, &self.table);
+            self.mesh.sent.clear();
+            self.mesh.fill(&[], 0, &self.tables);
         } else {
-            if self.mesh.flights.len() > self.most_flights {
-                self.weed_flights();
+            if self.mesh.sent.len() > self.most_sent {
+                self.forget_gone_packets();
             }
-            let (inboxes, mut service) = self.readers();
-            inboxes.iter_mut().for_each(|inbox| inbox.count_waiting(&mut service));
+            let (core_fifos, mut service) = self.readers();
+            core_fifos.iter_mut().for_each(|fifo| fifo.count_waiting(&mut service));
         }
-        self.warm_flights = self.mesh.flights.len();
+        self.prefetched = self.mesh.sent.len();
     }
 
-    /// Keeps only the flights that a FIFO refers to.
-    fn weed_flights(&mut self) {
-        let (in_the_mesh, old) = (self.mesh.packets(), std::mem::take(&mut self.mesh.flights));
-        for entry in self.inboxes.iter_mut().flat_map(|inbox| inbox.entries_mut()) {
-            self.mesh.flights.push(old[entry.flight as usize]);
-            entry.flight = self.mesh.flights.len() as u32 - 1;
+    /// Keeps only the sent packets that a FIFO refers to.
+    fn forget_gone_packets(&mut self) {
+        let (in_the_mesh, old) = (self.mesh.packets(), std::mem::take(&mut self.mesh.sent));
+        for entry in self.core_fifos.iter_mut().flat_map(|fifo| fifo.entries_mut()) {
+            self.mesh.sent.push(old[entry.packet as usize]);
+            entry.packet = self.mesh.sent.len() as u32 - 1;
         }
-        self.mesh.fill(&in_the_mesh, 0, &self.table);
-        self.most_flights = 2 * self.mesh.flights.len() + 4 * self.inboxes.len();
+        self.mesh.fill(&in_the_mesh, 0, &self.tables);
+        self.most_sent = 2 * self.mesh.sent.len() + 4 * self.core_fifos.len();
     }
 }

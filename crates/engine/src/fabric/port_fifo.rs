@@ -6,24 +6,24 @@ use spikewright_chip::counters::SourceCounters;
 use spikewright_chip::port::Port;
 use spikewright_chip::{Spike, State};
 
-use super::table::{Event, Flight, Route, Table};
+use super::routes::{Event, Route, RouteTables, SentPacket};
 use crate::simd::prefetch_at;
 
-pub(super) struct Inlet {
-    /// Those from `next` on wait.
+pub(super) struct PortFifo {
+    /// The events from `next` on wait.
     queue: Vec<Event>,
     next: usize,
     pub high_water: u32,
-    /// They count the packets that wait as sent.
+    /// These counters take the packets that wait as sent already.
     counters: SourceCounters,
 }
 
-impl Inlet {
-    pub fn import(table: &Table, State { port, counters, .. }: &State) -> Self {
+impl PortFifo {
+    pub fn import(tables: &RouteTables, State { port, counters, .. }: &State) -> Self {
         let sent = [port.routes_sent].into_iter().chain(std::iter::repeat(0));
-        let queue = Vec::from_iter(port.fifo.iter().zip(sent).map(|(&spike, sent)| table.event_of(spike, sent)));
+        let queue = Vec::from_iter(port.fifo.iter().zip(sent).map(|(&spike, sent)| tables.event_of(spike, sent)));
         let (high_water, counters) = (counters.port.fifo_high_water, counters.port.source);
-        Self { counters: table.with_unsent(counters, u64::add, &queue), queue, next: 0, high_water }
+        Self { counters: tables.with_unsent(counters, u64::add, &queue), queue, next: 0, high_water }
     }
 
     #[inline(always)]
@@ -33,12 +33,12 @@ impl Inlet {
 
     /// Takes a cycle's events, before that cycle's packet is sent.
     #[inline(never)]
-    pub fn take(&mut self, table: &Table, arriving: &[Spike]) {
+    pub fn take(&mut self, tables: &RouteTables, arriving: &[Spike]) {
         if 2 * self.next >= self.queue.len() {
             self.queue.drain(..std::mem::take(&mut self.next));
         }
-        let (sources, routes, mut counters) = (&*table.sources, &*table.routes, self.counters);
-        let full = self.next + table.image.geometry.port_fifo_depth as usize;
+        let (sources, routes, mut counters) = (&*tables.sources, &*tables.routes, self.counters);
+        let full = self.next + tables.image.geometry.port_fifo_depth as usize;
         for spike in arriving {
             let source = sources[spike.source.index()];
             if self.queue.len() == full {
@@ -61,10 +61,10 @@ impl Inlet {
 
     /// Gives up the packet on offer.
     #[inline(always)]
-    pub fn send(&mut self, route: &Route) -> Flight {
-        let flight = self.queue[self.next].send(route);
+    pub fn send(&mut self, route: &Route) -> SentPacket {
+        let packet = self.queue[self.next].send(route);
         self.next += usize::from(route.is_last);
-        flight
+        packet
     }
 
     pub fn waiting(&self) -> &[Event] {
@@ -75,16 +75,16 @@ impl Inlet {
         self.counters.dropped
     }
 
-    pub fn counters(&self, table: &Table) -> SourceCounters {
-        table.with_unsent(self.counters, u64::sub, self.waiting())
+    pub fn counters(&self, tables: &RouteTables) -> SourceCounters {
+        tables.with_unsent(self.counters, u64::sub, self.waiting())
     }
 
-    pub fn export(&self, table: &Table) -> Port {
+    pub fn export(&self, tables: &RouteTables) -> Port {
         let spike = |&Event { stamp, source, .. }| Spike { cycle: stamp.born(), source, polarity: stamp.polarity() };
         let waiting = self.waiting();
         Port {
             fifo: waiting.iter().map(spike).collect(),
-            routes_sent: waiting.first().map_or(0, |first| table.routes_sent(first)),
+            routes_sent: waiting.first().map_or(0, |first| tables.routes_sent(first)),
         }
     }
 }

@@ -14,7 +14,7 @@ struct Shift<B> {
     left: B,
     /// The packets that stay, and so the slot in which one lands.
     kept: B,
-    /// The same, in the FIFOs that change.
+    /// `kept` in the FIFOs that change, and 0 in the others.
     reach: B,
 }
 
@@ -94,9 +94,9 @@ impl Tile {
                 on_link(INPUT, B::bits(pushes));
             }
         }
-        let fresh = match BYTES == Format::Bare as usize {
-            true => B::load(&input.bare.0),
-            false => self.bearings.requests::<B, BYTES, SMALL, INPUT>(&oldest),
+        let fresh = match BYTES == Format::NumberOnly as usize {
+            true => B::load(&input.common_requests.0),
+            false => self.positions.requests::<B, BYTES, SMALL, INPUT>(&oldest),
         };
         let requests = B::select(left.and(B::splat(OUTPUTS)).is(0), fresh.only(is_there), left);
         requests.store(&mut input.requests.0);
@@ -112,7 +112,7 @@ impl Tile {
     ) {
         let [north, east, south, west, local] = shifts;
         let reach = if IS_LOCAL { local.reach } else { north.reach.max(south.reach).max(east.reach.max(west.reach)) };
-        let Some((mut rank, behind)) = self.later.split_first_mut() else { unreachable!("a tile has a spare slot") };
+        let Some((mut slots, behind)) = self.later.split_first_mut() else { unreachable!("a tile has a spare slot") };
         let mut slot = B::splat(0);
         for following in behind {
             if !B::any(!reach.max(slot).equals(slot)) {
@@ -123,12 +123,12 @@ impl Tile {
                 let (lands_here, pops) = (shifts[INPUT].kept.equals(slot), shifts[INPUT].left.is(PRESENT));
                 if IS_LOCAL == (INPUT == LOCAL) {
                     each_byte!(BYTE in (BYTES, INPUT) {
-                        let stays = B::select(pops, B::load(&following[INPUT][BYTE].0), B::load(&rank[INPUT][BYTE].0));
-                        B::select(lands_here, coming::<B, INPUT>(wires, &self.sent, BYTE), stays).store(&mut rank[INPUT][BYTE].0);
+                        let stays = B::select(pops, B::load(&following[INPUT][BYTE].0), B::load(&slots[INPUT][BYTE].0));
+                        B::select(lands_here, coming::<B, INPUT>(wires, &self.sent, BYTE), stays).store(&mut slots[INPUT][BYTE].0);
                     });
                 }
             });
-            rank = following;
+            slots = following;
         }
     }
 }

@@ -1,9 +1,9 @@
 //! A tile of 32 or 64 routers with a byte lane each, and the first half of their cycle.
 //!
-//! In it every output takes a packet, as the FIFOs stood when the cycle began. [`super::queues`] has the second half.
+//! In that half every output takes a packet, as the FIFOs stood when the cycle began. [`super::queues`] has the second half.
 
 use super::flit::{COLUMNS, LAST_COLUMN, LAST_ROW, MOST_BYTES, ROWS};
-use super::routing::Bearings;
+use super::routing::Positions;
 use super::sides::{EAST, LOCAL, NORTH, OUTPUTS, Plane, SOUTH, WEST, connects};
 use super::wires::Wiring;
 use crate::simd::{Bytes, unrolled};
@@ -12,7 +12,7 @@ use crate::simd::{Bytes, unrolled};
 pub(super) type Slot = [Plane; MOST_BYTES];
 
 /// One slot of each input.
-pub(super) type Rank = [Slot; 5];
+pub(super) type SlotOfEachInput = [Slot; 5];
 
 /// One input of each router. Its counts are modulo 256, and `full` tells 256 from none.
 #[derive(Clone, Default)]
@@ -28,8 +28,8 @@ pub(super) struct Input {
     pub pushes: Plane,
     /// The most that a packet has found before it.
     pub most_found: Plane,
-    /// The requests of every packet in [`super::flit::Format::Bare`].
-    pub bare: Plane,
+    /// The requests of every packet in [`super::flit::Format::NumberOnly`].
+    pub common_requests: Plane,
     /// The FIFO is a shift register. This is its first slot.
     pub oldest: Slot,
 }
@@ -38,11 +38,11 @@ pub(super) struct Input {
 pub(super) struct Tile {
     pub inputs: [Input; 5],
     /// The FIFOs' other slots, and one to spare.
-    pub later: Vec<Rank>,
+    pub later: Vec<SlotOfEachInput>,
     /// The FIFOs' depth less one, in every lane.
     pub last_place: Plane,
     pub has_slow_links: bool,
-    pub bearings: Bearings,
+    pub positions: Positions,
     /// The local output's bit, if the core's FIFO is full.
     pub core_full: Plane,
     /// What the cores send on this cycle, and what they get.
@@ -72,7 +72,7 @@ pub(super) use each_byte;
 impl Tile {
     /// An input's slots, oldest first.
     pub fn slots(&self, input: usize) -> impl Iterator<Item = &Slot> {
-        [&self.inputs[input].oldest].into_iter().chain(self.later.iter().map(move |rank| &rank[input]))
+        [&self.inputs[input].oldest].into_iter().chain(self.later.iter().map(move |slots| &slots[input]))
     }
 
     /// Arbitrates every output, round robin, and puts the winners on the wires. Gives the cores that get a packet.

@@ -5,17 +5,20 @@ use std::sync::Arc;
 use spikewright_chip::counters::SourceCounters;
 use spikewright_chip::{Address, CoreId, Cycle, Image, Packet, Polarity, Position, Rectangle, Spike};
 
-use super::atlas::Atlas;
 use super::flit;
 use super::latencies::SHORT;
+use super::service_map::ServiceMap;
 use crate::copies::Copies;
 use crate::huge_pages::HugeVec;
 use crate::simd::prefetch_at;
 
-/// An atlas of up to this many bytes is likely to be in the cache.
+/// A service map of up to this many bytes is likely to be in the cache.
 const CACHED: usize = 64 << 10;
 
-/// An event's cycle, and in the lowest bit whether it is `Off`.
+/// ```text
+/// bits 63..1  an event's cycle
+/// bit  0      whether its polarity is Off
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Stamp(u64);
 
@@ -38,14 +41,14 @@ impl Stamp {
 
 /// A source's places among the routes, and the cores that they reach. Its rectangles don't overlap, so the counts fit.
 #[derive(Clone, Copy)]
-pub(super) struct Source {
+pub(super) struct SourceRoutes {
     first: u32,
     pub routes: u16,
     copies: u16,
 }
 
-impl Source {
-    /// Its event, of which no packet has left. Counts them all as sent.
+impl SourceRoutes {
+    /// An event of this source, of which no packet has left. Counts all its packets as sent.
     #[inline(always)]
     pub fn event(self, spike: &Spike, counters: &mut SourceCounters) -> Event {
         counters.packets += u64::from(self.routes);
@@ -57,7 +60,7 @@ impl Source {
 /// One of a source's rectangles, with what can be worked out before the run.
 #[derive(Clone, Copy)]
 pub(super) struct Route {
-    /// The cell of the atlas that a copy for core 0 would have, wrapping.
+    /// The cell of the service map that a copy for core 0 would have, wrapping.
     origin: u32,
     /// The rectangle as a short flit has it.
     pub packed: [u8; 2],
@@ -70,7 +73,7 @@ pub(super) struct Route {
 #[derive(Clone, Copy)]
 pub(super) struct Event {
     pub stamp: Stamp,
-    /// That of the next packet.
+    /// The route of the next packet.
     pub route: u32,
     pub source: Address,
 }
@@ -78,50 +81,50 @@ pub(super) struct Event {
 impl Event {
     /// Sends the next packet, whose `route` is given.
     #[inline(always)]
-    pub fn send(&mut self, route: &Route) -> Flight {
+    pub fn send(&mut self, route: &Route) -> SentPacket {
         self.route += 1;
-        Flight { stamp: self.stamp, route: self.route - 1, origin: route.origin }
+        SentPacket { stamp: self.stamp, route: self.route - 1, origin: route.origin }
     }
 }
 
-/// A packet.
+/// A packet that has left its source. Flits and FIFOs refer to it by its number in a list of these.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Flight {
+pub(super) struct SentPacket {
     pub stamp: Stamp,
     pub route: u32,
     origin: u32,
 }
 
-impl Flight {
-    /// The cell of the atlas for its copy to `core`.
+impl SentPacket {
+    /// The cell of the service map for its copy to `core`.
     #[inline(always)]
     pub fn cell(&self, core: CoreId) -> usize {
         self.origin.wrapping_add(core.0.into()) as usize
     }
 }
 
-pub(super) struct Table {
+pub(super) struct RouteTables {
     pub image: Arc<Image>,
     pub copies: Arc<Copies>,
-    pub sources: Vec<Source>,
+    pub sources: Vec<SourceRoutes>,
     /// For each rectangle of the image's routes.
     pub routes: Vec<Route>,
-    /// The cells of an [`Atlas`]. They saturate.
+    /// The cells of a [`ServiceMap`]. They saturate.
     pub service_cycles: HugeVec<u8>,
     /// A latency below this is short, and no service that has saturated is part of it.
     pub usual_latencies: u32,
 }
 
-impl Table {
+impl RouteTables {
     pub fn new(image: Arc<Image>, copies: Arc<Copies>) -> Self {
         let cycles = Vec::from_iter(copies.all.iter().map(|copy| copy.service_cycles.try_into().unwrap_or(u8::MAX)));
-        let (mut atlas, mut routes) =
-            (Atlas::new(image.geometry.width.into()), Vec::with_capacity(copies.starts.len()));
+        let (mut map, mut routes) =
+            (ServiceMap::new(image.geometry.width.into()), Vec::with_capacity(copies.starts.len()));
         let source = |address| {
             let places = image.routes.places(Address(address));
             routes.extend(places.clone().map(|place| {
                 let (to, patch) = (image.routes.rectangles[place], copies.starts[place] as usize);
-                let cell = atlas.place(to.width(), &cycles[patch..][..to.area()]);
+                let cell = map.place(to.width(), &cycles[patch..][..to.area()]);
                 let corner = image.geometry.core_at(Position { x: to.west, y: to.north });
                 Route {
                     origin: (cell as u32).wrapping_sub(corner.0.into()),
@@ -130,53 +133,53 @@ impl Table {
                     is_last: (place + 1 == places.end).into(),
                 }
             }));
-            Source {
+            SourceRoutes {
                 first: places.start as u32,
                 routes: places.len() as u16,
                 copies: copies.within(places).len() as u16,
             }
         };
         let sources = Vec::from_iter((0..image.routes.ends.len() as u32).map(source));
-        assert!(u32::try_from(atlas.cells.len()).is_ok(), "the atlas takes under 4 GB");
+        assert!(u32::try_from(map.cells.len()).is_ok(), "the service map takes under 4 GB");
         let usual_latencies = if cycles.contains(&u8::MAX) { u8::MAX.into() } else { SHORT as u32 };
-        Self { service_cycles: atlas.cells.into(), usual_latencies, sources, routes, copies, image }
+        Self { service_cycles: map.cells.into(), usual_latencies, sources, routes, copies, image }
     }
 
     #[inline(always)]
-    pub fn rectangle(&self, flight: &Flight) -> Rectangle {
-        self.image.routes.rectangles[flight.route as usize]
+    pub fn rectangle(&self, packet: &SentPacket) -> Rectangle {
+        self.image.routes.rectangles[packet.route as usize]
     }
 
-    /// The number of a flight's copy for the core at `at`.
+    /// The number of a packet's copy for the core at `at`.
     #[inline]
-    pub fn copy(&self, flight: &Flight, at: Position) -> usize {
-        let (to, first) = (self.rectangle(flight), self.copies.starts[flight.route as usize] as usize);
+    pub fn copy(&self, packet: &SentPacket, at: Position) -> usize {
+        let (to, first) = (self.rectangle(packet), self.copies.starts[packet.route as usize] as usize);
         first + usize::from(at.y - to.north) * to.width() + usize::from(at.x - to.west)
     }
 
-    /// Fetches what the readers will need of `flights`, so that the cache misses overlap.
+    /// Fetches what the readers will need of `sent`, so that the cache misses overlap.
     #[inline(always)]
-    pub fn warm_copies(&self, flights: &[Flight]) {
+    pub fn prefetch_service_cycles(&self, sent: &[SentPacket]) {
         let (cells, geometry) = (&*self.service_cycles, &self.image.geometry);
-        for flight in if cells.len() > CACHED { flights } else { &[] } {
-            let Rectangle { west, east, north, south } = self.rectangle(flight);
+        for packet in if cells.len() > CACHED { sent } else { &[] } {
+            let Rectangle { west, east, north, south } = self.rectangle(packet);
             for corner in [Position { x: west, y: north }, Position { x: east, y: south }] {
-                prefetch_at(cells, flight.cell(geometry.core_at(corner)));
+                prefetch_at(cells, packet.cell(geometry.core_at(corner)));
             }
         }
     }
 
-    pub fn packet(&self, flight: &Flight) -> Packet {
-        let source = Address(self.image.routes.ends.partition_point(|&end| end <= flight.route) as u32);
+    pub fn packet(&self, packet: &SentPacket) -> Packet {
+        let source = Address(self.image.routes.ends.partition_point(|&end| end <= packet.route) as u32);
         Packet {
             source,
-            polarity: flight.stamp.polarity(),
-            destination: self.rectangle(flight),
-            born: flight.stamp.born(),
+            polarity: packet.stamp.polarity(),
+            destination: self.rectangle(packet),
+            born: packet.stamp.born(),
         }
     }
 
-    pub fn flight_of(&self, packet: &Packet) -> Flight {
+    pub fn sent_packet(&self, packet: &Packet) -> SentPacket {
         let earlier = self.image.routes.of(packet.source).iter().take_while(|&&to| to != packet.destination).count();
         let mut event = self
             .event_of(Spike { cycle: packet.born, source: packet.source, polarity: packet.polarity }, earlier as u32);

@@ -1,6 +1,6 @@
 //! The outputs that a packet asks for, in every router of a tile at once.
 //!
-//! It is `leaves_by`, less the tests that the packet's way to the input has passed.
+//! The rule is `leaves_by`, less the tests that the packet's way to the input has passed.
 
 use spikewright_chip::{Geometry, Position};
 
@@ -10,7 +10,7 @@ use crate::simd::{Bytes, unrolled};
 
 /// Where the routers of a tile are. Each pair is for columns and rows.
 #[derive(Clone, Default)]
-pub(super) struct Bearings {
+pub(super) struct Positions {
     position: [Plane; 2],
     /// The bits that a position takes in a short flit, and their mask in every lane.
     position_bits: [u32; 2],
@@ -20,7 +20,7 @@ pub(super) struct Bearings {
     lines_beyond: [Plane; 4],
 }
 
-impl Bearings {
+impl Positions {
     pub fn new(geometry: &Geometry) -> Self {
         let position_bits = flit::position_bits(geometry);
         let position_masks = position_bits.map(|bits| Plane([!(u8::MAX << bits); _]));

@@ -5,25 +5,25 @@
 
 use std::collections::HashMap;
 
-pub(super) struct Atlas<'a> {
+pub(super) struct ServiceMap<'a> {
     /// Row by row.
     pub cells: Vec<u8>,
     width: usize,
-    /// By height, the free part of the top row of a shelf of patches.
-    shelves: HashMap<usize, std::ops::Range<usize>>,
+    /// Patches of one height lie side by side. This has, for each height, the free cells beside the last patch's top row.
+    free_cells: HashMap<usize, std::ops::Range<usize>>,
     known: HashMap<(usize, &'a [u8]), usize>,
 }
 
-impl<'a> Atlas<'a> {
+impl<'a> ServiceMap<'a> {
     pub fn new(width: usize) -> Self {
-        Self { cells: Vec::new(), width, shelves: HashMap::new(), known: HashMap::new() }
+        Self { cells: Vec::new(), width, free_cells: HashMap::new(), known: HashMap::new() }
     }
 
     /// The first cell of a patch that is `width` wide.
     pub fn place(&mut self, width: usize, patch: &'a [u8]) -> usize {
         *self.known.entry((width, patch)).or_insert_with(|| {
             let height = patch.len() / width;
-            let free = self.shelves.entry(height).or_default();
+            let free = self.free_cells.entry(height).or_default();
             if free.len() < width {
                 *free = self.cells.len()..self.cells.len() + self.width;
                 self.cells.resize(free.start + height * self.width, 0);

@@ -8,15 +8,15 @@ use spikewright_chip::{Address, CoreId, Cycle, Geometry};
 
 use super::arrivals::Arrivals;
 use super::classifier::Classifier;
-use super::inbox::{Births, Inbox};
-use super::inlet::Inlet;
+use super::core_fifo::{CoreFifo, SpikeTimes};
 use super::latencies::Latencies;
 use super::mesh::{Mesh, Tiles};
+use super::port_fifo::PortFifo;
 use super::reader::Clock;
 use super::report::Report;
+use super::routes::RouteTables;
 use super::senders::Senders;
 use super::sides::LOCAL;
-use super::table::Table;
 use crate::simd::Isa;
 
 /// The alignment keeps the fabric off the cache line of its lock, on which other threads spin.
@@ -28,25 +28,25 @@ pub(crate) struct Fabric {
     /// Whether the last period left nothing on its way.
     pub(super) is_idle: bool,
     pub(super) geometry: Geometry,
-    pub(super) table: Table,
+    pub(super) tables: RouteTables,
     pub(super) latencies: Latencies,
     pub(super) isa: Isa,
     pub(super) mesh: Mesh,
-    pub(super) inlet: Inlet,
+    pub(super) port_fifo: PortFifo,
     pub(super) senders: Senders,
     /// By tile.
     pub(super) arrivals: Vec<Arrivals>,
-    pub(super) inboxes: Vec<Inbox>,
+    pub(super) core_fifos: Vec<CoreFifo>,
     /// The last serving cycle of any timed packet, from the period's start.
     pub(super) last_served: u32,
     /// The cores whose FIFOs are full, each after the first cycle on which it has room.
     pub(super) full_cores: BinaryHeap<Reverse<(Cycle, usize)>>,
-    /// How many flights there may be before those that have gone are weeded out.
-    pub(super) most_flights: usize,
-    /// How many flights have had their service cycles fetched.
-    pub(super) warm_flights: usize,
+    /// How many sent packets there may be before those that have gone are forgotten.
+    pub(super) most_sent: usize,
+    /// How many sent packets have had their service cycles fetched.
+    pub(super) prefetched: usize,
     pub(super) clock: Clock,
-    pub(super) births: Births,
+    pub(super) spike_times: SpikeTimes,
     pub(super) stalls: u64,
 }
 
@@ -65,23 +65,23 @@ impl Fabric {
 
     /// From now on, the events of these sources are timed.
     pub fn always_time(&mut self, sources: &[Address]) {
-        sources.iter().for_each(|&source| self.classifier.always_time(source, &self.table));
+        sources.iter().for_each(|&source| self.classifier.always_time(source, &self.tables));
     }
 
     /// Tells the classifier the sources of the packets that have not reached their cores.
     pub(super) fn note_unfinished(&mut self) {
-        let waiting = self.senders.waiting().chain(self.inlet.waiting());
+        let waiting = self.senders.waiting().chain(self.port_fifo.waiting());
         waiting.for_each(|event| self.classifier.note_unfinished(event.source));
         for placed in self.mesh.packets() {
-            self.classifier.note_unfinished(self.classifier.source_of(&placed.flight));
+            self.classifier.note_unfinished(self.classifier.source_of(&placed.packet));
         }
     }
 
     /// Blocks a core's router if its FIFO is full after this cycle of the period. The core's arrivals must have been delivered.
     #[inline(never)]
     pub(super) fn check_room(&mut self, core: usize, cycle: u32) {
-        let ((tile, lane), full_until) = (self.mesh.locate(core), self.inboxes[core].full_until(cycle));
-        self.arrivals[tile].room.0[lane] = self.inboxes[core].room();
+        let ((tile, lane), full_until) = (self.mesh.locate(core), self.core_fifos[core].full_until(cycle));
+        self.arrivals[tile].room.0[lane] = self.core_fifos[core].room();
         if let Some(room_from) = full_until {
             self.mesh.tiles[tile].core_full.0[lane] = 1 << LOCAL;
             self.full_cores.push(Reverse((self.clock.start + Cycle::from(room_from), core)));

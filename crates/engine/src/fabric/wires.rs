@@ -1,4 +1,4 @@
-//! What routers see of one another. Between tiles it goes through memory, and within a lone tile through registers.
+//! What routers see of one another. Between tiles the signals go through memory, and within a single tile through registers.
 
 use super::flit::MOST_BYTES;
 use super::sides::{EAST, LOCAL, Plane, WEST, opposite};
@@ -20,7 +20,7 @@ pub(super) struct Wires {
     flits: [[Wire; MOST_BYTES]; 4],
     /// By input: if it is full, the bit of the output that feeds it.
     pub full: [Wire; 5],
-    /// By side, the lane of each router's neighbour in a lone tile. Beyond an edge it is one that has no use for that link.
+    /// By side, the lane of each router's neighbour in a single tile. Beyond an edge it is one that has no use for that link.
     neighbours: [Plane; 4],
     width: usize,
 }
@@ -42,17 +42,17 @@ impl Wires {
 
     /// The wires of the tile that begins with this router.
     #[inline(always)]
-    pub fn of_tile(&mut self, first_router: usize) -> Shared<'_> {
+    pub fn of_tile(&mut self, first_router: usize) -> BetweenTiles<'_> {
         // The limits change nothing, but spare each use of a wire its bounds check.
         let (own, width) = (MARGIN + first_router.min(64 * 64), self.width.min(MARGIN));
-        Shared { wires: self, at: [own - width, own + 1, own + width, own - 1, own] }
+        BetweenTiles { wires: self, at: [own - width, own + 1, own + width, own - 1, own] }
     }
 
     /// The wires of the only tile, for one cycle.
     #[inline(always)]
-    pub fn of_lone_tile<B: Bytes>(&mut self) -> Lone<'_, B> {
+    pub fn of_single_tile<B: Bytes>(&mut self) -> SingleTile<'_, B> {
         let zero = B::splat(0);
-        Lone { wires: self, moved: [zero; _], flits: [[zero; _]; _] }
+        SingleTile { wires: self, moved: [zero; _], flits: [[zero; _]; _] }
     }
 
     /// The port borrows the east output of the router before, which is on the east edge and has no use for it.
@@ -62,7 +62,7 @@ impl Wires {
         self.moved.0[MARGIN + router - 1] |= 1 << EAST;
     }
 
-    /// Gives that output back.
+    /// Gives back the output that [`Self::enter`] has borrowed.
     #[inline(always)]
     pub fn leave(&mut self, Entering { router, .. }: Entering) {
         self.moved.0[MARGIN + router - 1] &= !(1 << EAST);
@@ -77,17 +77,18 @@ pub(super) trait Wiring<B: Bytes> {
     fn flit(&self, side: usize, byte: usize) -> B;
     /// [`Wires::full`] of the inputs that this side's outputs feed.
     fn blocked(&self, side: usize) -> B;
-    /// That of one of its own inputs.
+    /// [`Wires::full`] of one of the tile's own inputs.
     fn full(&mut self, input: usize) -> &mut [u8];
 }
 
-pub(super) struct Shared<'a> {
+/// The wires of one tile among several, in memory.
+pub(super) struct BetweenTiles<'a> {
     wires: &'a mut Wires,
     /// By side, where its routers' neighbours lie.
     at: [usize; 5],
 }
 
-impl<B: Bytes> Wiring<B> for Shared<'_> {
+impl<B: Bytes> Wiring<B> for BetweenTiles<'_> {
     #[inline(always)]
     fn drive_moved(&mut self, outputs: B) {
         outputs.store(&mut self.wires.moved.0[self.at[LOCAL]..]);
@@ -119,21 +120,22 @@ impl<B: Bytes> Wiring<B> for Shared<'_> {
     }
 }
 
-/// A load that is offset from a store has to wait until all before it is done. This has none.
-pub(super) struct Lone<'a, B> {
+/// The wires of a mesh of one tile, in registers. In memory a neighbour's byte is a load that is offset from a store,
+/// which has to wait until the store is done.
+pub(super) struct SingleTile<'a, B> {
     wires: &'a mut Wires,
     /// By input.
     moved: [B; 4],
     flits: [[B; MOST_BYTES]; 4],
 }
 
-impl<B: Bytes> Lone<'_, B> {
+impl<B: Bytes> SingleTile<'_, B> {
     #[inline(always)]
     fn beyond(&self, side: usize, values: B) -> B {
         values.permute(B::load(&self.wires.neighbours[side].0))
     }
 
-    /// The port's packet. It comes after the outputs have been driven.
+    /// Puts the port's packet on its wire. This must come after the outputs have been driven.
     #[inline(always)]
     pub fn enter(&mut self, Entering { router, flit }: Entering, bytes: usize) {
         let lane = B::mask(1 << router);
@@ -144,7 +146,7 @@ impl<B: Bytes> Lone<'_, B> {
     }
 }
 
-impl<B: Bytes> Wiring<B> for Lone<'_, B> {
+impl<B: Bytes> Wiring<B> for SingleTile<'_, B> {
     #[inline(always)]
     fn drive_moved(&mut self, outputs: B) {
         unrolled!(SIDE in [0, 1, 2, 3] { self.moved[SIDE] = self.beyond(SIDE, outputs) });

@@ -16,7 +16,7 @@ pub enum Simd {
 }
 
 impl Simd {
-    /// Those that this host has, slowest first.
+    /// The instruction sets that this host has, slowest first.
     pub fn available() -> Vec<Self> {
         #[cfg(target_arch = "x86_64")]
         let wider = [(Self::Avx2, x86::has_avx2()), (Self::Avx512, x86::has_avx512())];

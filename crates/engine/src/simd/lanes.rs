@@ -59,6 +59,8 @@ pub(crate) trait Lanes: Copy {
     fn signs(self) -> u16;
     /// For each lane, the entry of `table` at its place modulo `N`, which is a power of two.
     fn look_up<const N: usize>(self, table: &[u32; N]) -> Self;
+    /// For each lane, the lane of `table` at its place modulo 16.
+    fn pick(self, table: Self) -> Self;
 
     // These take and give the bit patterns of IEEE 754 singles. `Floats` wraps them.
     fn float_add(self, other: Self) -> Self;
@@ -70,6 +72,14 @@ pub(crate) trait Lanes: Copy {
     fn to_float(self) -> Self;
     /// The nearest integer to a float, with ties to even. Outside 32 bits, and for a NaN, it is `i32::MIN`.
     fn round_to_integer(self) -> Self;
+
+    /// An unsigned sum that stops at `u32::MAX`.
+    #[inline(always)]
+    fn saturating_add(self, other: Self) -> Self {
+        // `min(a, !b) + b`, where the smaller of two is the inverse of their inverses' greater.
+        let ones = Self::splat(-1);
+        self.xor(ones).max_unsigned(other).xor(ones).add(other)
+    }
 
     /// The mask of an unsigned comparison.
     #[inline(always)]

@@ -21,7 +21,7 @@ mod x86;
 
 pub(crate) use self::bits::{list_ones, ones, word_of};
 pub(crate) use self::bytes::Bytes;
-pub(crate) use self::floats::{Floats, both};
+pub(crate) use self::floats::{Floats, each};
 pub(crate) use self::hints::{branchless_max, prefetch_all, prefetch_at, read_ahead};
 pub(crate) use self::isa::Isa;
 pub use self::isa::Simd;

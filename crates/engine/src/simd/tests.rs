@@ -20,7 +20,14 @@ impl Kernel for EveryOperation {
         results.extend([a.greater(b), a.greater(b).select(b, L::splat(7))]);
         results.extend([a, a.and(b).shr(31), a.xor(a)].map(|lanes| L::splat(lanes.is_zero().into())));
         let (table, words) = (std::array::from_fn(|place| place as u32 * 77), self.1.0.map(|value| value as u16));
-        results.extend([a.min(b), a.above(b), a.add_where(b, 4, b), a.look_up::<64>(&table), L::widen_words(&words)]);
+        results.extend([
+            a.min(b),
+            a.pick(b),
+            a.above(b),
+            a.add_where(b, 4, b),
+            a.look_up::<64>(&table),
+            L::widen_words(&words),
+        ]);
         let (x, y) = (Floats::from_signed([a, b.shr(20)]), Floats::from_unsigned([b, a]) + Floats::splat(0.5));
         results
             .extend([x + y, x - y, x * y, x / y, y.sqrt(), x.at_least_zero(), x.at_most(7.0)].map(|it| it.0).concat());

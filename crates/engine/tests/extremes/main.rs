@@ -1,8 +1,10 @@
 //! The fast engine against the reference engine, where its narrow formats run out and random cases seldom go.
 
+mod classes;
 #[path = "../common/mod.rs"]
 mod common;
 mod fabric;
+mod nonlinear;
 mod sums;
 
 use std::sync::Arc;
@@ -49,6 +51,10 @@ fn agreed(image: Image, inputs: &[TickInput], context: &str) -> (State, Usage) {
     let mut reference = Reference::new(Arc::clone(&image));
     let engine = |simd| (simd, Fast::new(Arc::clone(&image), Options { simd, ..Options::default() }));
     let mut engines: Vec<_> = Simd::available().into_iter().map(engine).collect();
+    engines.push((
+        Simd::best(),
+        Fast::new(Arc::clone(&image), Options { threads: 2, always_share: true, ..Options::default() }),
+    ));
     for (tick, input) in inputs.iter().enumerate() {
         let spikes = step(&mut reference, input);
         for (simd, fast) in &mut engines {

@@ -186,7 +186,7 @@ impl Neurons {
     #[inline(always)]
     fn end_tick(&mut self, now: Cycle, spikes: &mut Vec<Spike>) {
         self.blocks.incoming.tallies.clear();
-        self.blocks.incoming.most_charge = 0;
+        self.blocks.incoming.charge_bits = 0;
         // The events are unpacked afterwards, so that their mispredicted branches don't stall the lanes.
         let words = self.blocks.fired.as_chunks().0.iter().zip(&self.in_use);
         let slots = list_ones(words.map(|(&blocks, in_use)| word_of(blocks) & in_use), &mut self.fired);

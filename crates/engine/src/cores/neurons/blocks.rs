@@ -8,6 +8,9 @@ use super::parameters::OwnParameters;
 use crate::cores::incoming::{Incoming, lane_of};
 use crate::simd::{LANES, Vector};
 
+/// The most blocks with nonlinear DPIs that are ticked in one go.
+pub(super) const MOST_NONLINEAR: usize = 16;
+
 pub(in crate::cores) struct Blocks {
     pub incoming: Incoming,
     pub potential: Vec<Vector>,
@@ -20,8 +23,10 @@ pub(in crate::cores) struct Blocks {
     pub noise: Vec<Vector>,
     pub rest: Vec<Vector>,
     pub(super) own: Vec<OwnParameters>,
-    /// It ends with the last block that has a nonlinear DPI.
+    /// This list ends with the last block that has a nonlinear DPI.
     pub(super) nonlinear: Vec<NonlinearDpis>,
+    /// What the nonlinear DPIs of the blocks that are being ticked take in, laid out as the incoming charge is.
+    pub admitted: Vec<Vector>,
     /// A mask of the binary neurons that are on.
     pub active: Vec<Vector>,
     /// A bit for each neuron that has just fired, in whole words.
@@ -42,6 +47,7 @@ impl Blocks {
             rest: zeros(),
             own: vec![OwnParameters::default(); count],
             nonlinear: Vec::new(),
+            admitted: vec![Vector::default(); 2 * MOST_NONLINEAR],
             active: zeros(),
             fired: vec![0; count.next_multiple_of(4)],
         }

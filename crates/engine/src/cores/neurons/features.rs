@@ -30,8 +30,6 @@ pub(super) struct Features {
     pub layers: [usize; 2],
     /// Whether any lane of [`Incoming::charges`] may hold some.
     pub has_charges: bool,
-    /// Whether one of those charges may be out of the lanes' range.
-    pub has_large_charges: bool,
     pub subtracts: bool,
     pub has_decay: bool,
     pub may_wait: bool,
@@ -43,7 +41,7 @@ pub(super) struct Features {
 }
 
 /// The sets of features that have a loop of their own, which tests for nothing. The quickest come first.
-pub(super) const USUAL: [Features; 13] = [
+pub(super) const USUAL: [Features; 16] = [
     Features { is_used: [true, false], ..Features::PLAIN },
     Features { is_used: [true, false], ..Features::tallied([1, 0]) },
     Features::PLAIN,
@@ -52,6 +50,9 @@ pub(super) const USUAL: [Features; 13] = [
     Features::tallied([2, 2]),
     Features { has_charges: true, ..Features::tallied([1, 1]) },
     Features { has_charges: true, ..Features::tallied([2, 2]) },
+    Features::PLAIN.noisy(),
+    Features::tallied([1, 1]).noisy(),
+    Features { has_charges: true, ..Features::tallied([1, 1]).noisy() },
     Features::LEAKY,
     Features { has_own_drive: true, ..Features::LEAKY },
     Features::CONDUCTING,
@@ -65,7 +66,6 @@ impl Features {
         is_used: [true; 2],
         layers: [0; 2],
         has_charges: true,
-        has_large_charges: false,
         subtracts: true,
         has_decay: false,
         may_wait: false,
@@ -82,18 +82,21 @@ impl Features {
         Self { has_gain: true, has_own_parameters: true, ..self }
     }
 
+    const fn noisy(self) -> Self {
+        Self { is_noisy: true, has_own_drive: true, ..self }
+    }
+
     const fn tallied(layers: [usize; 2]) -> Self {
         Self { layers, has_charges: false, ..Self::PLAIN }
     }
 
     #[inline(always)]
-    pub fn of(mode: Mode, incoming: &Incoming, kind: RunKind, shared: &SharedParameters, quarter: i32) -> Self {
+    pub fn of(mode: Mode, incoming: &Incoming, kind: RunKind, shared: &SharedParameters) -> Self {
         Self {
             mode,
             is_used: incoming.is_used,
             layers: incoming.tallies.layers(),
-            has_charges: incoming.most_charge > 0,
-            has_large_charges: incoming.most_charge >= quarter as u32,
+            has_charges: incoming.charge_bits > 0,
             subtracts: shared.subtracts != Vector::default(),
             has_decay: shared.has_decay,
             may_wait: kind.waits,
@@ -112,7 +115,6 @@ impl Features {
             self.is_used[0],
             self.is_used[1],
             self.has_charges,
-            self.has_large_charges,
             self.subtracts,
             self.has_decay,
             self.may_wait,

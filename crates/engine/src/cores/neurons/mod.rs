@@ -1,5 +1,6 @@
 //! The neurons of a group of cores, sixteen at a time.
 
+mod admission;
 mod all;
 mod blocks;
 mod features;

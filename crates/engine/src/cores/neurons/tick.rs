@@ -11,9 +11,11 @@ use std::ops::Range;
 use spikewright_chip::neuron::Rails;
 use spikewright_chip::{Mode, noise};
 
-use super::blocks::Blocks;
+use super::admission::Admit;
+use super::blocks::{Blocks, MOST_NONLINEAR};
 use super::features::{Features, RunKind, USUAL};
 use super::parameters::{SharedParameters, quarter};
+use crate::cores::incoming::vector_of;
 use crate::cores::tallies::Layer;
 use crate::simd::{Isa, Kernel, Lanes, Simd, Vector, unrolled};
 
@@ -44,21 +46,29 @@ pub(super) fn tick(
     rails: Rails,
 ) -> Option<usize> {
     let Some(mode) = shared.mode.filter(|_| kind.drive.in_range) else { return run.min() };
-    let features = Features::of(mode, &blocks.incoming, kind, shared, quarter(rails));
+    let features = Features::of(mode, &blocks.incoming, kind, shared);
     let mut stopped_at = None;
+    if features.is_nonlinear {
+        return run.clone().step_by(MOST_NONLINEAR).find_map(|first| {
+            let run = first..run.end.min(first + MOST_NONLINEAR);
+            isa.run(Admit(run.clone()), blocks);
+            isa.run(
+                Loop::<GENERAL_NONLINEAR>(Job { features, run, shared, rails, stopped_at: &mut stopped_at }),
+                blocks,
+            );
+            stopped_at
+        });
+    }
     let job = Job { features, run, shared, rails, stopped_at: &mut stopped_at };
     if isa.simd() != Simd::Portable {
-        unrolled!(NUMBER in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12] {
+        unrolled!(NUMBER in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15] {
             if features.bits() & !USUAL[NUMBER].bits() == 0 {
                 isa.run(Loop::<NUMBER>(job), blocks);
                 return stopped_at;
             }
         });
     }
-    match features.is_nonlinear {
-        false => isa.run(Loop::<GENERAL>(job), blocks),
-        true => isa.run(Loop::<GENERAL_NONLINEAR>(job), blocks),
-    }
+    isa.run(Loop::<GENERAL>(job), blocks);
     stopped_at
 }
 
@@ -132,7 +142,7 @@ fn tick_with<L: Lanes, const NUMBER: usize>(
         let below_threshold = L::load(&own.below_threshold);
         // Every term of `reach` must be below `Q` as an unsigned number.
         let (mut reach, mut most_stored) = (v.add(L::splat(q / 2)), if is_conductance { zero } else { fullest });
-        let [mut befores, mut received, mut charges, mut stored, mut outputs] = [[zero; 2]; 5];
+        let (mut stored, mut outputs) = ([zero; 2], [zero; 2]);
         unrolled!(SIDE in [0, 1] {
             if is_used[SIDE] {
                 let (before, mut charge) = (L::load(&stores[SIDE][block]), zero);
@@ -144,28 +154,24 @@ fn tick_with<L: Lanes, const NUMBER: usize>(
                 });
                 if has_charges {
                     let more = L::load(&incoming[block][SIDE]);
-                    reach = reach.or(charge).or(if features.has_large_charges { more } else { zero });
+                    reach = reach.or(charge).or(more);
                     charge = charge.add(more);
                 }
                 if layers[SIDE] > 0 {
                     reach = reach.or(charge);
                 }
                 most_stored = if is_conductance { most_stored.or(before) } else { most_stored.max_unsigned(before) };
-                (befores[SIDE], received[SIDE]) = (before, charge);
+                let received = charge;
                 if has_gain {
                     reach = reach.or(charge.greater(most_incoming));
                     charge = charge.mul_round(L::load(&own.gain[SIDE]), 16);
                 }
-                charges[SIDE] = charge;
-            }
-        });
-        if const { NUMBER == GENERAL_NONLINEAR } && !received[0].or(received[1]).is_zero() {
-            charges = nonlinear[block].admit(received, befores, charges);
-            reach = reach.or(charges[0]).or(charges[1]);
-        }
-        unrolled!(SIDE in [0, 1] {
-            if is_used[SIDE] {
-                let filled = befores[SIDE].add(charges[SIDE]);
+                if const { NUMBER == GENERAL_NONLINEAR } {
+                    let admitted = L::load(&blocks.admitted[vector_of(block, SIDE)]);
+                    charge = nonlinear[block].admits(SIDE, received).select(admitted, charge);
+                    reach = reach.or(charge);
+                }
+                let filled = before.add(charge);
                 stored[SIDE] = filled.mul_high(L::load(&own.keep[SIDE]));
                 outputs[SIDE] = filled.sub(stored[SIDE]);
             }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::layout::{BYTES, EDITABLE, LANE_BITS, MASKS, SIGNED_BYTES, SIGNED_WORDS, SINGLES, WORDS, stride};
-use super::payment::{Lists, Payment};
+use super::masks::add_masks;
+use super::payment::{Lists, Payment, SATURATING, WITH_STEADY, add_to};
 use super::pieces::Pieces;
 use crate::cores::incoming::{Incoming, WINDOW, vector_of};
 use crate::simd::{Isa, Kernel, LANES, Lanes, Vector, prefetch_at, read_ahead};
@@ -11,12 +12,14 @@ use crate::simd::{Isa, Kernel, LANES, Lanes, Vector, prefetch_at, read_ahead};
 /// How many payments ahead the pieces are fetched.
 const AHEAD: usize = 16;
 
-/// Adds the payments of both lists.
-pub(super) fn add(isa: Isa, plain: &Lists, with_steady: &Lists, pieces: &Pieces, incoming: &mut Incoming) {
-    isa.run(Add::<false> { lists: plain, pieces }, incoming);
-    if with_steady.iter().any(|list| !list.as_slice().is_empty()) {
-        isa.run(Add::<true> { lists: with_steady, pieces }, incoming);
+/// Adds payments in one [way](super::payment::PLAIN), and empties their lists. Gives their number.
+pub(super) fn add<const WAY: usize>(isa: Isa, lists: &mut Lists, pieces: &Pieces, incoming: &mut Incoming) -> u64 {
+    let count: usize = lists.iter().map(|list| list.as_slice().len()).sum();
+    if count > 0 {
+        isa.run(Add::<WAY> { lists, pieces }, incoming);
+        lists.iter_mut().for_each(|list| list.clear());
     }
+    count as u64
 }
 
 /// Adds some blocks' steady charge to that of this period.
@@ -60,13 +63,13 @@ impl Levels for [u16; LANES] {
     }
 }
 
-/// This period's charge and the steady charge. The loops change the second only if `STEADY` is set.
-struct Charges<'a, const STEADY: bool> {
+/// This period's charge and the steady charge. The loops change the second only in the way [`WITH_STEADY`].
+struct Charges<'a, const WAY: usize> {
     now: &'a mut [Vector],
     steady: &'a mut [Vector],
 }
 
-impl<const STEADY: bool> Charges<'_, STEADY> {
+impl<const WAY: usize> Charges<'_, WAY> {
     /// Adds pieces of two vectors each. `STRIDE` is 4 if they are one side of two blocks, and 2 if they are both sides of one.
     #[inline(always)]
     fn add_dense<L: Lanes, const STRIDE: usize>(&mut self, list: &[Payment], pieces: &[[impl Levels; 2]]) {
@@ -75,33 +78,17 @@ impl<const STEADY: bool> Charges<'_, STEADY> {
             let (amount, steady_amount) = (L::splat(payment.amount as i32), L::splat(payment.steady_amount as i32));
             let places = [side, if STRIDE == 2 { side ^ 1 } else { side + 2 }];
             let now = &mut self.now[first..].as_chunks_mut::<STRIDE>().0[..pieces.len()];
-            let steady =
-                if STEADY { &mut self.steady[first..].as_chunks_mut::<STRIDE>().0[..pieces.len()] } else { &mut [] };
+            let steady = if WAY == WITH_STEADY {
+                &mut self.steady[first..].as_chunks_mut::<STRIDE>().0[..pieces.len()]
+            } else {
+                &mut []
+            };
             for piece in 0..pieces.len() {
                 for (levels, place) in pieces[piece].iter().zip(places) {
                     let levels = levels.widen::<L>();
-                    now[piece][place] = L::load(&now[piece][place]).add(levels.mul(amount)).store();
-                    if STEADY {
-                        steady[piece][place] = L::load(&steady[piece][place]).add(levels.mul(steady_amount)).store();
-                    }
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn add_masks<L: Lanes>(&mut self, list: &[Payment], pieces: &[[u16; LANES]]) {
-        const STRIDE: usize = stride(MASKS);
-        for (payment, masks) in with_pieces::<_, 1>(list, pieces) {
-            let (amount, steady_amount) = (L::splat(payment.amount as i32), L::splat(payment.steady_amount as i32));
-            for (first, mask) in (payment.target as usize..).step_by(STRIDE).zip(masks) {
-                let (flags, now) = (L::widen_words(mask), &mut self.now[first..][..STRIDE]);
-                let steady = if STEADY { &mut self.steady[first..][..STRIDE] } else { &mut [] };
-                for block in 0..STRIDE / 2 {
-                    let place = vector_of(block, 0);
-                    now[place] = L::load(&now[place]).add_where(flags, 1 << block, amount).store();
-                    if STEADY {
-                        steady[place] = L::load(&steady[place]).add_where(flags, 1 << block, steady_amount).store();
+                    add_to::<L, WAY>(&mut now[piece][place], levels.mul(amount));
+                    if WAY == WITH_STEADY {
+                        add_to::<L, WAY>(&mut steady[piece][place], levels.mul(steady_amount));
                     }
                 }
             }
@@ -115,14 +102,20 @@ impl<const STEADY: bool> Charges<'_, STEADY> {
             Vector::flatten_mut(&mut charges[target as usize & !1..]).first_chunk_mut().expect("the charges are padded")
         }
         for (&Payment { target, amount, steady_amount, .. }, pieces) in with_pieces::<_, N>(list, pieces) {
-            let (now, steady) = (window(self.now, target), window(self.steady, if STEADY { target } else { 0 }));
+            let (now, steady) =
+                (window(self.now, target), window(self.steady, if WAY == WITH_STEADY { target } else { 0 }));
             let swap = u64::from(target & 1) * (LANES as u64 * 0x1_0000_0001);
             for &eight in pieces.as_flattened() {
                 for pair in read_ahead(bytemuck::cast(eight)) {
                     for word in [(pair ^ swap) as u32, ((pair ^ swap) >> 32) as u32] {
                         let (lane, level) = ((word & LANE_BITS) as usize, word >> 16);
-                        now[lane] = now[lane].wrapping_add(level.wrapping_mul(amount));
-                        if STEADY {
+                        let more = level.wrapping_mul(amount);
+                        now[lane] = if WAY == SATURATING {
+                            now[lane].saturating_add(more)
+                        } else {
+                            now[lane].wrapping_add(more)
+                        };
+                        if WAY == WITH_STEADY {
                             steady[lane] = steady[lane].wrapping_add(level.wrapping_mul(steady_amount));
                         }
                     }
@@ -132,19 +125,19 @@ impl<const STEADY: bool> Charges<'_, STEADY> {
     }
 }
 
-struct Add<'a, const STEADY: bool> {
+struct Add<'a, const WAY: usize> {
     lists: &'a Lists,
     pieces: &'a Pieces,
 }
 
-impl<const STEADY: bool> Kernel for Add<'_, STEADY> {
+impl<const WAY: usize> Kernel for Add<'_, WAY> {
     type Subject = Incoming;
 
     #[inline(always)]
     fn run<L: Lanes>(self, incoming: &mut Incoming) {
         let (pieces, list) = (self.pieces, |form: u8| self.lists[usize::from(form)].as_slice());
-        let mut charges = Charges::<STEADY> { now: &mut incoming.charges, steady: &mut incoming.steady };
-        charges.add_masks::<L>(list(MASKS), &pieces.masks);
+        let mut charges = Charges::<WAY> { now: &mut incoming.charges, steady: &mut incoming.steady };
+        add_masks::<L, WAY>(list(MASKS), &pieces.masks, charges.now, charges.steady);
         charges.add_dense::<L, { stride(BYTES) }>(list(BYTES), &pieces.bytes);
         charges.add_dense::<L, { stride(WORDS) }>(list(WORDS), &pieces.words);
         charges.add_dense::<L, { stride(SIGNED_BYTES) }>(list(SIGNED_BYTES), &pieces.bytes);

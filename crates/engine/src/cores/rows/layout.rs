@@ -43,6 +43,19 @@ pub(super) const fn stride(form: u8) -> usize {
     }
 }
 
+/// The tables of high pulses that each form has.
+pub(super) const TABLES_PER_FORM: usize = 8;
+
+/// The rows of one table pay one after another. They have one length, so that the processor predicts the end of each row's loop.
+/// Masks also have one side, so that neighbours can be added together.
+pub(super) fn table_of(form: u8, pieces: usize, first_vector: usize) -> u8 {
+    let kind = match form {
+        MASKS => 2 * (pieces.min(TABLES_PER_FORM / 2) - 1) + first_vector % 2,
+        _ => pieces.min(TABLES_PER_FORM) - 1,
+    };
+    (usize::from(form) * TABLES_PER_FORM + kind) as u8
+}
+
 /// Where a row's levels lie.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
@@ -56,7 +69,8 @@ pub(super) struct Layout {
     /// No synapse's level is above this, whatever it learns.
     pub highest: u16,
     pub form: u8,
-    pub padding: u8,
-    /// While the row's pulse is high, the table of [`super::pulses`] that has it.
-    pub table: u16,
+    /// The table of high pulses that the row belongs in: see [`table_of`].
+    pub table: u8,
+    /// 1 while the row's pulse is in the like table of oversized rows instead.
+    pub is_oversized: u16,
 }

@@ -10,6 +10,7 @@ mod export;
 mod import;
 mod layout;
 mod learning;
+mod masks;
 mod payment;
 mod payments;
 mod pieces;

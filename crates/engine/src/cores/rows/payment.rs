@@ -4,13 +4,25 @@ use std::ops::Range;
 
 use super::layout::{FORMS, Layout};
 use super::row::GroupBank;
+use crate::simd::{Lanes, Vector};
+
+/// The ways in which payments are added: wrapping, to this period's charge alone or to the steady charge too; or saturating.
+pub(super) const PLAIN: usize = 0;
+pub(super) const WITH_STEADY: usize = 1;
+pub(super) const SATURATING: usize = 2;
+
+/// Adds `more` to a vector of this period's charge, in one of those ways.
+#[inline(always)]
+pub(super) fn add_to<L: Lanes, const WAY: usize>(charge: &mut Vector, more: L) {
+    *charge = if WAY == SATURATING { L::load(charge).saturating_add(more) } else { L::load(charge).add(more) }.store();
+}
 
 /// A list of payments for each form.
 pub(super) type Lists = [List; FORMS];
 
 #[derive(Default)]
 pub(super) struct List {
-    /// Those from `len` on are spare.
+    /// The payments from `len` on are spare.
     payments: Vec<Payment>,
     len: usize,
 }

@@ -1,12 +1,12 @@
 //! Lists of *payments*: multiples of a row's levels that are to be added to the incoming charge.
 //!
 //! The lanes wrap, so a payment can also take charge back. They are exact because a bound keeps each true sum below `2^32`:
-//! the whole events' sums are below `2^31`, and so is each core's *load*. A row that would exceed the load is added
-//! afterwards, synapse by synapse and saturating.
+//! the whole events' sums are below `2^31`, and so is each core's *load*. A row that would exceed the load is *oversized*.
+//! It is added afterwards, saturating: in lanes too, unless it can change or its own charge is too large for them.
 
 use super::adders;
-use super::layout::Layout;
-use super::payment::{List, Lists, Payer};
+use super::layout::{EDITABLE, Layout};
+use super::payment::{Lists, PLAIN, Payer, SATURATING, WITH_STEADY};
 use super::pieces::Pieces;
 use super::row::GroupBank;
 use crate::cores::incoming::Incoming;
@@ -14,6 +14,8 @@ use crate::cores::slots::Slots;
 use crate::simd::{Isa, LANES};
 
 const MOST_LOAD: u64 = i32::MAX as u64;
+/// The most that a saturating payment may add to a lane. Four masks are summed before they are added.
+const MOST_IN_LANES: u64 = u32::MAX as u64 / 4;
 
 /// Bounds on what the payments add to any lane of one core.
 #[derive(Clone, Copy, Default)]
@@ -26,12 +28,14 @@ struct Load {
 
 #[derive(Default)]
 pub(super) struct Payments {
-    /// Those that change only this period's charge, and those that change the steady charge too.
+    /// The payments that change only this period's charge, and those that change the steady charge too.
     pub plain: Lists,
     pub with_steady: Lists,
+    /// The payments of oversized rows.
+    saturating: Lists,
     /// By core.
     loads: Vec<Load>,
-    /// The lanes and charges that did not fit the loads.
+    /// The lanes and charges of the oversized rows that are not added in lanes.
     excess: Vec<(usize, u32)>,
     pub rows_in_lanes: u64,
     pub scalar_rows: u64,
@@ -75,13 +79,23 @@ impl Payments {
         if self.reserve_once(bank.core, u64::from(bank.whole_charge) * u64::from(layout.highest)) {
             self.plain[usize::from(layout.form)].push(payer.pay(bank.whole_charge));
         } else {
-            self.pay_one_by_one(layout.form, &payer, bank.whole_charge, pieces);
+            self.pay_oversized(layout.form, &payer, layout.highest, bank.whole_charge, pieces);
         }
     }
 
-    /// Pays `unit` for each level outside the lanes, for a row that does not fit its core's load.
-    #[cold]
-    pub fn pay_one_by_one(&mut self, form: u8, payer: &Payer, unit: u32, pieces: &Pieces) {
+    /// Pays `unit` for each level of a row that does not fit its core's load. No level is above `highest`.
+    #[inline(always)]
+    pub fn pay_oversized(&mut self, form: u8, payer: &Payer, highest: u16, unit: u32, pieces: &Pieces) {
+        // These payments wait for the end of the period, by when an editable row may have other levels.
+        if form != EDITABLE && u64::from(unit) * u64::from(highest) <= MOST_IN_LANES {
+            self.saturating[usize::from(form)].push(payer.pay(unit));
+        } else {
+            self.pay_one_by_one(form, payer, unit, pieces);
+        }
+    }
+
+    #[inline(never)]
+    fn pay_one_by_one(&mut self, form: u8, payer: &Payer, unit: u32, pieces: &Pieces) {
         let (one, first, swap) =
             (payer.pay(1), (payer.target as usize & !1) * LANES, (payer.target as usize & 1) * LANES);
         pieces.for_each_level(form, one.pieces(), |lane, level| {
@@ -91,25 +105,25 @@ impl Payments {
         self.scalar_rows += 1;
     }
 
-    /// Adds all that has been listed.
+    /// Adds all that has been listed, but for the oversized rows.
     pub fn flush(&mut self, isa: Isa, pieces: &Pieces, incoming: &mut Incoming) {
-        let count: usize = self.plain.iter().chain(&self.with_steady).map(|list| list.as_slice().len()).sum();
-        if count > 0 {
-            adders::add(isa, &self.plain, &self.with_steady, pieces, incoming);
-            self.plain.iter_mut().chain(&mut self.with_steady).for_each(List::clear);
-            self.rows_in_lanes += count as u64;
-        }
+        self.rows_in_lanes += adders::add::<PLAIN>(isa, &mut self.plain, pieces, incoming);
+        self.rows_in_lanes += adders::add::<WITH_STEADY>(isa, &mut self.with_steady, pieces, incoming);
     }
 
     /// Ends the period, after the last flush: adds the steady charge if there is any, and then what did not fit the loads.
-    pub fn finish(&mut self, isa: Isa, has_steady: bool, slots: &Slots, incoming: &mut Incoming) {
+    pub fn finish(&mut self, isa: Isa, has_steady: bool, slots: &Slots, pieces: &Pieces, incoming: &mut Incoming) {
         if has_steady {
             let busy = self.loads.iter().enumerate().filter(|(_, load)| load.lasting > 0);
             busy.for_each(|(core, _)| adders::add_steady(isa, slots.blocks(core), incoming));
         }
-        let most = self.loads.iter_mut().map(|load| std::mem::replace(&mut load.total, load.lasting)).fold(0, u32::max);
-        incoming.most_charge += most;
-        incoming.is_used = incoming.is_used.map(|is_used| is_used || most > 0);
+        let loads = self.loads.iter_mut().map(|load| std::mem::replace(&mut load.total, load.lasting));
+        let has_load = loads.fold(0, u32::max) > 0;
+        let saturating = adders::add::<SATURATING>(isa, &mut self.saturating, pieces, incoming);
+        self.rows_in_lanes += saturating;
+        if has_load || saturating > 0 {
+            (incoming.charge_bits, incoming.is_used) = (u32::MAX, [true; 2]);
+        }
         self.excess.drain(..).for_each(|(lane, charge)| incoming.receive(lane, charge));
     }
 }

@@ -6,18 +6,18 @@ use spikewright_chip::{CoreImage, Polarity, Row, Weight};
 
 use super::layout::{
     BYTES, EDITABLE, INCREMENTS, LANE_BITS, Layout, MASKS, PRESENT, SIGNED_BYTES, SIGNED_WORDS, SINGLES, STEPS, WORDS,
-    stride,
+    stride, table_of,
 };
 use crate::cores::incoming::lane_of;
 use crate::huge_pages::HugeVec;
-use crate::simd::{LANES, Simd, Vector, prefetch_at};
+use crate::simd::{LANES, Simd, Vector};
 
 /// About the processor cycles that a piece takes, for each form that a fixed row can have.
 fn costs(simd: Simd) -> [(u8, usize); 6] {
     let (mask, dense) = match simd {
-        Simd::Avx512 => (30, 6),
-        Simd::Avx2 => (50, 8),
-        Simd::Portable => (150, 30),
+        Simd::Avx512 => (18, 6),
+        Simd::Avx2 => (40, 8),
+        Simd::Portable => (80, 30),
     };
     [(MASKS, mask), (BYTES, dense), (WORDS, dense + 1), (SIGNED_BYTES, dense), (SIGNED_WORDS, dense + 1), (SINGLES, 16)]
 }
@@ -61,10 +61,14 @@ impl Pieces {
         }));
         let (levels, has_one_side) = (&self.levels[..], sides != 0b11);
         let vector = |&(lane, _): &(u16, u16)| usize::from(lane) / LANES;
-        let first_vector = vector(&levels[0]) & !usize::from(!has_one_side);
+        // Masks begin at multiples of their length, so that rows share their targets.
+        let start = |form| match vector(&levels[0]) & !usize::from(!has_one_side) {
+            first if form == MASKS => first - ((first % stride(MASKS)) & !1),
+            first => first,
+        };
         let count = |form| match form {
             SINGLES => levels.len().div_ceil(8),
-            _ => (vector(&levels[levels.len() - 1]) - first_vector) / stride(form) + 1,
+            _ => (vector(&levels[levels.len() - 1]) - start(form)) / stride(form) + 1,
         };
         let fits = |form| match form {
             MASKS => has_one_side && lowest == highest,
@@ -77,6 +81,7 @@ impl Pieces {
         let quickest =
             self.costs.into_iter().filter(|&(form, _)| fits(form)).min_by_key(|&(form, cost)| cost * count(form));
         let form = quickest.map_or(SINGLES, |(form, _)| form);
+        let first_vector = start(form);
         // Each synapse's place among the row's vectors, its lane there and its level.
         let placed = levels
             .iter()
@@ -101,7 +106,16 @@ impl Pieces {
         };
         let (first_vector, scale) =
             (if form == SINGLES { 0 } else { first_vector as u16 }, if form == MASKS { highest } else { 1 });
-        Layout { first_piece, pieces: count(form) as u16, first_vector, scale, highest, form, padding: 0, table: 0 }
+        Layout {
+            first_piece,
+            pieces: count(form) as u16,
+            first_vector,
+            scale,
+            highest,
+            form,
+            table: table_of(form, count(form), first_vector.into()),
+            is_oversized: 0,
+        }
     }
 
     /// Makes room for an editable row. [`Self::set_editable`] fills it.
@@ -111,7 +125,14 @@ impl Pieces {
             new.fill(Vector(std::array::from_fn(|place| padding(place) as i32)))
         });
         self.weights.iter_mut().for_each(|weights| _ = append(weights, pieces, |_| ()));
-        Layout { first_piece, pieces: pieces as u16, scale: 1, form: EDITABLE, ..Layout::default() }
+        Layout {
+            first_piece,
+            pieces: pieces as u16,
+            scale: 1,
+            form: EDITABLE,
+            table: table_of(EDITABLE, pieces, 0),
+            ..Layout::default()
+        }
     }
 
     /// Gives an editable row its weights and latches, and the levels that follow from `transfer`.
@@ -179,27 +200,6 @@ impl Pieces {
                 };
                 words.iter().for_each(|word| visit((word & LANE_BITS) as usize, (word >> 16) as u16));
             }
-        }
-    }
-
-    /// Gives a function that prefetches the first and the last of a row's pieces.
-    #[inline(always)]
-    pub fn prefetcher(&self) -> impl Fn(&Layout) {
-        let (bytes, words): (&[u8], &[u8]) = (bytemuck::cast_slice(&self.bytes), bytemuck::cast_slice(&self.words));
-        let (masks, singles) = (bytemuck::cast_slice(&self.masks), bytemuck::cast_slice(&self.singles));
-        let lists = [
-            (masks, 32),
-            (bytes, 32),
-            (words, 64),
-            (bytes, 32),
-            (words, 64),
-            (singles, 32),
-            (bytemuck::cast_slice(&self.editable), 64),
-        ];
-        move |layout| {
-            let (list, size) = lists[usize::from(layout.form)];
-            prefetch_at(list, layout.first_piece as usize * size);
-            prefetch_at(list, (layout.first_piece as usize + usize::from(layout.pieces) - 1) * size);
         }
     }
 }

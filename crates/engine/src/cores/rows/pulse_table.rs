@@ -12,7 +12,7 @@ pub(super) type Column = [Vector; PAGE / LANES];
 #[derive(Clone, Copy, Default)]
 pub(super) struct Owner {
     pub bank: u32,
-    /// What the pulse has of its core's load. In the table of oversized rows, the row's form.
+    /// What the pulse has of its core's load. For an oversized row, its highest level.
     pub reserved: u32,
 }
 
@@ -27,7 +27,7 @@ pub(super) struct Page {
     /// The two halves of its bank's `R`.
     pub whole: Column,
     pub fraction: Column,
-    /// Its bank's steady unit.
+    /// Each pulse's bank's steady unit.
     pub steady: Column,
     pub payers: [Payer; PAGE],
     pub owners: [Owner; PAGE],
@@ -35,7 +35,7 @@ pub(super) struct Page {
 
 #[derive(Default)]
 pub(super) struct PulseTable {
-    /// Those from `len` on are empty.
+    /// The pages from `len` on are empty.
     pages: Vec<Page>,
     len: usize,
     /// The page from which room is looked for, until the period ends.

@@ -9,7 +9,7 @@
 use spikewright_chip::Cycle;
 
 use super::circuits::Circuits;
-use super::layout::{EDITABLE, FORMS};
+use super::layout::{EDITABLE, FORMS, TABLES_PER_FORM};
 use super::learning::Edge;
 use super::payment::Payer;
 use super::payments::Payments;
@@ -17,16 +17,13 @@ use super::pulse_table::{Column, Owner, PAGE, Page, PulseTable};
 use super::row::{GroupBank, Row};
 use crate::simd::{Kernel, LANES, Lanes, Vector, ones, prefetch_all};
 
-/// Each form has a table for each number of pieces up to this one. The payments of a table then repeat one loop's length,
-/// which the processor predicts.
-const LENGTHS: usize = 8;
-/// The table of the rows that don't fit their cores' loads.
-const OVERSIZED: usize = FORMS * LENGTHS;
+/// The first table of oversized rows, which don't fit their cores' loads. Each form has one for each of its usual tables.
+const OVERSIZED: usize = FORMS * TABLES_PER_FORM;
 
 pub(super) struct Pulses {
-    tables: [PulseTable; OVERSIZED + 1],
-    /// A bit for each table that is not empty.
-    in_use: u64,
+    tables: [PulseTable; 2 * OVERSIZED],
+    /// A bit for each table that is not empty: the usual ones, and the oversized.
+    in_use: [u64; 2],
     tick_cycles: u32,
     /// Whether any pulse is in the steady charge.
     pub has_steady: bool,
@@ -38,7 +35,7 @@ impl Pulses {
     pub fn new(tick_cycles: u32) -> Self {
         Self {
             tables: std::array::from_fn(|_| PulseTable::default()),
-            in_use: 0,
+            in_use: [0; 2],
             tick_cycles,
             has_steady: false,
             steady_rows: 0,
@@ -46,19 +43,18 @@ impl Pulses {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.in_use == 0
+        self.in_use == [0; 2]
     }
 
     /// Takes on a row's pulse, which owes `owed` in the period that ends on cycle `end`.
     #[inline(always)]
     pub fn raise(&mut self, row: &mut Row, bank: &GroupBank, owed: u32, end: Cycle, payments: &mut Payments) {
         let most = u64::from(owed.min(bank.most_in_a_period)) * u64::from(row.layout.highest);
-        let mut table = usize::from(row.layout.form) * LENGTHS + usize::from(row.layout.pieces).min(LENGTHS) - 1;
+        let mut table = usize::from(row.layout.table);
         // The steady charge is added only in cores that have a load.
         let (mut steady, mut reserved) = (if most > 0 { bank.steady_unit } else { 0 }, most as u32);
         if !payments.reserve(bank.core, most) {
-            std::hint::cold_path();
-            (table, steady, reserved) = (OVERSIZED, 0, row.layout.form.into());
+            (table, steady, reserved) = (table + OVERSIZED, 0, row.layout.highest.into());
         }
         let ((page, number), reference) = (self.tables[table].take_place(), bank.registers.reference.to_bits());
         let at = number % PAGE;
@@ -69,8 +65,8 @@ impl Pulses {
         Vector::flatten_mut(&mut page.whole)[at] = (reference >> 32) as u32;
         Vector::flatten_mut(&mut page.fraction)[at] = reference as u32;
         Vector::flatten_mut(&mut page.steady)[at] = steady;
-        (row.layout.table, row.entry) = (table as u16, number as u32);
-        self.in_use |= 1 << table;
+        (row.layout.is_oversized, row.entry) = ((table >= OVERSIZED).into(), number as u32);
+        self.in_use[usize::from(table >= OVERSIZED)] |= 1 << row.layout.table;
     }
 
     /// Takes on the rest of a row's pulse, which is high as a period begins on cycle `start`.
@@ -83,7 +79,8 @@ impl Pulses {
     /// The table, the page and the place there of a row's pulse.
     #[inline(always)]
     fn find(&mut self, row: &Row) -> (usize, &mut Page, usize) {
-        let (table, number) = (usize::from(row.layout.table), row.entry as usize);
+        let table = usize::from(row.layout.table) + usize::from(row.layout.is_oversized) * OVERSIZED;
+        let number = row.entry as usize;
         (table, &mut self.tables[table].pages()[number / PAGE], number % PAGE)
     }
 
@@ -99,7 +96,7 @@ impl Pulses {
     ) -> bool {
         let ((table, page, at), highest) = (self.find(row), u64::from(row.layout.highest));
         // The two parts of the period are rounded apart, so they may pay one more than a whole period does.
-        let is_covered = table != OVERSIZED
+        let is_covered = table < OVERSIZED
             && u64::from(page.owners[at].reserved) == u64::from(bank.most_in_a_period) * highest
             && payments.reserve_once(bank.core, highest);
         if is_covered {
@@ -117,12 +114,12 @@ impl Pulses {
         let ((table, page, at), bank) = (self.find(row), &banks[row.bank as usize]);
         let (payer, unit) =
             (&page.payers[at], Vector::flatten(&page.owed)[at].wrapping_sub(bank.charge(row.remaining(now))));
-        if table == OVERSIZED {
-            payments.pay_one_by_one(row.layout.form, payer, unit, pieces);
+        if table >= OVERSIZED {
+            payments.pay_oversized(row.layout.form, payer, row.layout.highest, unit, pieces);
         } else {
             match page.joined >> at & 1 {
-                0 => payments.plain[table / LENGTHS].push(payer.pay(unit)),
-                _ => payments.with_steady[table / LENGTHS]
+                0 => payments.plain[table / TABLES_PER_FORM].push(payer.pay(unit)),
+                _ => payments.with_steady[table / TABLES_PER_FORM]
                     .push(payer.pay_with_steady(unit, Vector::flatten(&page.steady)[at].wrapping_neg())),
             }
             payments.release(bank.core, page.owners[at].reserved);
@@ -133,10 +130,13 @@ impl Pulses {
     /// Lists every pulse's payment for the period, and the falling edges of those that end in it.
     pub fn advance(&mut self, circuits: &mut Circuits) {
         self.has_steady = false;
-        for table in ones(self.in_use) {
-            circuits.isa.run(Advance { pulses: self, table }, circuits);
-            self.tables[table].end_period();
-            self.in_use ^= u64::from(self.tables[table].is_empty()) << table;
+        for half in 0..2 {
+            for bit in ones(self.in_use[half]) {
+                let table = half * OVERSIZED + bit;
+                circuits.isa.run(Advance { pulses: self, table }, circuits);
+                self.tables[table].end_period();
+                self.in_use[half] ^= u64::from(self.tables[table].is_empty()) << bit;
+            }
         }
     }
 }
@@ -144,11 +144,11 @@ impl Pulses {
 /// Sets of the pulses of one page.
 #[derive(Default)]
 struct Outcome {
-    /// Those that are still high after the tick.
+    /// The pulses that are still high after the tick.
     stay: u64,
-    /// Those that are in the steady charge for this period.
+    /// The pulses that are in the steady charge for this period.
     steady: u64,
-    /// Those that have more or less than that to pay.
+    /// The pulses that have more or less than that to pay.
     due: u64,
 }
 
@@ -183,6 +183,7 @@ impl Kernel for Advance<'_> {
     fn run<L: Lanes>(self, Circuits { payments, pieces, learning, banks, .. }: &mut Circuits) {
         let Self { pulses: Pulses { tables, tick_cycles, has_steady, steady_rows, .. }, table } = self;
         let (pages, period, mut units) = (tables[table].pages(), L::splat(*tick_cycles as i32), Column::default());
+        let form = table % OVERSIZED / TABLES_PER_FORM;
         for number in 0..pages.len() {
             pages.get(number + 1).into_iter().for_each(|next| prefetch_all(&next.payers));
             let page = &mut pages[number];
@@ -193,13 +194,13 @@ impl Kernel for Advance<'_> {
             let (units, payers, steady_units) = (Vector::flatten(&units), &page.payers, Vector::flatten(&page.steady));
             // A pulse joins the steady charge in its first period, and leaves it in its last.
             let (changes, ends) = (page.joined ^ steady, page.used & !stay);
-            if table == OVERSIZED {
+            if table >= OVERSIZED {
                 ones(due).for_each(|at| {
-                    payments.pay_one_by_one(page.owners[at].reserved as u8, &payers[at], units[at], pieces)
+                    payments.pay_oversized(form as u8, &payers[at], page.owners[at].reserved as u16, units[at], pieces)
                 });
             } else {
-                payments.plain[table / LENGTHS].push_each(due & !changes, |at| payers[at].pay(units[at]));
-                payments.with_steady[table / LENGTHS].push_each(changes, |at| {
+                payments.plain[form].push_each(due & !changes, |at| payers[at].pay(units[at]));
+                payments.with_steady[form].push_each(changes, |at| {
                     let (joins, unit) = (steady >> at & 1 == 1, steady_units[at]);
                     payers[at]
                         .pay_with_steady(units[at], std::hint::select_unpredictable(joins, unit, unit.wrapping_neg()))
@@ -208,7 +209,7 @@ impl Kernel for Advance<'_> {
                     payments.release(banks[bank as usize].core, reserved);
                 }
             }
-            for at in ones(if table / LENGTHS >= usize::from(EDITABLE) { ends } else { 0 }) {
+            for at in ones(if form == usize::from(EDITABLE) { ends } else { 0 }) {
                 let (Payer { first_piece, pieces, .. }, bank) = (payers[at], page.owners[at].bank);
                 let is_plastic = banks[bank as usize].registers.plastic;
                 learning.falling.extend(is_plastic.then_some(Edge { first_piece, pieces: pieces.into(), bank }));

@@ -65,14 +65,14 @@ impl Synapses {
         self.has_plastic = has_plastic;
     }
 
-    /// Fetches the rows and the pieces of some packets' copies.
+    /// Fetches the rows of some packets' copies.
     ///
-    /// Those of one packet lie together, so this takes a third of the time that the cache misses would take core by core.
+    /// The rows of one packet lie together, and memory gives those much sooner than it gives them core by core.
     pub fn prefetch(&self, packets: &[Range<u32>]) {
         if packets.is_empty() {
             return;
         }
-        let (rows, slots, prefetch_pieces) = (&*self.rows, &self.circuits.slots, self.circuits.pieces.prefetcher());
+        let (rows, slots) = (&*self.rows, &self.circuits.slots);
         let copies = |packet: &Range<u32>| &self.copies.all[packet.start as usize..packet.end as usize];
         // A rectangle's copies are in order of core, so those of this group follow one another.
         let our_rows = |packet: &Range<u32>| {
@@ -82,7 +82,6 @@ impl Synapses {
         };
         packets.iter().for_each(|packet| prefetch_all(copies(packet)));
         packets.iter().for_each(|packet| prefetch_all(our_rows(packet)));
-        packets.iter().for_each(|packet| our_rows(packet).iter().for_each(|row| prefetch_pieces(&row.layout)));
     }
 
     /// Serves the period's timed copies, and brings the DPIs and the weights up to the tick on cycle `end`.
@@ -94,7 +93,13 @@ impl Synapses {
         let circuits = &mut self.circuits;
         self.pulses.advance(circuits);
         circuits.flush(blocks);
-        circuits.payments.finish(circuits.isa, self.pulses.has_steady, &circuits.slots, &mut blocks.incoming);
+        circuits.payments.finish(
+            circuits.isa,
+            self.pulses.has_steady,
+            &circuits.slots,
+            &circuits.pieces,
+            &mut blocks.incoming,
+        );
         circuits.learning.has_distances.fill(false);
     }
 

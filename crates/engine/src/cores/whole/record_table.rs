@@ -6,7 +6,7 @@ use bytemuck::Pod;
 use spikewright_chip::{Polarity, Spike};
 
 use super::records::Lists;
-use crate::cores::tallies::{Bundle, MOST_ALIKE, Record, Tallies};
+use crate::cores::tallies::{MOST_ALIKE, NibbleRecords, Record, Tallies};
 use crate::huge_pages::HugeVec;
 use crate::simd::{LANES, Lanes, Vector, prefetch_all, prefetch_at};
 
@@ -14,7 +14,7 @@ use crate::simd::{LANES, Lanes, Vector, prefetch_all, prefetch_at};
 const LOOK_AHEAD: usize = 6144;
 
 /// All sources' records of one form.
-pub(super) struct Table<R> {
+pub(super) struct RecordTable<R> {
     /// Where each source's begin, and where the last one's end. Empty if there are none.
     pub starts: Vec<u32>,
     records: HugeVec<R>,
@@ -24,7 +24,7 @@ pub(super) struct Table<R> {
     spans: Vec<Range<usize>>,
 }
 
-impl<R: Pod> From<Lists<R>> for Table<R> {
+impl<R: Pod> From<Lists<R>> for RecordTable<R> {
     fn from(Lists { starts, records }: Lists<R>) -> Self {
         let sources = starts.windows(2).filter(|span| span[0] < span[1]).count();
         let ahead = (LOOK_AHEAD * sources).div_ceil(size_of_val(&records[..]).max(1));
@@ -32,7 +32,7 @@ impl<R: Pod> From<Lists<R>> for Table<R> {
     }
 }
 
-impl<R: Pod> Table<R> {
+impl<R: Pod> RecordTable<R> {
     /// Finds the spans of the events of one polarity. False if there are none.
     #[inline(always)]
     pub fn find(&mut self, events: &[Spike], polarity: Polarity) -> bool {
@@ -63,7 +63,7 @@ impl<R: Pod> Table<R> {
     }
 }
 
-impl Table<Record> {
+impl RecordTable<Record> {
     /// Adds the masks of the spans. Sources of one dense projection reach the same pages, and are added page by page.
     #[inline(always)]
     pub fn add<L: Lanes>(&self, tallies: &mut Tallies, is_off: bool, charges: &mut [Vector]) -> L {
@@ -94,33 +94,33 @@ impl Table<Record> {
     }
 }
 
-impl Table<Bundle> {
-    /// The bundles of all events of one polarity in one sequence, so that no branch depends on a short list's length.
+impl RecordTable<NibbleRecords> {
+    /// The records of all events of one polarity in one sequence, so that no branch depends on a short list's length.
     #[inline(always)]
     pub fn flat<'a, L: Lanes>(
         &'a self,
         events: &[Spike],
         polarity: Polarity,
         places: &'a mut Vec<u32>,
-    ) -> impl Iterator<Item = &'a Bundle> {
-        const AHEAD: usize = LOOK_AHEAD / size_of::<Bundle>();
+    ) -> impl Iterator<Item = &'a NibbleRecords> {
+        const AHEAD: usize = LOOK_AHEAD / size_of::<NibbleRecords>();
         let count = loop {
             match list_places::<L>(&self.starts, events, polarity, places) {
                 Some(count) if count + AHEAD <= places.len() => break count,
                 _ => places.resize(2 * places.len() + AHEAD, 0),
             }
         };
-        let bundles = &*self.records;
+        let groups = &*self.records;
         let fetch = |place: u32| {
-            let words = bundles.as_flattened().as_flattened();
-            (0..size_of::<Bundle>() / 4)
+            let words = groups.as_flattened().as_flattened();
+            (0..size_of::<NibbleRecords>() / 4)
                 .step_by(16)
-                .for_each(|word| prefetch_at(words, place as usize * (size_of::<Bundle>() / 4) + word));
+                .for_each(|word| prefetch_at(words, place as usize * (size_of::<NibbleRecords>() / 4) + word));
         };
         places[..AHEAD.min(count)].iter().copied().for_each(fetch);
         places[..count].iter().zip(&places[AHEAD..]).map(move |(&place, &later)| {
             fetch(later);
-            &bundles[place as usize]
+            &groups[place as usize]
         })
     }
 }

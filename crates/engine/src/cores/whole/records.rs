@@ -5,18 +5,18 @@
 
 use spikewright_chip::{CoreImage, Polarity, Row, dac};
 
-use super::tally_plan::{Outlet, Outlets};
+use super::tally_plan::{TallyPlan, Target};
 use crate::cores::incoming::{lane_of, vector_of};
-use crate::cores::tallies::{BUNDLE, Bundle, GREATEST_UNIT, PAGE, PLANE, Record, Tallies};
+use crate::cores::tallies::{GREATEST_UNIT, NIBBLE_RECORDS, NibbleRecords, PAGE, PLANE, Record, Tallies};
 use crate::simd::LANES;
 
 /// The fewest synapses that are worth a mask, and the shortest mean row of a core that has any.
 const LEAST_MASKED: usize = 12;
 const LEAST_MEAN_ROW: usize = 24;
-/// About how many single synapses take as long as a record of nibbles, and as one of octets.
+/// About how many single synapses take as long as a record of nibbles, and as one of bytes.
 const COST_OF_NIBBLES: usize = 3;
-const COST_OF_OCTETS: usize = 4;
-/// About how many take as long as the mispredicted end of a list of octets or singles. Nibbles are added in one list for all events.
+const COST_OF_BYTES: usize = 4;
+/// About how many take as long as the mispredicted end of a list of bytes or singles. Nibbles are added in one list for all events.
 const COST_OF_A_LIST: usize = 16;
 
 /// Levels of a byte each, for one side of two neighbouring blocks.
@@ -26,7 +26,7 @@ const COST_OF_A_LIST: usize = 16;
 /// word 1       the charge of a level of one
 /// words 2..10  the 32 levels
 /// ```
-pub(super) type Octets = [u32; 2 + PLANE / 4];
+pub(super) type ByteRecord = [u32; 2 + PLANE / 4];
 /// A lane of incoming charge, and the charge to add. A charge of `2^31` stands for any that is too large for the sums.
 pub(super) type Single = [u32; 2];
 
@@ -34,13 +34,13 @@ pub(super) type Single = [u32; 2];
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Form {
     Nibbles,
-    Octets,
+    Bytes,
     Singles,
 }
 
-/// Synapses of one outlet, onto two neighbouring planes.
-struct Patch {
-    outlet: Outlet,
+/// Synapses of one target, onto two neighbouring planes.
+struct Segment {
+    target: Target,
     plane: usize,
     levels: [u16; 2 * PLANE],
 }
@@ -66,8 +66,8 @@ impl<R> Lists<R> {
 #[derive(Default)]
 pub(super) struct Records {
     pub masks: Lists<Record>,
-    pub nibbles: Lists<Bundle>,
-    pub octets: Lists<Octets>,
+    pub nibbles: Lists<NibbleRecords>,
+    pub bytes: Lists<ByteRecord>,
     pub singles: Lists<Single>,
     /// The sides that events of polarity `On` reach.
     pub sides: [bool; 2],
@@ -76,12 +76,12 @@ pub(super) struct Records {
 #[derive(Default)]
 pub(super) struct Builder {
     records: Records,
-    outlets: Outlets,
+    plan: TallyPlan,
     /// How many sources have ended.
     sources: usize,
     /// The current source's records, until it ends.
-    masks: Vec<(Outlet, [u8; PAGE])>,
-    patches: Vec<Patch>,
+    masks: Vec<(Target, [u8; PAGE])>,
+    segments: Vec<Segment>,
     nibbles: Vec<Record>,
 }
 
@@ -107,30 +107,30 @@ impl Builder {
                 && let Some((side, level)) = weights.clone().next()
                 && let unit @ 1..=GREATEST_UNIT = u64::from(level).saturating_mul(unit)
             {
-                self.add_mask(Outlet { side, page, unit }, lanes);
+                self.add_mask(Target { side, page, unit }, lanes);
                 self.records.sides[side] = true;
                 continue;
             }
-            // By side, the patch that may take the next synapse.
+            // By side, the segment that may take the next synapse.
             let mut open = [usize::MAX; 2];
             for (lane, (side, level)) in lanes.zip(&mut weights).filter(|(_, (_, level))| *level > 0) {
-                if self.patches.get(open[side]).is_none_or(|patch| (lane / PLANE).wrapping_sub(patch.plane) > 1) {
-                    open[side] = self.patches.len();
+                if self.segments.get(open[side]).is_none_or(|segment| (lane / PLANE).wrapping_sub(segment.plane) > 1) {
+                    open[side] = self.segments.len();
                     let plane = (lane / PLANE).min(PAGE / PLANE - 2);
-                    self.patches.push(Patch { outlet: Outlet { side, page, unit }, plane, levels: [0; _] });
+                    self.segments.push(Segment { target: Target { side, page, unit }, plane, levels: [0; _] });
                 }
-                let patch = &mut self.patches[open[side]];
-                patch.levels[lane - patch.plane * PLANE] = level;
+                let segment = &mut self.segments[open[side]];
+                segment.levels[lane - segment.plane * PLANE] = level;
                 self.records.sides[side] = true;
             }
         }
     }
 
     /// Where two cores share a page, their rows can share a mask.
-    fn add_mask(&mut self, outlet: Outlet, lanes: impl Iterator<Item = usize> + Clone) {
+    fn add_mask(&mut self, target: Target, lanes: impl Iterator<Item = usize> + Clone) {
         let has_room =
-            |(last, levels): &(Outlet, [u8; PAGE])| *last == outlet && lanes.clone().all(|lane| levels[lane] == 0);
-        let mut mask = self.masks.pop_if(|last| has_room(last)).unwrap_or((outlet, [0; _]));
+            |(last, levels): &(Target, [u8; PAGE])| *last == target && lanes.clone().all(|lane| levels[lane] == 0);
+        let mut mask = self.masks.pop_if(|last| has_room(last)).unwrap_or((target, [0; _]));
         lanes.for_each(|lane| mask.1[lane] = 1);
         self.masks.push(mask);
     }
@@ -138,43 +138,43 @@ impl Builder {
     /// Appends the records of the source whose rows have been added.
     pub fn end_source(&mut self) {
         let form = self.quickest_form();
-        for patch in self.patches.drain(..) {
-            patch.write(form, &mut self.records, &mut self.nibbles, &mut self.outlets);
+        for segment in self.segments.drain(..) {
+            segment.write(form, &mut self.records, &mut self.nibbles, &mut self.plan);
         }
-        let Records { masks, nibbles, octets, singles, .. } = &mut self.records;
-        masks.records.extend(self.masks.drain(..).map(|(outlet, levels)| self.outlets.record(outlet, 0, &levels)));
-        nibbles.records.extend(self.nibbles.chunks(BUNDLE).map(|some| {
+        let Records { masks, nibbles, bytes, singles, .. } = &mut self.records;
+        masks.records.extend(self.masks.drain(..).map(|(target, levels)| self.plan.record(target, 0, &levels)));
+        nibbles.records.extend(self.nibbles.chunks(NIBBLE_RECORDS).map(|some| {
             // The spare records add nothing, at a place that exists.
-            let mut bundle: Bundle = [[0; _]; _];
-            bundle.iter_mut().for_each(|[place, ..]| *place = some[0][0]);
-            bundle[..some.len()].copy_from_slice(some);
-            bundle
+            let mut group: NibbleRecords = [[0; _]; _];
+            group.iter_mut().for_each(|[place, ..]| *place = some[0][0]);
+            group[..some.len()].copy_from_slice(some);
+            group
         }));
         self.nibbles.clear();
         self.sources += 1;
         masks.end(self.sources);
         nibbles.end(self.sources);
-        octets.end(self.sources);
+        bytes.end(self.sources);
         singles.end(self.sources);
     }
 
     fn quickest_form(&self) -> Form {
-        let (mut nibbles, mut octets, mut singles) = (Some(0), Some(COST_OF_A_LIST), COST_OF_A_LIST);
-        for patch @ Patch { levels, outlet: Outlet { unit, .. }, .. } in &self.patches {
+        let (mut nibbles, mut bytes, mut singles) = (Some(0), Some(COST_OF_A_LIST), COST_OF_A_LIST);
+        for segment @ Segment { levels, target: Target { unit, .. }, .. } in &self.segments {
             let records = levels.chunks(PLANE).flat_map(digits).count();
-            let fits = u64::from(patch.highest()) * unit <= i32::MAX as u64;
+            let fits = u64::from(segment.highest()) * unit <= i32::MAX as u64;
             nibbles =
-                nibbles.filter(|_| *unit <= GREATEST_UNIT).map(|cost| cost + COST_OF_NIBBLES * patch.slices().len());
-            octets = octets.filter(|_| fits).map(|cost| cost + COST_OF_OCTETS * records);
+                nibbles.filter(|_| *unit <= GREATEST_UNIT).map(|cost| cost + COST_OF_NIBBLES * segment.slices().len());
+            bytes = bytes.filter(|_| fits).map(|cost| cost + COST_OF_BYTES * records);
             singles += levels.iter().filter(|&&level| level > 0).count();
         }
-        let costs = [(nibbles, Form::Nibbles), (octets, Form::Octets), (Some(singles), Form::Singles)];
+        let costs = [(nibbles, Form::Nibbles), (bytes, Form::Bytes), (Some(singles), Form::Singles)];
         costs.into_iter().filter(|(cost, _)| cost.is_some()).min().map_or(Form::Singles, |(_, form)| form)
     }
 
     /// Opens the tallies that the records need.
     pub fn finish(self, tallies: &mut Tallies) -> Records {
-        let (mut records, place) = (self.records, self.outlets.open(tallies));
+        let (mut records, place) = (self.records, self.plan.open(tallies));
         for [first, ..] in records.masks.records.iter_mut().chain(records.nibbles.records.as_flattened_mut()) {
             *first = place(*first);
         }
@@ -188,7 +188,7 @@ fn digits(levels: &[u16]) -> impl Iterator<Item = u32> + use<> {
     [0, 8].into_iter().filter(move |shift| (any >> shift) & 0xFF > 0)
 }
 
-impl Patch {
+impl Segment {
     fn highest(&self) -> u16 {
         self.levels.into_iter().fold(0, u16::max)
     }
@@ -198,22 +198,22 @@ impl Patch {
         (0..self.highest()).step_by(0xF)
     }
 
-    fn write(&self, form: Form, to: &mut Records, nibbles: &mut Vec<Record>, outlets: &mut Outlets) {
-        let Outlet { side, page, unit } = self.outlet;
+    fn write(&self, form: Form, to: &mut Records, nibbles: &mut Vec<Record>, plan: &mut TallyPlan) {
+        let Target { side, page, unit } = self.target;
         let first_slot = page * PAGE + self.plane * PLANE;
         match form {
             Form::Nibbles => nibbles.extend(self.slices().map(|below| {
                 let levels = self.levels.map(|level| level.saturating_sub(below).min(0xF) as u8);
-                outlets.record(self.outlet, self.plane, &levels)
+                plan.record(self.target, self.plane, &levels)
             })),
-            Form::Octets => {
+            Form::Bytes => {
                 for (block, levels) in (first_slot / LANES..).step_by(2).zip(self.levels.as_chunks::<PLANE>().0) {
                     for shift in digits(levels) {
-                        let mut record: Octets = [0; _];
+                        let mut record: ByteRecord = [0; _];
                         (record[0], record[1]) = (vector_of(block, side) as u32, (unit << shift) as u32);
                         bytemuck::cast_slice_mut(&mut record[2..])
                             .copy_from_slice(&levels.map(|level| (level >> shift) as u8));
-                        to.octets.records.push(record);
+                        to.bytes.records.push(record);
                     }
                 }
             }

@@ -5,25 +5,25 @@
 use bytemuck::cast_ref;
 use spikewright_chip::{Address, Image, Polarity, Spike};
 
-use super::records::{Builder, Octets, Records, Single};
-use super::table::Table;
+use super::record_table::RecordTable;
+use super::records::{Builder, ByteRecord, Records, Single};
 use crate::copies::Copies;
 use crate::cores::incoming::Incoming;
 use crate::cores::slots::Slots;
-use crate::cores::tallies::{Bundle, Record};
+use crate::cores::tallies::{NibbleRecords, Record};
 use crate::plan::ALWAYS_TIMED;
 use crate::simd::{Isa, Kernel, LANES, Lanes, Vector, prefetch_at, read_ahead};
 
 pub(in crate::cores) struct Sums {
-    masks: Table<Record>,
-    nibbles: Table<Bundle>,
-    octets: Table<Octets>,
-    singles: Table<Single>,
+    masks: RecordTable<Record>,
+    nibbles: RecordTable<NibbleRecords>,
+    bytes: RecordTable<ByteRecord>,
+    singles: RecordTable<Single>,
     /// The sides that events of polarity `On` reach.
     sides: [bool; 2],
     /// A bit for each source. It is set if the source is short and has a row here. `None` if most are so.
     has_rows: Option<Vec<u64>>,
-    /// Room for [`Table::flat`].
+    /// Room for [`RecordTable::flat`].
     places: Vec<u32>,
 }
 
@@ -41,11 +41,11 @@ impl Sums {
             }
             builder.end_source();
         }
-        let Records { masks, nibbles, octets, singles, sides } = builder.finish(&mut incoming.tallies);
-        let (masks, nibbles, octets, singles) = (masks.into(), nibbles.into(), octets.into(), singles.into());
+        let Records { masks, nibbles, bytes, singles, sides } = builder.finish(&mut incoming.tallies);
+        let (masks, nibbles, bytes, singles) = (masks.into(), nibbles.into(), bytes.into(), singles.into());
         let with_rows: usize = has_rows.iter().map(|word| word.count_ones() as usize).sum();
         let has_rows = (4 * with_rows < 3 * sources).then_some(has_rows);
-        Self { masks, nibbles, octets, singles, sides, has_rows, places: Vec::new() }
+        Self { masks, nibbles, bytes, singles, sides, has_rows, places: Vec::new() }
     }
 
     /// Replaces `ours` by `events`, less most of those that have no row here.
@@ -65,19 +65,19 @@ impl Sums {
     /// False if a sum grew too large, which leaves `incoming` wrong.
     pub fn add(&mut self, isa: Isa, events: &[Spike], incoming: &mut Incoming) -> bool {
         isa.run(Add { sums: self, events }, incoming);
-        incoming.most_charge >> 31 == 0
+        incoming.charge_bits >> 31 == 0
     }
 
     /// Turns all tallies into charge. False if a sum grew too large, which leaves `incoming` wrong.
     pub fn empty_tallies(isa: Isa, incoming: &mut Incoming) -> bool {
         isa.run(EmptyTallies, incoming);
-        incoming.most_charge >> 31 == 0
+        incoming.charge_bits >> 31 == 0
     }
 
     #[inline(always)]
     fn add_in_lanes<L: Lanes>(&mut self, events: &[Spike], incoming: &mut Incoming) {
         let any_off = events.iter().any(|event| event.polarity == Polarity::Off);
-        for starts in [&self.masks.starts, &self.nibbles.starts, &self.octets.starts, &self.singles.starts] {
+        for starts in [&self.masks.starts, &self.nibbles.starts, &self.bytes.starts, &self.singles.starts] {
             if !starts.is_empty() {
                 events.iter().for_each(|event| prefetch_at(starts, event.source.index()));
             }
@@ -93,7 +93,7 @@ impl Sums {
     fn add_round<L: Lanes>(&mut self, events: &[Spike], polarity: Polarity, incoming: &mut Incoming) {
         let is_off = polarity == Polarity::Off;
         let flip = usize::from(is_off);
-        let Incoming { charges, tallies, most_charge, .. } = incoming;
+        let Incoming { charges, tallies, charge_bits, .. } = incoming;
         // The bits of every sum that is written. No term is above `2^31`, so a sign bit shows before one can wrap.
         let (mut all, mut all_singles) = (L::splat(0), 0);
         if self.masks.find(events, polarity) {
@@ -108,9 +108,9 @@ impl Sums {
                 charges,
             ));
         }
-        if self.octets.find(events, polarity) {
-            for list in self.octets.lists() {
-                all = all.or(add_octets(list, flip, charges));
+        if self.bytes.find(events, polarity) {
+            for list in self.bytes.lists() {
+                all = all.or(add_bytes(list, flip, charges));
             }
         }
         if self.singles.find(events, polarity) {
@@ -119,7 +119,7 @@ impl Sums {
             }
         }
         all = all.or(tallies.spill_many(is_off, is_off, charges));
-        *most_charge |= all.store().0.into_iter().fold(all_singles, |bits, lane| bits | lane as u32);
+        *charge_bits |= all.store().0.into_iter().fold(all_singles, |bits, lane| bits | lane as u32);
     }
 }
 
@@ -143,16 +143,16 @@ impl Kernel for EmptyTallies {
     type Subject = Incoming;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, Incoming { charges, tallies, most_charge, .. }: &mut Incoming) {
+    fn run<L: Lanes>(self, Incoming { charges, tallies, charge_bits, .. }: &mut Incoming) {
         let bits: L = tallies.spill_many(true, false, charges);
-        *most_charge |= bits.store().0.into_iter().fold(0, |bits, lane| bits | lane as u32);
+        *charge_bits |= bits.store().0.into_iter().fold(0, |bits, lane| bits | lane as u32);
         tallies.is_empty = true;
     }
 }
 
-/// Adds a list of octets, and gives the bits of all sums. `flip` leads from a place to that on the other side, or is zero.
+/// Adds a list of bytes, and gives the bits of all sums. `flip` leads from a place to that on the other side, or is zero.
 #[inline(always)]
-fn add_octets<L: Lanes>(list: &[Octets], flip: usize, charges: &mut [Vector]) -> L {
+fn add_bytes<L: Lanes>(list: &[ByteRecord], flip: usize, charges: &mut [Vector]) -> L {
     let mut all = L::splat(0);
     for [block, unit, bytes @ ..] in list {
         let levels: &[[u8; LANES]; 2] = cast_ref(bytes);

@@ -8,13 +8,13 @@ use crate::simd::{LANES, Vector};
 
 /// One side of a page's neurons, and the charge of a count of one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Outlet {
+pub(super) struct Target {
     pub side: usize,
     pub page: usize,
     pub unit: u64,
 }
 
-/// What the records of one outlet have in common.
+/// What the records of one target have in common.
 struct Use {
     number: usize,
     /// Not zero for the neurons that its records reach.
@@ -23,14 +23,14 @@ struct Use {
 }
 
 #[derive(Default)]
-pub(super) struct Outlets(BTreeMap<Outlet, Use>);
+pub(super) struct TallyPlan(BTreeMap<Target, Use>);
 
-impl Outlets {
+impl TallyPlan {
     /// The record that adds `levels` to neighbouring planes from `plane` on. Each plane has an equal share of each
-    /// byte's bits, which its levels must fit. The record has the outlet's number where its tally's belongs.
-    pub fn record(&mut self, outlet: Outlet, plane: usize, levels: &[u8]) -> Record {
+    /// byte's bits, which its levels must fit. The record has the target's number where its tally's belongs.
+    pub fn record(&mut self, target: Target, plane: usize, levels: &[u8]) -> Record {
         let number = self.0.len();
-        let used = self.0.entry(outlet).or_insert_with(|| Use { number, reached: [0; _], records: 0 });
+        let used = self.0.entry(target).or_insert_with(|| Use { number, reached: [0; _], records: 0 });
         used.records += 1;
         used.reached[plane * PLANE..].iter_mut().zip(levels).for_each(|(reached, level)| *reached |= level);
         let mut bytes = [0_u8; PLANE];
@@ -42,15 +42,15 @@ impl Outlets {
         record
     }
 
-    /// Opens the tallies, the busiest outlets' first. Gives what turns a record's first word into its true one.
+    /// Opens the tallies, the busiest targets' first. Gives what turns a record's first word into its true one.
     pub fn open(self, tallies: &mut Tallies) -> impl Fn(u32) -> u32 + use<> {
-        let (mut places, mut known, mut outlets) = (vec![0; self.0.len()], BTreeMap::new(), Vec::from_iter(&self.0));
-        outlets.sort_by_key(|(outlet, used)| (outlet.side, outlet.page, Reverse(used.records)));
-        for outlets in outlets.chunk_by(|(a, _), (b, _)| (a.side, a.page) == (b.side, b.page)) {
-            let (mut waiting, mut earlier) = (outlets.to_vec(), 0);
-            while let Some(&(&Outlet { side, page, .. }, _)) = waiting.first() {
+        let (mut places, mut known, mut targets) = (vec![0; self.0.len()], BTreeMap::new(), Vec::from_iter(&self.0));
+        targets.sort_by_key(|(target, used)| (target.side, target.page, Reverse(used.records)));
+        for targets in targets.chunk_by(|(a, _), (b, _)| (a.side, a.page) == (b.side, b.page)) {
+            let (mut waiting, mut earlier) = (targets.to_vec(), 0);
+            while let Some(&(&Target { side, page, .. }, _)) = waiting.first() {
                 let mut units = [0; PAGE];
-                let sharers: Vec<_> = waiting.extract_if(.., |(outlet, used)| used.claim(outlet, &mut units)).collect();
+                let sharers: Vec<_> = waiting.extract_if(.., |(target, used)| used.claim(target, &mut units)).collect();
                 let place = tallies.open(side, page, earlier, shared(units, &mut known));
                 sharers.iter().for_each(|(_, used)| places[used.number] = place as u32);
                 earlier += 1;
@@ -62,11 +62,11 @@ impl Outlets {
 
 impl Use {
     /// Sets the `units` of the neurons that it reaches, unless one is taken.
-    fn claim(&self, outlet: &Outlet, units: &mut [i32; PAGE]) -> bool {
+    fn claim(&self, target: &Target, units: &mut [i32; PAGE]) -> bool {
         let lanes = || (0..PAGE).filter(|&lane| self.reached[lane] > 0);
         let is_free = lanes().all(|lane| units[lane] == 0);
         if is_free {
-            lanes().for_each(|lane| units[lane] = outlet.unit as i32);
+            lanes().for_each(|lane| units[lane] = target.unit as i32);
         }
         is_free
     }

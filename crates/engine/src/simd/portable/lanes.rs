@@ -78,6 +78,11 @@ impl Lanes for Vector {
     }
 
     #[inline(always)]
+    fn pick(self, table: Self) -> Self {
+        self.zip(self, |place, _| table.0[place as usize % LANES])
+    }
+
+    #[inline(always)]
     fn float_sqrt(self) -> Self {
         self.zip(self, |a, _| pattern(float(a).sqrt()))
     }

@@ -32,6 +32,13 @@ impl Lanes for Avx2 {
     on_registers! {
         fn min(self, other: Self) -> Self { halves!(a = self, b = other => _mm256_min_epi32(a, b)) }
 
+        fn pick(self, table: Self) -> Self {
+            halves!(a = self => {
+                let (low, high) = (_mm256_permutevar8x32_epi32(table.0[0], a), _mm256_permutevar8x32_epi32(table.0[1], a));
+                patterns(_mm256_blendv_ps(floats(low), floats(high), floats(_mm256_slli_epi32::<28>(a))))
+            })
+        }
+
         fn widen_words(values: &[u16; 16]) -> Self {
             let [low, high] = transmute::<[u16; 16], [__m128i; 2]>(*values);
             Self([_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)])

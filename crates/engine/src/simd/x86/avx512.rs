@@ -24,6 +24,7 @@ impl Lanes for Avx512 {
 
     on_registers! {
         fn min(self, other: Self) -> Self { Self(_mm512_min_epi32(self.0, other.0)) }
+        fn pick(self, table: Self) -> Self { Self(_mm512_permutexvar_epi32(self.0, table.0)) }
         fn above(self, other: Self) -> Self { Self(_mm512_movm_epi32(_mm512_cmpgt_epu32_mask(self.0, other.0))) }
 
         fn add_where(self, flags: Self, flag: i32, other: Self) -> Self {
