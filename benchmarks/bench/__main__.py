@@ -8,12 +8,12 @@ from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
-from bench import CACHE, hardware, ours, profile, resources, speed, variants, workloads
+from bench import CACHE, awkward, hardware, ours, profile, resources, speed, variants, workloads
 from bench.peers import PEERS
 from bench.process import BenchmarkError, progress
 from bench.results import Result, table
 
-PARTS = (*workloads.NAMES, *variants.PARTS, "resources", "million")
+PARTS = (*workloads.NAMES, *variants.PARTS, "awkward", "resources", "million")
 # It needs perf and a build of its own, so it runs only when it is named.
 PROFILE = "profile"
 # The peers take most of the time, and the marks against ourselves are the narrow ones.
@@ -73,12 +73,12 @@ def measure(arguments: argparse.Namespace) -> Iterator[Result | Exception]:
 
     def against_peers(part: str, rounds: int) -> Iterator[Result]:
         workload = WATCHERS[part](recording()) if part in WATCHERS else workloads.standard(part)
-        for peer in (peer for peer in PEERS if part in peer.marks):
+        for peer in (peer for peer in PEERS if part in peer.goals):
             theirs = peer.prepare(workload, spikewright)
             if arguments.peers_only:
                 yield from speed.peer_alone(workload, theirs, rounds)
             else:
-                yield from speed.compare(workload, spikewright().contender(workload), theirs, peer.marks[part], rounds)
+                yield from speed.compare(peer.goals[part](workload), spikewright().contender, theirs, rounds)
 
     def alone(part: str, rounds: int) -> Iterator[Result]:
         if part == "resources":
@@ -87,6 +87,8 @@ def measure(arguments: argparse.Namespace) -> Iterator[Result | Exception]:
         elif part == PROFILE:
             tracker = workloads.tracker(recording())
             yield from profile.of([workloads.standard("balanced"), tracker, workloads.standard("coba")])
+        elif part == "awkward":
+            yield from awkward.awkward(spikewright(), rounds)
         elif part == "million":
             yield from resources.of_a_million_neurons(spikewright())
         else:
@@ -112,7 +114,7 @@ def measure(arguments: argparse.Namespace) -> Iterator[Result | Exception]:
 
 def main() -> int:
     arguments = parse_arguments()
-    peers = [peer for peer in PEERS if peer.marks.keys() & arguments.parts]
+    peers = [peer for peer in PEERS if peer.goals.keys() & arguments.parts]
     setting = {
         "hardware": hardware.describe(),
         "peers": "; ".join(dict.fromkeys(peer.describe() for peer in peers)) or "none",

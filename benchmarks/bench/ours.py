@@ -4,7 +4,7 @@ import json
 import math
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bench import CACHE, ROOT
@@ -37,8 +37,8 @@ class Spikewright:
     threads: int | None = None
     simd: str | None = None
 
-    def contender(self, workload: Workload, name: str = "Spikewright") -> Contender:
-        return Contender(name, lambda: self.run(workload))
+    def contender(self, workload: Workload, name: str = "Spikewright", simd: str | None = None) -> Contender:
+        return Contender(name, lambda: replace(self, simd=simd or self.simd).run(workload))
 
     def run(self, workload: Workload) -> Sample:
         threads = ["--threads", str(self.threads)] if self.threads else []
@@ -83,5 +83,6 @@ def _read_summary(text: str, workload: Workload, cost: Cost) -> Sample:
         synaptic_events=summary["synaptic_events"],
         weight_updates=summary["weight_updates"],
         digest=summary["digest"],
+        delivered=summary["packets"]["delivered"],
         peak_bytes=cost.peak_bytes,
     )

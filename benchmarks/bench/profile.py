@@ -21,9 +21,10 @@ NEURONS, SYNAPSES, FABRIC, REST = "neurons", "synapses", "fabric", "the rest"
 # By the start of a path in the engine. The first that matches counts.
 PARTS = {
     "fabric/": FABRIC,
-    "cores/kernel": NEURONS,
-    "cores/sums": SYNAPSES,
-    "cores/table": SYNAPSES,
+    "cores/neurons/tick": NEURONS,
+    "cores/neurons/nonlinear": NEURONS,
+    "cores/whole/": SYNAPSES,
+    "cores/rows/": SYNAPSES,
     "cores/tallies": SYNAPSES,
     "": REST,
 }
@@ -34,7 +35,7 @@ NEURON_BYTES, SYNAPSE_BYTES, COPY_BYTES = 12, 0.5, 1
 def part_of(frames: Sequence[str]) -> str:
     """The part of an instruction, given the sources that were inlined there, the innermost first."""
     paths = (frame.partition(ENGINE)[2] for frame in frames)
-    path = next((path for path in paths if path and not path.startswith(("simd/", "huge."))), "")
+    path = next((path for path in paths if path and not path.startswith(("simd/", "huge_pages."))), "")
     return next(part for start, part in PARTS.items() if path.startswith(start))
 
 

@@ -23,6 +23,7 @@ class Sample:
     weight_updates: int = 0
     digest: str = ""
     peak_bytes: int = 0
+    delivered: int = 0
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Speed as a ratio to a peer, from interleaved runs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from statistics import median
 
 from bench.process import progress
@@ -9,6 +10,22 @@ from bench.workloads import RATE_TOLERANCES, Workload
 
 # A peer's configuration that is this many times slower than its best in the first round is not run again.
 HOPELESS = 4
+
+
+@dataclass(frozen=True)
+class Goal:
+    """One form of a network, and the least ratio of the peer's time to ours that passes."""
+
+    workload: Workload
+    mark: float
+    # Whether it is also run without SIMD instructions, for a figure that has no mark.
+    shows_portable: bool = False
+    # Whether our network has circuits that the peer's lacks, which change its rates. It must then do no less work.
+    may_fire_more: bool = False
+
+    @property
+    def portable_label(self) -> str:
+        return f"{self.workload.label}, portable"
 
 
 def interleave(
@@ -28,20 +45,41 @@ def interleave(
     return samples
 
 
-def compare(workload: Workload, ours: Contender, peer: Sequence[Contender], mark: float, rounds: int) -> list[Result]:
-    """Judges `ours` against the fastest of a peer's configurations. A ratio counts only if the work was the same."""
-    samples = interleave(workload, [ours], peer, rounds)
+def compare(
+    goals: Sequence[Goal],
+    ours: Callable[[Workload, str, str | None], Contender],
+    peer: Sequence[Contender],
+    rounds: int,
+) -> Iterator[Result]:
+    """Judges each form of one network against the fastest of a peer's configurations.
+
+    `ours` takes a workload, a name and an instruction set. A ratio counts only if the work was the same.
+    """
+    network = goals[0].workload
+    mine = [ours(goal.workload, goal.workload.label, None) for goal in goals]
+    mine += [ours(goal.workload, goal.portable_label, "portable") for goal in goals if goal.shows_portable]
+    samples = interleave(network, mine, peer, rounds)
     finishers = [contender.name for contender in peer if len(samples[contender.name]) == rounds]
     best = min(finishers, key=lambda name: median(run.seconds for run in samples[name]))
-    pairs = list(zip(samples[ours.name], samples[best], strict=True))
-    checks = list(_same_work(workload, pairs))
-    same = all(check.passed for check in checks)
-    ratios = [theirs.seconds / mine.seconds for mine, theirs in pairs]
-    ratio = median(ratios)
-    shown = show_ratios(ratios, same)
-    verdict = Result(workload.name, f"speed over {best}", ratio, shown, f">= {mark:g}x", same and ratio >= mark)
-    paces = [_pace(workload, name, runs) for name, runs in samples.items()]
-    return [*checks, *paces, real_time(workload.name, workload, samples[ours.name]), verdict]
+    yield from (_pace(network, contender.name, samples[contender.name]) for contender in peer)
+    for goal in goals:
+        label, runs = goal.workload.label, samples[goal.workload.label]
+        checks = list(_same_work(goal, list(zip(runs, samples[best], strict=True))))
+        same = all(check.passed for check in checks)
+        yield from checks
+        yield real_time(label, goal.workload, runs)
+        if goal.shows_portable:
+            ratios = _ratios(samples[goal.portable_label], samples[best])
+            is_exact = all(run.digest == runs[0].digest for run in samples[goal.portable_label])
+            shown = show_ratios(ratios, same and is_exact)
+            yield Result(label, f"portable speed over {best}", median(ratios), shown, "same digest", is_exact)
+        ratios = _ratios(runs, samples[best])
+        shown, met = show_ratios(ratios, same), same and median(ratios) >= goal.mark
+        yield Result(label, f"speed over {best}", median(ratios), shown, f">= {goal.mark:g}x", met)
+
+
+def _ratios(mine: Sequence[Sample], theirs: Sequence[Sample]) -> list[float]:
+    return [other.seconds / own.seconds for own, other in zip(mine, theirs, strict=True)]
 
 
 def show_ratios(ratios: Sequence[float], same_work: bool) -> str:
@@ -70,23 +108,26 @@ def _pace(workload: Workload, name: str, runs: Sequence[Sample]) -> Result:
     )
 
 
-def _same_work(workload: Workload, pairs: Sequence[tuple[Sample, Sample]]) -> Iterator[Result]:
-    absent = Population(0, 0.0)
+def _same_work(goal: Goal, pairs: Sequence[tuple[Sample, Sample]]) -> Iterator[Result]:
+    label, absent = goal.workload.label, Population(0, 0.0)
     for name in pairs[0][1].populations:
         rounds = [(mine.populations.get(name, absent), theirs.populations[name]) for mine, theirs in pairs]
-        yield _agreement(workload, name, *max(rounds, key=lambda pair: abs(pair[0].rate_hz - pair[1].rate_hz)))
+        yield _agreement(goal, name, *max(rounds, key=lambda pair: abs(pair[0].rate_hz - pair[1].rate_hz)))
     if (exact := pairs[0][1].spikes) is not None:
         equal = exact > 0 and all(mine.spikes == theirs.spikes for mine, theirs in pairs)
-        yield Result(workload.name, "spikes, ours / peer's", exact, f"{pairs[0][0].spikes} / {exact}", "equal", equal)
+        yield Result(label, "spikes, ours / peer's", exact, f"{pairs[0][0].spikes} / {exact}", "equal", equal)
     troubled = max(mine.late_or_dropped for mine, _ in pairs)
-    yield Result(workload.name, "packets late or dropped", troubled, f"{troubled:,}", "0", troubled == 0)
+    yield Result(label, "packets late or dropped", troubled, f"{troubled:,}", "0", troubled == 0)
 
 
-def _agreement(workload: Workload, name: str, mine: Population, theirs: Population) -> Result:
+def _agreement(goal: Goal, name: str, mine: Population, theirs: Population) -> Result:
+    label = goal.workload.label
     if mine.neurons != theirs.neurons:
         shown = f"{mine.neurons:,} / {theirs.neurons:,}"
-        return Result(workload.name, f"{name} neurons, ours / peer's", mine.neurons, shown, "equal", False)
-    tolerance = RATE_TOLERANCES[workload.name]
-    agrees = theirs.rate_hz > 0 and abs(mine.rate_hz / theirs.rate_hz - 1) <= tolerance
+        return Result(label, f"{name} neurons, ours / peer's", mine.neurons, shown, "equal", False)
+    tolerance = RATE_TOLERANCES[goal.workload.name]
+    excess = mine.rate_hz / theirs.rate_hz - 1 if theirs.rate_hz > 0 else float("nan")
+    agrees = excess >= -tolerance and (goal.may_fire_more or excess <= tolerance)
+    mark = f">= {1 - tolerance:.0%} of it" if goal.may_fire_more else f"within {tolerance:.0%}"
     shown = f"{mine.rate_hz:.1f} / {theirs.rate_hz:.1f} Hz"
-    return Result(workload.name, f"{name} rate, ours / peer's", mine.rate_hz, shown, f"within {tolerance:.0%}", agrees)
+    return Result(label, f"{name} rate, ours / peer's", mine.rate_hz, shown, mark, agrees)

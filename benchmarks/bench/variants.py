@@ -24,7 +24,6 @@ MOST_COST_OF_MISMATCH = 2
 MOST_TIME_OF_TENFOLD, MOST_MEMORY_OF_TENFOLD = 13, 11
 
 BALANCED, COBA, TINY = Workload("balanced", 0.2), Workload("coba", 2.0), Workload("cosim", 10.0)
-RANDOM = Workload("random", 0.5)
 SHEET, TENFOLD_SHEET = workloads.sheet(160, 0.1), workloads.sheet(506, 0.1)
 QUIET = workloads.sheet(64, 5.0).setting("populations.cells.bias=1.1/ms")
 
@@ -107,7 +106,7 @@ def simd(ours: Spikewright, rounds: int) -> Iterator[Result]:
         yield cost(workload, measure, paired(workload, wide, narrow, rounds), same_result, MOST_COST_OF_AVX2)
 
 
-def _with_change(ours: Spikewright, base: Workload, changed: Workload, name: str, rounds: int) -> Pairs:
+def with_change(ours: Spikewright, base: Workload, changed: Workload, name: str, rounds: int) -> Pairs:
     return paired(base, ours.contender(base, "plain"), ours.contender(changed, name), rounds)
 
 
@@ -121,23 +120,13 @@ def mismatch(ours: Spikewright, rounds: int) -> Iterator[Result]:
         return base.digest != changed.digest and events_grow(1, 0.25)(base, changed)
 
     for workload in (BALANCED, COBA):
-        pairs = _with_change(ours, workload, replace(workload, options=("--chip-seed", "1")), "mismatched", rounds)
+        pairs = with_change(ours, workload, replace(workload, options=("--chip-seed", "1")), "mismatched", rounds)
         yield _events(workload, "mismatched over nominal", pairs)
         yield cost(workload, "time, mismatched over nominal", pairs, is_another_chip, MOST_COST_OF_MISMATCH)
 
 
-def learning(ours: Spikewright, rounds: int) -> Iterator[Result]:
-    plastic = RANDOM.setting("projections.recurrent.plastic={ feedback = 0, stop_band = 1 }")
-    pairs = _with_change(ours, RANDOM, plastic, "plastic", rounds)
-    if not (updates := pairs[0][1].weight_updates):
-        raise BenchmarkError("the plastic network learned nothing, so its time is not that of learning")
-    yield Result(RANDOM.name, "weight updates", updates, f"{updates:,}")
-    yield _events(RANDOM, "plastic over fixed", pairs)
-    yield cost(RANDOM, "time, all synapses plastic over all fixed", pairs, events_grow(1, 0.25), None)
-
-
 def scaling(ours: Spikewright, rounds: int) -> Iterator[Result]:
-    pairs = _with_change(ours, SHEET, TENFOLD_SHEET, "tenfold", rounds)
+    pairs = with_change(ours, SHEET, TENFOLD_SHEET, "tenfold", rounds)
     yield _events(SHEET, "10x the neurons", pairs)
     for workload, runs in zip((SHEET, TENFOLD_SHEET), zip(*pairs, strict=True), strict=True):
         yield real_time(f"{workload.name}, {runs[0].populations['cells'].neurons:,} neurons", workload, runs)
@@ -149,11 +138,11 @@ def scaling(ours: Spikewright, rounds: int) -> Iterator[Result]:
 
 
 def clock(ours: Spikewright, rounds: int) -> Iterator[Result]:
-    pairs = _with_change(ours, QUIET.setting("chip.clock=100MHz"), QUIET.setting("chip.clock=1GHz"), "1 GHz", rounds)
+    pairs = with_change(ours, QUIET.setting("chip.clock=100MHz"), QUIET.setting("chip.clock=1GHz"), "1 GHz", rounds)
     yield real_time(f"{QUIET.name}, quiet", QUIET, [slow for slow, _ in pairs])
     yield cost(QUIET, "time, 10x the clock on a quiet chip", pairs, events_grow(1, 0.01), NO_SLOWER)
 
 
 PARTS: dict[str, Callable[[Spikewright, int], Iterator[Result]]] = {
-    part.__name__: part for part in (threads, simd, mismatch, learning, scaling, clock)
+    part.__name__: part for part in (threads, simd, mismatch, scaling, clock)
 }

@@ -21,7 +21,8 @@ import json, os, sys
 option = lambda name: sys.argv[sys.argv.index(name) + 1]
 held = b"x" * (HELD)
 seconds = float(option("--duration").removesuffix("ms")) / 1e3
-print(json.dumps({"chip_seconds": SHARE * seconds, "run_seconds": 0.25, "packets": {"late": 2, "dropped": 1},
+print(json.dumps({"chip_seconds": SHARE * seconds, "run_seconds": 0.25,
+                  "packets": {"late": 2, "dropped": 1, "delivered": 9},
                   "populations": {"exc": {"neurons": 8, "rate_hz": 3.0, "spikes": 12}},
                   "synaptic_events": 7, "weight_updates": 0, "digest": "d"}))
 """
@@ -36,8 +37,9 @@ def repeating(name: str, sample: Sample) -> Contender:
     return Contender(name, lambda: sample)
 
 
-def verdict(ours: Contender, *peer: Contender, rounds: int = 1) -> Result:
-    return speed.compare(BALANCED, ours, peer, 2, rounds)[-1]
+def verdict(ours: Contender, *peer: Contender, rounds: int = 1, may_fire_more: bool = False) -> Result:
+    goal = speed.Goal(BALANCED, 2, may_fire_more=may_fire_more)
+    return list(speed.compare([goal], lambda _, name, __: Contender(name, ours.run), peer, rounds))[-1]
 
 
 class Speed(unittest.TestCase):
@@ -62,6 +64,11 @@ class Speed(unittest.TestCase):
         ]:
             self.assertIs(verdict(ours, contender("peer", [100])).passed, False, ours.name)
 
+    def test_a_network_with_more_circuits_may_fire_more_than_the_peer_but_not_less(self) -> None:
+        for rate_hz, passed in [(150, True), (97, False)]:
+            result = verdict(contender("ours", [1], rate_hz=rate_hz), contender("peer", [9]), may_fire_more=True)
+            self.assertIs(result.passed, passed)
+
     def test_two_silent_networks_do_not_count_as_agreeing(self) -> None:
         self.assertIs(verdict(contender("ours", [1], rate_hz=0), contender("peer", [9], rate_hz=0)).passed, False)
 
@@ -83,7 +90,7 @@ class Variants(unittest.TestCase):
 
 class Profile(unittest.TestCase):
     def test_a_sample_belongs_to_the_engine_file_that_inlined_the_lanes(self) -> None:
-        files = ("simd/x86/mod.rs:7", "cores/tallies.rs:9", "cores/kernel.rs:1")
+        files = ("simd/x86/avx2.rs:7", "cores/tallies.rs:9", "cores/neurons/tick.rs:1")
         frames = ["library/core/src/iter.rs:3", *(f"crates/engine/src/{file}" for file in files)]
         self.assertEqual(profile.part_of(frames), "synapses")
         self.assertEqual(profile.part_of(frames[:2]), "the rest")
@@ -111,7 +118,7 @@ class WithFiles(unittest.TestCase):
 
     def test_a_run_gives_its_summary_and_its_own_peak_memory(self) -> None:
         sample = self.program(held="100_000_000").run(BALANCED)
-        self.assertEqual(sample, Sample(0.25, {"exc": Population(8, 3.0)}, 3, 12, 7, 0, "d", sample.peak_bytes))
+        self.assertEqual(sample, Sample(0.25, {"exc": Population(8, 3.0)}, 3, 12, 7, 0, "d", sample.peak_bytes, 9))
         self.assertTrue(100e6 < sample.peak_bytes < 130e6, sample)
 
     def test_a_run_that_stops_early_is_refused(self) -> None:

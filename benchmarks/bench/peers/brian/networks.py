@@ -121,4 +121,28 @@ def coba(_: Workload) -> Network:
     return groups, [neurons, *projections]
 
 
-NETWORKS: dict[str, Callable[[Workload], Network]] = {"balanced": balanced, "tracker": tracker, "coba": coba}
+def learning(_: Workload) -> Network:
+    """Leaky neurons whose synapses follow the chip's learning rule on each spike. A weight is `w` steps of 0.0001."""
+    b2.defaultclock.dt = 0.1 * ms
+    # Both synaptic currents have one time constant, so they can share a variable.
+    equations = """
+        dv/dt = (drive - v) / (20 * ms) + I / (5 * ms) : 1 (unless refractory)
+        dI/dt = -I / (5 * ms) : 1
+        drive : 1 (constant)
+    """
+    cells = b2.NeuronGroup(4000, equations, threshold="v >= 1", reset="v = 0", refractory=2 * ms, method="euler")
+    cells.v, cells.drive = "rand()", "1.1 + 0.4 * rand()"
+    rule = """
+        I_post += 0.0001 * w
+        u = v_post - 0.5 + 0.01 * w
+        w = clip(w + int(u < -0.005) - int(u > 0.005), -63, 63)
+    """
+    recurrent = b2.Synapses(cells, cells, "w : 1", on_pre=rule)
+    recurrent.connect(p=0.1)
+    recurrent.w = "floor(41 * rand()) - 20"
+    return {"cells": cells}, [cells, recurrent]
+
+
+NETWORKS: dict[str, Callable[[Workload], Network]] = {
+    network.__name__: network for network in (balanced, tracker, coba, learning)
+}
