@@ -82,6 +82,14 @@ impl Chip {
         self.emulator().set_learning(projection, enabled).map_err(exception)
     }
 
+    fn set_pulse(&mut self, projection: &str, width_s: f64) -> PyResult<()> {
+        self.emulator().set_pulse(projection, width_s).map_err(exception)
+    }
+
+    fn pulse(&mut self, projection: &str) -> PyResult<f64> {
+        self.emulator().pulse(projection).map_err(exception)
+    }
+
     fn inject(&mut self, population: &str, spikes: Vec<(u32, u64)>) -> PyResult<()> {
         self.emulator().inject(population, &spikes).map_err(exception)
     }

@@ -102,6 +102,18 @@ def test_a_weight_stands_still_while_learning_is_off() -> None:
     assert chip.synapses("learned")["code"].tolist() != [8]
 
 
+def test_a_wider_pulse_delivers_more_charge() -> None:
+    def charge(width_s: float) -> float:
+        chip = spikewright.Chip(RELAY, set={"projections.feed.pulse": "10 us", "projections.feed.weight": 0.125})
+        chip.set_pulse("feed", width_s)
+        assert chip.pulse("feed") == pytest.approx(width_s)
+        chip.inject("inputs", [0])
+        chip.step(20)
+        return float(chip.read("cells", "potential")[0])
+
+    assert [charge(10e-6), charge(40e-6)] == pytest.approx([0.125, 0.5], rel=1e-3)
+
+
 @pytest.mark.parametrize(
     ("action", "cause"),
     [
@@ -117,6 +129,7 @@ def test_a_weight_stands_still_while_learning_is_off() -> None:
         (lambda chip: chip.inject("cells", [0]), "cannot be injected"),
         (lambda chip: chip.inject("inputs", [0, 1], time_s=[0.0002, 0]), "has passed"),
         (lambda chip: chip.set_learning("feed", True), "is fixed"),
+        (lambda chip: chip.set_pulse("feed", -1), "allowed"),
         (lambda chip: chip.weights("food"), "no projection"),
         (lambda chip: chip.step(-1), "`ticks` is -1"),
     ],

@@ -1,9 +1,9 @@
 //! The commands that a bench obeys, and a run's input as such commands.
 
-use spikewright_chip::camera::CameraRegisters;
-use spikewright_chip::{Cycle, Image, InputEvent, Polarity, Register, TickInput, Write};
+use spikewright_chip::camera::{CameraRegisters};
+use spikewright_chip::{Cycle, Image, InputEvent, Polarity, Register, TickInput, Write, dac};
 
-use crate::parameters::Parameters;
+use crate::parameters::{Parameters};
 use crate::{Error, Result, map};
 
 #[derive(Clone, Copy)]
@@ -68,7 +68,7 @@ impl<'a> Stimulus<'a> {
         if let Some(pixel) = pixels.first() {
             return Err(Error::PixelEvents { cycle: pixel.cycle });
         }
-        writes.iter().try_for_each(|write| timed_write(write, commands))?;
+        writes.iter().try_for_each(|write| timed_write(self.image, write, commands))?;
         let frames: Vec<_> = input.frames().collect();
         let (mut frames, mut events) = (&frames[..], &events[..]);
         let (tick, end) = (self.cycle, self.image.tick_after(self.cycle));
@@ -128,7 +128,7 @@ impl<'a> Stimulus<'a> {
     }
 }
 
-fn timed_write(write: &Write, commands: &mut Vec<Command>) -> Result<()> {
+fn timed_write(image: &Image, write: &Write, commands: &mut Vec<Command>) -> Result<()> {
     match *write {
         Write::Neurons { core, first, count, register, value } => {
             let register = match register {
@@ -148,11 +148,10 @@ fn timed_write(write: &Write, commands: &mut Vec<Command>) -> Result<()> {
         Write::Learning { core, bank, enabled } => {
             commands.push(Command::write(core.0, map::LEARNING, bank.into(), enabled.into()));
         }
-        Write::PulseWidth { core, bank, .. } => {
-            return Err(Error::OptionalMode {
-                mode: "writes to a pulse's width",
-                user: format!("bank {bank} of core {}", core.0),
-            });
+        Write::PulseWidth { core, bank, cycles } => {
+            // The register takes any width, so the host keeps it within the range that the datasheet gives.
+            let widest = dac::widest_pulse(&image.cores[core.index()].banks[usize::from(bank)]);
+            commands.push(Command::write(core.0, map::PULSE_CYCLES, bank.into(), cycles.clamp(1, widest)));
         }
         Write::DacLevel { core, bank, .. } => {
             return Err(Error::OptionalMode {

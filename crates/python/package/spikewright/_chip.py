@@ -62,6 +62,14 @@ class Chip:
         """Switches a plastic projection's learning on or off, just before the next tick."""
         self._native.set_learning(projection, enabled)
 
+    def set_pulse(self, projection: str, width_s: float) -> None:
+        """Sets a projection's pulse width, just before the next tick. Its current stays, so its charge follows."""
+        self._native.set_pulse(projection, width_s)
+
+    def pulse(self, projection: str) -> float:
+        """A projection's pulse width in seconds, as last set and rounded."""
+        return self._native.pulse(projection)
+
     def inject(self, population: str, neurons: ArrayLike, time_s: ArrayLike | None = None) -> None:
         """Sends spikes of a `spikes` or `poisson` input into the port: now, or at later times of the chip."""
         cycles = np.asarray(self._native.now()[1])

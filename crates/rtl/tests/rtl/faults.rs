@@ -1,7 +1,9 @@
 //! Wrong RTL is caught, and the report says where.
 
-use std::fs;
+use std::{fs};
 
+use spikewright_cases::{Case};
+use spikewright_chip::{CoreId, Write};
 use spikewright_rtl::{Difference, Model, Optimise, Options, Sources, cosim};
 
 use crate::chips::{TINY, case, changes, options};
@@ -82,4 +84,29 @@ fn rtl_that_does_not_parse_or_stops_early_is_an_error_and_no_pass() {
     assert!(failure("no such thing; endmodule").contains("rtl/timer.sv:"));
     let stopped = failure("always @(posedge clk) if (run) begin $display(\"enough\"); $finish; end endmodule");
     assert!(stopped.contains("enough") && stopped.contains("$finish"), "{stopped}");
+}
+
+/// Each period writes the next width to the next bank. Some are out of range, and many meet a pulse that is high.
+fn with_written_widths(seed: u64) -> Case {
+    let mut case = case(seed, TINY, 2_000);
+    let period = case.image.tick_cycles;
+    let widths = [3, 7 * period + 1, 1, 0, period, u32::MAX, 2 * period].into_iter().cycle();
+    let cores = (0..).map(CoreId).zip(&case.image.cores);
+    let banks: Vec<_> = cores.flat_map(|(id, core)| (0..core.banks.len() as u8).map(move |bank| (id, bank))).collect();
+    for ((input, &(core, bank)), cycles) in case.inputs.iter_mut().zip(banks.iter().cycle()).zip(widths) {
+        input.writes.push(Write::PulseWidth { core, bank, cycles });
+    }
+    case
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn written_pulse_widths_agree_and_a_width_that_cuts_a_high_pulse_short_is_caught() {
+    let differs = |options: &Options| {
+        let mut cases = (0..16).map(with_written_widths);
+        cases.find_map(|case| cosim(&case.image, &case.inputs, options).unwrap().difference)
+    };
+    assert_eq!(differs(&options(Optimise::None)).map(|difference| difference.to_string()), None);
+    let cut_short = "r = triggered || left[row] > pulse_cycles[bank] ? pulse_cycles[bank]";
+    assert!(differs(&edited("synapse_array.sv", "r = triggered ? pulse_cycles[bank]", cut_short)).is_some());
 }
