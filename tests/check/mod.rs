@@ -3,8 +3,12 @@
 mod analog;
 mod chips;
 mod expectations;
+mod faults;
+mod headroom;
 mod margins;
+mod mutants;
 mod outputs;
+mod patterns;
 mod rules;
 mod shipped;
 
@@ -26,10 +30,16 @@ b = { size = 4, threshold = 1 }
 ab = { from = "a", to = "b", pattern = "one-to-one", weight = 0.5 }
 "#;
 
+/// The neurons of `a` are all alike, so it makes no difference which of them reaches which of `b`.
+const SCRAMBLED: &str =
+    r#"waive=[{ rule = "mutant", only = "ab", fault = "scrambled", reason = "All of `a` are alike." }]"#;
+
 /// A desk with [`CHAIN`] as `chain.toml`.
 fn desk() -> Desk {
     let desk = Desk::new();
-    desk.write("chain.toml", CHAIN);
+    // Code 32 of these DACs gives a step less than code 31, or as much.
+    let dac = |middle| (0..64).map(|code| format!("{}\n", if code == 32 { middle } else { code })).collect::<String>();
+    desk.write("chain.toml", CHAIN).write("falling.csv", dac(30)).write("level.csv", dac(31));
     desk
 }
 

@@ -1,6 +1,6 @@
 //! Each rule has a firmware that trips it, one just inside, and an entry in the manual.
 
-use super::{check, rules_with, said};
+use super::{SCRAMBLED, check, rules_with, said};
 use crate::program::shipped;
 
 /// One event from the port, which is served four cycles after its time.
@@ -23,6 +23,8 @@ const RECURRENT: &[&str] = &[
     "populations.a.refractory=100us",
     "populations.a.barrier=-0.5",
 ];
+/// Each of `a` excites itself, too little to matter.
+const LOOP: &[&str] = &[r#"projections.aa={ from = "a", to = "a", pattern = "one-to-one", weight = 0.0001 }"#];
 /// w_EI / w_II is 1, and w_EE / w_IE is 0.5.
 const PAIR: &[&str] = &[
     r#"projections.aa={ from = "a", to = "a", pattern = "one-to-one", weight = 0.25 }"#,
@@ -53,29 +55,47 @@ const CASES: &[Case] = &[
     ]], "projections.ab.weight=0.503", "projections.ab.weight=0.502"),
     ("short-tau", "error", &[], "populations.b.excitatory.tau=199us", "populations.b.excitatory.tau=200us"),
     ("unreached", "error", &[&["projections.ab.enabled=false"]], "populations.b.initial=0.99", "populations.b.initial=1"),
+    ("empty-projection", "error", &[&["projections.ab.step=0.5"]], "projections.ab.weight=0", "projections.ab.weight=0.5"),
+    ("unused-input", "warning", &[EVENT], "projections.in.enabled=false", "projections.in.enabled=true"),
+    ("unexercised", "warning", &[&[r#"writes=[{ population = "b", threshold = 2 }]"#]], "writes.0.at=20ms", "writes.0.at=19.9ms"),
+    ("negative-current", "warning", &[&[r#"populations.c={ size = 1, threshold = "1 nA" }"#]], "populations.c.reset=-1pA", "populations.c.reset=0pA"),
     ("balance-condition", "error", &[PAIR], "populations.b.bias=1.06/ms", "populations.b.bias=1.04/ms"),
     ("dac-pulse", "error", &[&["chip.limits.dac_pulse=1us"]], "projections.ab.pulse=990ns", "projections.ab.pulse=1us"),
     // 1 pC a spike, of which 10% may be lost.
     ("dac-loss", "error", &[&["populations.b.coupling=2pC", "projections.ab.pulse=10us"]], "chip.dac.dead_zone.lost=101fC", "chip.dac.dead_zone.lost=99fC"),
+    ("dac-monotonic", "error", &[PLASTIC], "chip.dac.transfer=falling.csv", "chip.dac.transfer=level.csv"),
     ("comparator-pulse", "error", &[PLASTIC], "projections.ab.pulse=790ns", "projections.ab.pulse=800ns"),
     ("learning-undamped", "error", &[PLASTIC], "projections.ab.plastic.feedback=0.031", "projections.ab.plastic.feedback=0.03125"),
     ("learning-unstable", "error", &[RECURRENT], "populations.a.refractory=0us", "populations.a.refractory=100us"),
-    ("late", "error", &[EVENT], "populations.in.times.0=99.96us", "populations.in.times.0=99.95us"),
+    // The event takes four cycles, and a tick has three or four.
+    ("late", "error", &[EVENT, &["projections.ab.enabled=false"]], "chip.clock=30kHz", "chip.clock=40kHz"),
     ("dropped", "error", &[BURST], "chip.port.fifo_depth=3", "chip.port.fifo_depth=4"),
     // Both sources turn on in the first period, whose two cycles put them together.
     ("binary-error", "error", &[&[
         "chip.clock=20kHz", r#"populations.in={ input = "binary", size = 2, update = "1 us", activity = 1 }"#, EVENT[1],
     ]], "chip.port.fifo_depth=1", "chip.port.fifo_depth=2"),
-    ("slack", "warning", &[EVENT], "populations.in.times.0=89.97us", "populations.in.times.0=89.96us"),
+    // The last of four packets takes ten cycles, and a tick has eleven or twelve.
+    ("slack", "warning", &[], "chip.clock=110kHz", "chip.clock=120kHz"),
     ("fifo-level", "warning", &[BURST], "chip.port.fifo_depth=4", "chip.port.fifo_depth=5"),
-    ("pulse-overrun", "warning", &[EVENT, &["populations.in.times.0=90us"]], "projections.in.pulse=9.97us", "projections.in.pulse=9.96us"),
-    ("stretched", "warning", &[], "projections.ab.pulse=1000.01us", "projections.ab.pulse=1000us"),
+    ("pulse-overrun", "warning", &[], "projections.ab.pulse=99.91us", "projections.ab.pulse=99.9us"),
+    // One of four spikes comes within the pulse of the one before, or just after it.
+    ("stretched", "error", &[EVENT, &["projections.in.pulse=10us"]],
+        r#"populations.in.times=["0 ms", "5 us", "1 ms", "2 ms"]"#, r#"populations.in.times=["0 ms", "10 us", "1 ms", "2 ms"]"#),
     ("saturation", "error", &[&["populations.c={ size = 1, threshold = 1, full_scale = 2 }"]], "populations.c.bias=-101/s", "populations.c.bias=-99/s"),
     // Two ticks need 800 LSB, and the weight is 795 or 807.
     ("dpi-resolution", "warning", &[&["populations.b.excitatory.tau=200us"]], "populations.b.full_scale=1.35e6", "populations.b.full_scale=1.33e6"),
     // 19 spikes arrive in time to act.
     ("silent", "error", &[], "projections.ab.weight=0.052", "projections.ab.weight=0.053"),
-    ("runaway", "error", &[&["populations.a.reset_mode=subtract"]], "populations.a.bias=5.3/ms", "populations.a.bias=4.9/ms"),
+    // 20 spikes make a population lively, and `b` fires four on every other of `a`'s volleys.
+    ("dies", "warning", &[&[r#"writes=[{ population = "b", threshold = 100 }]"#]], "writes.0.at=11ms", "writes.0.at=9ms"),
+    // One of 19 or 20 neurons has no bias.
+    ("dead-neurons", "warning", &[&[
+        r#"populations.c={ threshold = 1, bias = "1.05 /ms" }"#, r#"writes=[{ at = "0 s", population = "c", neurons = [0, 0], bias = "0 /s" }]"#,
+    ]], "populations.c.size=19", "populations.c.size=20"),
+    ("runaway", "error", &[LOOP, &["populations.a.reset_mode=subtract"]], "populations.a.bias=5.3/ms", "populations.a.bias=4.9/ms"),
+    // Each spike gives its own neuron a whole threshold, or a little less.
+    ("self-sustained", "error", &[LOOP], "projections.aa.weight=1", "projections.aa.weight=0.99"),
+    ("never-learns", "error", &[PLASTIC], "projections.ab.plastic.stop_band=50", "projections.ab.plastic.stop_band=0.25"),
     ("weight-rail", "error", &[PLASTIC, &["projections.ab.plastic.stop_band=50"]], "projections.ab.code=63", "projections.ab.code=62"),
     // The published rule on a non-leaky neuron, and the feedback and stop band that make it settle.
     ("weight-swing", "error", &[PLASTIC, &[
@@ -85,6 +105,10 @@ const CASES: &[Case] = &[
     ("expectation", "error", &[&[r#"expect=[{ measure = "rate", population = "a" }]"#]], "expect.0.min=1001Hz", "expect.0.min=1000Hz"),
     ("unused-waiver", "warning", &[&[r#"waive=[{ rule = "silent", reason = "It listens." }]"#]], "projections.ab.weight=0.053", "projections.ab.weight=0.052"),
     ("yield", "error", &[&["--chips 10", r#"expect=[{ measure = "rate", population = "a", min = "1 kHz" }]"#]], "min_yield=0.71", "min_yield=0.7"),
+    // Ten passes show a yield of 0.025^(1/10) = 0.6915.
+    ("yield-unproven", "warning", &[&["--chips 10"]], "min_yield=0.7", "min_yield=0.69"),
+    // With its weight doubled, `b` fires at 950 Hz.
+    ("mutant", "error", &[&["--mutants", r#"expect=[{ measure = "rate", population = "b" }]"#, SCRAMBLED]], "expect.0.max=950Hz", "expect.0.max=949Hz"),
 ];
 
 #[test]
@@ -160,10 +184,20 @@ fn slack_counts_from_the_tick_and_not_from_a_port_events_birth() {
 }
 
 #[test]
-fn a_packet_that_the_runs_end_cuts_off_is_late() {
-    let result = check(&[EVENT, &["populations.in.times.0=19.99999ms"]].concat());
-    assert_eq!(result["run"]["packets"]["late"], 0);
-    assert!(said(&result, "late", "message").contains("still on their way"));
+fn an_input_just_before_a_tick_counts_as_late_and_breaks_no_rule() {
+    let result = check(&[EVENT, &["populations.in.times.0=99.99us"]].concat());
+    assert_eq!((&result["run"]["packets"]["late"], &result["findings"]), (&1.into(), &serde_json::json!([])));
+    assert_eq!(result["fabric"]["latency_slack_cycles"], 10_000 - 10);
+}
+
+#[test]
+fn a_packet_that_the_runs_end_cuts_off_is_late_only_if_it_has_taken_a_whole_tick() {
+    let fresh = check(&[EVENT, &["populations.in.times.0=19.99999ms"]].concat());
+    assert_eq!(fresh["rules"]["late"], "passed");
+    // The only volley comes on the last tick, which has five cycles.
+    let stale = check(&["duration=1ms", "chip.clock=50kHz"]);
+    assert_eq!(stale["run"]["packets"]["late"], 0);
+    assert!(said(&stale, "late", "message").contains("still on their way"));
 }
 
 #[test]

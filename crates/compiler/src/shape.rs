@@ -67,6 +67,11 @@ impl Kind {
         !matches!(self, Self::Neurons(_))
     }
 
+    /// Whether its members are neurons that integrate and fire.
+    pub fn is_spiking(self) -> bool {
+        !self.is_input() && !self.is_binary()
+    }
+
     /// Whether its events are changes of state, on or off.
     pub fn is_binary(self) -> bool {
         matches!(self, Self::Neurons(Mode::Binary) | Self::BinaryInput)

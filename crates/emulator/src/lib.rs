@@ -21,6 +21,7 @@ mod result;
 mod rtl_error;
 mod run;
 mod setup;
+pub mod stretching;
 mod summary;
 mod totals;
 pub mod warnings;

@@ -116,6 +116,17 @@ impl Setup {
         }
     }
 
+    /// The stimuli of `program`, with `recording` or else its own scene before the camera.
+    fn feed_of(&self, program: &Program, recording: Option<Recording>) -> Result<Feed> {
+        let recording = match program.camera.as_ref().and_then(|camera| camera.default_input.as_ref()) {
+            Some(DefaultInput::Scene(scene)) if recording.is_none() => {
+                Some(Recording::of_model(CameraModel::new(scene)?))
+            }
+            _ => recording,
+        };
+        Feed::new(program, recording, self.loops)
+    }
+
     /// The recording on the disk: the one that was given, or else the firmware's own.
     fn recording_path<'a>(&'a self, firmware: &'a Firmware) -> Option<&'a PathBuf> {
         self.input.as_ref().or(match firmware.camera().and_then(|camera| camera.default_input.as_ref()) {
@@ -168,6 +179,9 @@ pub trait SetupInternals {
 
     /// Compiles a firmware that has been loaded, and opens its input.
     fn prepare_loaded(&self, firmware: &Firmware) -> Result<Prepared>;
+
+    /// Opens the input of a compiled firmware once more, from its start.
+    fn open_feed(&self, firmware: &Firmware, program: &Program) -> Result<Feed>;
 }
 
 impl SetupInternals for Setup {
@@ -206,6 +220,10 @@ impl SetupInternals for Setup {
         files.into_paths().into_iter().chain(self.input.iter().flat_map(|path| recording_files(path))).collect()
     }
 
+    fn open_feed(&self, firmware: &Firmware, program: &Program) -> Result<Feed> {
+        self.feed_of(program, self.open_recording(firmware)?)
+    }
+
     fn prepare_loaded(&self, firmware: &Firmware) -> Result<Prepared> {
         let recording = self.open_recording(firmware)?;
         let is_timed =
@@ -221,13 +239,7 @@ impl SetupInternals for Setup {
             sensor: recording.as_ref().map(Recording::size),
         };
         let program = Arc::new(compile(firmware, &options)?);
-        let recording = match program.camera.as_ref().and_then(|camera| camera.default_input.as_ref()) {
-            Some(DefaultInput::Scene(scene)) if recording.is_none() => {
-                Some(Recording::of_model(CameraModel::new(scene)?))
-            }
-            _ => recording,
-        };
-        let feed = Feed::new(&program, recording, self.loops)?;
+        let feed = self.feed_of(&program, recording)?;
         Ok(Prepared { program, feed, inputs: self.inputs(firmware) })
     }
 }

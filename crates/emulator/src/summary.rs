@@ -12,6 +12,7 @@ use crate::input::write_assumptions;
 use crate::packets::Packets;
 use crate::probes::columns as probe_columns;
 use crate::result::{Activity, Run, RunInternals};
+use crate::stretching;
 
 /// The object of a run's `summary.json`, without its warnings and its version.
 pub fn summary_json(run: &Run) -> Value {
@@ -24,6 +25,7 @@ pub fn summary_json(run: &Run) -> Value {
     let probes = program.probes.iter().map(|probe| (probe.name.clone(), json!({"columns": probe_columns(probe)})));
     let plastic = program.projections.iter().filter(|projection| projection.plastic);
     let learned = plastic.map(|it| (it.name.clone(), json!({"step": it.step, "unit": it.dimension.unit()})));
+    let names = || program.projections.iter().map(|projection| projection.name.clone());
     let Packets { sent, delivered, in_flight, late, dropped } = run.packets;
     json!({
         "firmware": run.name,
@@ -51,6 +53,11 @@ pub fn summary_json(run: &Run) -> Value {
             "dpi": counters.total(|core| core.saturations.dpi),
         },
         "weight_updates": counters.total(|core| core.synapses.weight_updates),
+        "stretched": {
+            "pulses": counters.total(|core| core.synapses.stretched),
+            "shares": names().zip(stretching::shares(run).into_iter().map(Value::from)).collect::<Map<_, _>>(),
+        },
+        "zeroed_weights": names().zip(program.projections.iter().map(|it| it.zeroed.into())).collect::<Map<_, _>>(),
         "energy": Energy::of(run).json(),
         "probes": probes.collect::<Map<_, _>>(),
         "learned": learned.collect::<Map<_, _>>(),
@@ -102,6 +109,10 @@ impl fmt::Display for Run {
             grouped(worst)
         )?;
         writeln!(out, "  Synapses  {} events", grouped(self.synaptic_events))?;
+        if self.program.projections.iter().any(|projection| projection.plastic) {
+            let updates = self.state.counters.total(|core| core.synapses.weight_updates);
+            writeln!(out, "  Learning  {} weight updates", grouped(updates))?;
+        }
         if self.resumed_at_tick > 0 {
             writeln!(out, "  Resumed   at tick {}", grouped(self.resumed_at_tick))?;
         }

@@ -16,7 +16,11 @@ pub fn of_firmware(program: &Program) -> impl Iterator<Item = String> {
     let clipped = program.projections.iter().filter(|it| it.clipped > 0).map(|it| {
         format!("{}: {} weights of `{}` were clipped to 63 steps", it.origin.location(), grouped(it.clipped), it.name)
     });
-    rounded.chain(clipped)
+    let zeroed = program.projections.iter().filter(|it| it.zeroed > 0 && !it.plastic).map(|it| {
+        let [zeroed, all] = [it.zeroed, it.synapses].map(grouped);
+        format!("{}: {zeroed} of the {all} weights of `{}` were rounded to zero", it.origin.location(), it.name)
+    });
+    rounded.chain(clipped).chain(zeroed)
 }
 
 /// What the counters say went wrong in a run.

@@ -1,9 +1,9 @@
 //! The commands that a bench obeys, and a run's input as such commands.
 
-use spikewright_chip::camera::{CameraRegisters};
+use spikewright_chip::camera::CameraRegisters;
 use spikewright_chip::{Cycle, Image, InputEvent, Polarity, Register, TickInput, Write, dac};
 
-use crate::parameters::{Parameters};
+use crate::parameters::Parameters;
 use crate::{Error, Result, map};
 
 #[derive(Clone, Copy)]

@@ -12,7 +12,8 @@ use crate::chips::Yield;
 use crate::finding::{Finding, Leave, printable, waive};
 use crate::judge::Judge;
 use crate::margins::Margins;
-use crate::rules::Rule;
+use crate::mutants::{self, Fate};
+use crate::rules::{Rule, Stage};
 use crate::running::Trial;
 use crate::suggest;
 use crate::verdict::Check;
@@ -26,8 +27,10 @@ const MAX_CHIPS: u32 = 100_000;
 pub struct CheckOptions<'a> {
     /// Also runs this many mismatched chips, with the chip seeds from 1 up.
     pub chips: u32,
-    /// Also finds the slowest clock and the shallowest FIFOs that pass.
+    /// Also finds the slowest clock and the shallowest FIFOs that pass, and the fabric's headroom.
     pub margins: bool,
+    /// Also breaks the firmware in each standard way. A mutant that still passes fails the check.
+    pub mutants: bool,
     /// The folder for `summary.json`, `report.html` and `junit.xml`.
     pub out: Option<PathBuf>,
     /// A file for the JUnit XML.
@@ -40,7 +43,7 @@ pub struct CheckOptions<'a> {
 
 /// Checks a firmware against every rule. What does not fit the chip is a finding; a malformed file is an error.
 pub fn check(setup: &Setup, options: CheckOptions<'_>) -> Result<Check> {
-    let CheckOptions { chips, margins, out, junit, force, on_progress } = options;
+    let CheckOptions { chips, margins, mutants, out, junit, force, on_progress } = options;
     if chips > MAX_CHIPS {
         return Err(Error::usage(format_args!("{chips} chips are too many\n  try: --chips {MAX_CHIPS} or fewer")));
     }
@@ -53,8 +56,8 @@ pub fn check(setup: &Setup, options: CheckOptions<'_>) -> Result<Check> {
     let folder = Guard::new(judge.inputs.clone(), force).folder(out.as_deref(), &names).files(&junit).claim()?;
 
     let mut check = match on_progress {
-        Some(listener) => Check::new(setup, judge, margins, listener),
-        None => Check::new(setup, judge, margins, &mut |_| ControlFlow::Continue(())),
+        Some(listener) => judge_all(setup, judge, Extras { margins, mutants }, listener),
+        None => judge_all(setup, judge, Extras { margins, mutants }, &mut |_| ControlFlow::Continue(())),
     }?;
     check.out = out;
     junit.iter().try_for_each(|path| write(path, check.junit_xml()))?;
@@ -73,7 +76,7 @@ pub fn appraise(setup: &Setup, listener: Listener<'_>) -> Result<(Vec<Finding>, 
     let judge = Judge::new(setup, 0)?;
     let (mut findings, trial) = judge.examine(setup, listener)?;
     if trial.is_some() {
-        waive(&mut findings, &judge.waivers);
+        waive(&mut findings, &judge.terms.waivers);
     }
     findings.retain(Finding::is_error);
     let measured = trial.map(|Trial { run, readings, .. }| {
@@ -82,42 +85,58 @@ pub fn appraise(setup: &Setup, listener: Listener<'_>) -> Result<(Vec<Finding>, 
     Ok((findings, measured))
 }
 
-impl Check {
-    fn new(setup: &Setup, judge: Judge, wants_margins: bool, listener: Listener<'_>) -> Result<Self> {
-        let (mut findings, trial) = judge.examine(setup, listener)?;
-        let mut warnings = trial.iter().flat_map(|trial| trial.warnings.clone()).collect::<Vec<_>>();
-        let (mut chips, mut margins, mut suggestion) = (None, None, None);
-        if let Some(trial) = &trial {
-            if judge.chips > 0 {
-                let measured = Yield::measure(setup, &judge.terms, &judge.waivers, judge.chips, listener)?;
-                findings.extend(measured.finding(&judge.terms));
-                if trial.readings.is_empty() {
-                    warnings.push("with no [[expect]], the yield says nothing of what the network computes".to_owned());
-                }
-                chips = Some(measured);
+/// What is asked for beyond the one chip and the mismatched ones.
+#[derive(Clone, Copy)]
+struct Extras {
+    margins: bool,
+    mutants: bool,
+}
+
+fn judge_all(setup: &Setup, judge: Judge, extras: Extras, listener: Listener<'_>) -> Result<Check> {
+    let (mut findings, trial) = judge.examine(setup, listener)?;
+    let mut warnings = trial.iter().flat_map(|trial| trial.warnings.clone()).collect::<Vec<_>>();
+    let (mut chips, mut margins, mut mutants, mut suggestion) = (None, None, None, None);
+    if let Some(trial) = &trial {
+        if judge.chips > 0 {
+            let measured = Yield::measure(setup, &judge.terms, judge.chips, listener)?;
+            findings.extend(measured.findings(&judge.terms));
+            if trial.readings.is_empty() {
+                warnings.push("with no [[expect]], the yield says nothing of what the network computes".to_owned());
             }
-            findings.extend(unused(&judge.waivers, &findings, chips.as_ref()));
-            waive(&mut findings, &judge.waivers);
-            suggestion = suggest::for_congestion(setup, &judge, (&mut findings, &trial.run), listener)?;
+            chips = Some(measured);
         }
-        let passed = !findings.iter().any(Finding::is_error);
-        match trial.as_ref().filter(|_| passed) {
-            Some(trial) if wants_margins => margins = Some(Margins::find(setup, &judge, &trial.run, listener)?),
-            None if wants_margins => warnings.push("a check that fails has no margins".to_owned()),
-            _ => {}
+        let is_sound = judge.terms.broken(findings.clone()).is_empty();
+        if extras.mutants && is_sound {
+            let fates = mutants::try_all(setup, &judge, trial, listener)?;
+            findings.extend(fates.iter().filter_map(Fate::finding));
+            mutants = Some(fates);
         }
-        findings.sort_by_key(|it| (it.severity, Rule::ALL.iter().position(|rule| rule.name() == it.rule)));
-        let (name, waivers) = (printable(&setup.name()), judge.waivers);
-        Ok(Self { passed, findings, name, waivers, trial, chips, margins, suggestion, out: None, warnings })
+        if extras.margins && is_sound {
+            margins = Some(Margins::find(setup, &judge, &trial.run, listener)?);
+        }
+        findings.extend(unused(&judge.terms.waivers, &findings, chips.as_ref(), mutants.is_some()));
+        waive(&mut findings, &judge.terms.waivers);
+        suggestion = suggest::for_congestion(setup, &judge, (&mut findings, &trial.run), listener)?;
     }
+    if extras.margins && margins.is_none() {
+        warnings.push("a check that fails has no margins".to_owned());
+    }
+    if extras.mutants && mutants.is_none() {
+        warnings.push("no mutant was tried, because the firmware itself fails".to_owned());
+    }
+    findings.sort_by_key(|it| (it.severity, Rule::ALL.iter().position(|rule| rule.name() == it.rule)));
+    let (passed, name, waivers) =
+        (!findings.iter().any(Finding::is_error), printable(&setup.name()), judge.terms.waivers);
+    Ok(Check { passed, findings, name, waivers, trial, chips, margins, mutants, suggestion, out: None, warnings })
 }
 
 /// A waiver that covers nothing would hide the day when it does.
-fn unused(waivers: &[Leave], findings: &[Finding], chips: Option<&Yield>) -> Vec<Finding> {
+fn unused(waivers: &[Leave], findings: &[Finding], chips: Option<&Yield>, has_mutants: bool) -> Vec<Finding> {
     let on_chips = || chips.iter().flat_map(|chips| &chips.chips).flat_map(|chip| &chip.findings);
-    let is_used = |waiver: &&Leave| match waiver.rule {
-        Rule::UnusedWaiver => true,
-        Rule::Yield if chips.is_none() => true,
+    let is_used = |waiver: &&Leave| match waiver.rule.stage() {
+        _ if waiver.rule == Rule::UnusedWaiver => true,
+        Stage::Chips if chips.is_none() => true,
+        Stage::Mutants if !has_mutants => true,
         _ => findings.iter().chain(on_chips()).any(|finding| waiver.covers(finding)),
     };
     let finding = |waiver: &Leave| {

@@ -3,12 +3,12 @@
 use spikewright_analysis::confidence::yield_interval;
 use spikewright_command::progress::asks_to_stop;
 use spikewright_command::{Error, ErrorInternals, Listener, Result, workers};
-use spikewright_compiler::SignOff;
 use spikewright_emulator::{Emulator, Setup, SetupInternals};
 
-use crate::finding::{Finding, Leave, percent, waive};
+use crate::finding::{Finding, percent, waive};
 use crate::rules::Rule;
 use crate::running;
+use crate::terms::Terms;
 
 /// The failing seeds that a message lists.
 const LISTED_SEEDS: usize = 12;
@@ -39,9 +39,9 @@ impl Chip {
         self.errors().next().is_none()
     }
 
-    fn run(setup: &Setup, terms: &SignOff, waivers: &[Leave], seed: u64, listener: Listener<'_>) -> Result<Self> {
-        let mut trial = running::trial(Emulator::new(&on_chip(setup, Some(seed)))?, terms, listener)?;
-        waive(&mut trial.findings, waivers);
+    fn run(setup: &Setup, terms: &Terms, seed: u64, listener: Listener<'_>) -> Result<Self> {
+        let mut trial = running::trial(setup, Emulator::new(&on_chip(setup, Some(seed)))?, terms, listener)?;
+        waive(&mut trial.findings, &terms.waivers);
         let values = trial.readings.iter().map(|reading| reading.value.as_ref().ok().copied()).collect();
         Ok(Self { seed, digest: trial.run.digest, findings: trial.findings, values })
     }
@@ -54,19 +54,13 @@ pub(super) struct Yield {
 
 impl Yield {
     /// Runs the chips with the seeds 1 to `count`, side by side.
-    pub fn measure(
-        setup: &Setup,
-        terms: &SignOff,
-        waivers: &[Leave],
-        count: u32,
-        mut listener: Listener<'_>,
-    ) -> Result<Self> {
+    pub fn measure(setup: &Setup, terms: &Terms, count: u32, mut listener: Listener<'_>) -> Result<Self> {
         let (threads, total, mut setup) = (setup.thread_count(), u64::from(count), setup.clone());
         setup.threads = Some(workers::share(threads, count as usize));
         let chips = workers::map(
             (1..=total).collect(),
             threads,
-            |seed, listener| Chip::run(&setup, terms, waivers, seed, listener),
+            |seed, listener| Chip::run(&setup, terms, seed, listener),
             |done, _| match asks_to_stop(Some(&mut listener), done, total) {
                 true => Err(Error::stopped(format_args!("after {done} of {total} chips"))),
                 false => Ok(()),
@@ -116,9 +110,26 @@ impl Yield {
         seeds.join(", ")
     }
 
-    pub fn finding(&self, terms: &SignOff) -> Option<Finding> {
-        let first = self.failing().next().filter(|_| self.share() < terms.min_yield)?;
-        let (cause, needed) = (first.errors().next()?, percent(terms.min_yield));
+    pub fn findings(&self, terms: &Terms) -> Vec<Finding> {
+        let stated = terms.sign_off.min_yield;
+        Vec::from_iter(self.too_low(stated.unwrap_or(1.0)).or_else(|| self.unproven(stated?)))
+    }
+
+    /// The share that passed is enough, but the lower end of its confidence interval is not.
+    fn unproven(&self, min_yield: f64) -> Option<Finding> {
+        let message = format!("{}, which doesn't show the `min_yield` of {}", self.summary(), percent(min_yield));
+        let enough = (libm::log(0.025) / libm::log(min_yield)).ceil();
+        let remedy = match min_yield < 1.0 {
+            true => format!("more chips: it takes --chips {enough} if none fails"),
+            false => "a `min_yield` below 1: no number of chips can show that all pass".to_owned(),
+        };
+        (self.interval()[0] < min_yield)
+            .then(|| Finding::new(Rule::YieldUnproven, "`min_yield`", message, remedy).warning())
+    }
+
+    fn too_low(&self, min_yield: f64) -> Option<Finding> {
+        let first = self.failing().next().filter(|_| self.share() < min_yield)?;
+        let (cause, needed) = (first.errors().next()?, percent(min_yield));
         let message =
             format!("{}; {needed} must. Chip {} breaks {}: {}", self.summary(), first.seed, cause.rule, cause.message);
         let remedy = format!(

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use spikewright_command::Result;
 use spikewright_compiler::document::Origin;
-use spikewright_compiler::{Diagnostic, Problem, Waiver};
+use spikewright_compiler::{Diagnostic, Fault, Problem, Waiver};
 
 use crate::rules::{Rule, Stage};
 
@@ -49,6 +49,8 @@ pub struct Finding {
     pub waiver: Option<String>,
     /// The population or projection that it is about, by which a waiver can pick it out.
     subject: Option<String>,
+    /// For a mutant, how that part was broken.
+    fault: Option<Fault>,
 }
 
 impl Finding {
@@ -62,6 +64,7 @@ impl Finding {
             remedy: printable(remedy.as_ref()),
             waiver: None,
             subject: None,
+            fault: None,
         }
     }
 
@@ -79,6 +82,10 @@ impl Finding {
         Self { subject: subject.map(str::to_owned), ..self }
     }
 
+    pub(super) fn with_fault(self, fault: Fault) -> Self {
+        Self { fault: Some(fault), ..self }
+    }
+
     pub(super) fn warning(self) -> Self {
         self.error_if(false)
     }
@@ -94,7 +101,7 @@ impl Finding {
 
     /// Whether it is an error of late or dropped events.
     pub(super) fn is_congestion(&self) -> bool {
-        self.is_error() && [Rule::Late, Rule::Dropped].map(Rule::name).contains(&self.rule)
+        self.is_error() && Rule::is_congestion(self.rule)
     }
 
     /// The finding that a refusal by the compiler stands for, unless it is about malformed input.
@@ -115,6 +122,7 @@ impl Finding {
 pub(super) struct Leave {
     pub rule: Rule,
     pub only: Option<String>,
+    pub fault: Option<Fault>,
     pub reason: String,
     pub place: String,
 }
@@ -127,16 +135,19 @@ impl Leave {
             return Err(waiver.rule.error(Problem::Conflict, "a rule that can be waived", remedy).into());
         }
         let place = printable(&waiver.rule.origin().location().to_string());
-        Ok(Self { rule, only: waiver.only.clone(), reason: printable(&waiver.reason), place })
+        Ok(Self { rule, only: waiver.only.clone(), fault: waiver.fault, reason: printable(&waiver.reason), place })
     }
 
     pub fn covers(&self, finding: &Finding) -> bool {
-        self.rule.name() == finding.rule && (self.only.is_none() || self.only == finding.subject)
+        self.rule.name() == finding.rule
+            && (self.only.is_none() || self.only == finding.subject)
+            && (self.fault.is_none() || self.fault == finding.fault)
     }
 
     /// The rule, with what it is limited to.
     pub fn scope(&self) -> String {
-        self.only.as_ref().map_or(self.rule.name().to_owned(), |only| format!("{} for {only}", self.rule.name()))
+        let limits: Vec<_> = self.only.as_deref().into_iter().chain(self.fault.map(Fault::name)).collect();
+        format!("{}{}{}", self.rule.name(), if limits.is_empty() { "" } else { " for " }, limits.join(" "))
     }
 }
 

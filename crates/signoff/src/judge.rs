@@ -3,19 +3,18 @@
 use std::path::PathBuf;
 
 use spikewright_command::{Error, ErrorInternals, Listener, Result};
-use spikewright_compiler::{Problem, SignOff};
+use spikewright_compiler::{Firmware, Problem, SignOff};
 use spikewright_emulator::{Emulator, EmulatorInternals, Setup, SetupInternals};
 
 use crate::chips::{Yield, on_chip};
-use crate::finding::{Finding, Leave, waive};
+use crate::finding::Finding;
 use crate::rules::Rule;
 use crate::running::{self, Trial};
 use crate::statics;
+use crate::terms::Terms;
 
-/// The terms on which a firmware, and every variation of it, is judged.
 pub(super) struct Judge {
-    pub terms: SignOff,
-    pub waivers: Vec<Leave>,
+    pub terms: Terms,
     /// The mismatched chips to run.
     pub chips: u32,
     /// The files that the firmware and its recording are read from.
@@ -35,64 +34,74 @@ pub(super) enum Verdict {
 impl Judge {
     /// Refuses malformed files, so that what the compiler refuses later is about the chip.
     pub fn new(setup: &Setup, chips: u32) -> Result<Self> {
-        let (terms, inputs) = match setup.load() {
+        let (sign_off, inputs) = match setup.load() {
             Ok(firmware) => (firmware.sign_off().clone(), setup.inputs(&firmware)),
             Err(error) if error.diagnostic().is_some_and(|it| it.problem == Problem::DoesNotFit) => {
                 (SignOff::default(), setup.inputs_until_refused())
             }
             Err(error) => return Err(error),
         };
-        Ok(Self { waivers: terms.waivers.iter().map(Leave::new).collect::<Result<_>>()?, terms, chips, inputs })
+        Ok(Self { terms: Terms::new(setup, sign_off)?, chips, inputs })
     }
 
     /// All findings on one chip, before waivers, and the run if there could be one.
     pub fn examine(&self, setup: &Setup, listener: Listener<'_>) -> Result<(Vec<Finding>, Option<Trial>)> {
-        let (emulator, mut findings) = match self.compile(setup) {
+        let (emulator, mut findings) = match setup.load().and_then(|firmware| self.compile(setup, &firmware)) {
             Ok(compiled) => compiled,
             Err(error) => return Ok((vec![refusal(setup, error)?], None)),
         };
-        let trial = running::trial(emulator, &self.terms, listener)?;
+        let trial = running::trial(setup, emulator, &self.terms, listener)?;
         findings.extend_from_slice(&trial.findings);
         Ok((findings, Some(trial)))
     }
 
-    /// What the whole check would say of `setup`. It stops at the first error.
-    pub fn verdict(&self, setup: &Setup, listener: Listener<'_>) -> Result<Verdict> {
-        let (emulator, findings) = match self.compile(setup) {
+    /// The first rules that `firmware` is found to break on one chip. It stops as soon as one is certain.
+    pub fn first_broken(
+        &self,
+        setup: &Setup,
+        firmware: &Firmware,
+        listener: Listener<'_>,
+    ) -> Result<Vec<&'static str>> {
+        let (emulator, findings) = match self.compile(setup, firmware) {
             Ok(compiled) => compiled,
+            Err(error) if error.diagnostic().is_some() => {
+                return Ok(vec![refusal(setup, error).map_or(Rule::RegisterRange.name(), |finding| finding.rule)]);
+            }
+            Err(error) => return Err(error),
+        };
+        let broken = self.terms.broken(findings);
+        if !broken.is_empty() {
+            return Ok(broken);
+        }
+        Ok(match running::trial_unless_doomed(setup, emulator, &self.terms, listener)? {
+            Ok(trial) => self.terms.broken(trial.findings),
+            Err(rule) => vec![rule.name()],
+        })
+    }
+
+    /// What the whole check would say of `setup`, with its mismatched chips.
+    pub fn verdict(&self, setup: &Setup, listener: Listener<'_>) -> Result<Verdict> {
+        let mut broken = match setup.load() {
+            Ok(firmware) => self.first_broken(setup, &firmware, listener)?,
             Err(error) if error.diagnostic().is_some() => return Ok(Verdict::Failed),
             Err(error) => return Err(error),
         };
-        if self.has_error(findings) {
-            return Ok(Verdict::Failed);
+        if broken.is_empty() && self.chips > 0 {
+            broken = self.terms.broken(Yield::measure(setup, &self.terms, self.chips, listener)?.findings(&self.terms));
         }
-        let fatal = [Rule::Late, Rule::Dropped].map(|rule| self.waivers.iter().all(|waiver| waiver.rule != rule));
-        let Some(trial) = running::trial_unless_congested(emulator, &self.terms, fatal, listener)? else {
-            return Ok(Verdict::Congested);
-        };
-        if self.has_error(trial.findings.iter().filter(|finding| finding.is_congestion()).cloned().collect()) {
-            return Ok(Verdict::Congested);
-        }
-        let fails = self.has_error(trial.findings)
-            || self.chips > 0
-                && self.has_error(Vec::from_iter(
-                    Yield::measure(setup, &self.terms, &self.waivers, self.chips, listener)?.finding(&self.terms),
-                ));
-        Ok(if fails { Verdict::Failed } else { Verdict::Passed })
+        Ok(match broken.iter().any(|&rule| Rule::is_congestion(rule)) {
+            true => Verdict::Congested,
+            false if broken.is_empty() => Verdict::Passed,
+            false => Verdict::Failed,
+        })
     }
 
-    /// The chip and its static findings. Those are about the design, so they come from the nominal chip.
-    fn compile(&self, setup: &Setup) -> Result<(Emulator, Vec<Finding>)> {
-        let nominal = setup.chip_seed.map(|_| on_chip(setup, None).prepare()).transpose()?;
-        let emulator = Emulator::new(setup)?;
-        let findings =
-            statics::findings(nominal.as_ref().map_or(emulator.program(), |nominal| &nominal.program), &self.terms);
+    /// The chip and its static findings. Those are about the design, so they come from the chip without mismatch.
+    fn compile(&self, setup: &Setup, firmware: &Firmware) -> Result<(Emulator, Vec<Finding>)> {
+        let matched = setup.chip_seed.map(|_| on_chip(setup, None).prepare_loaded(firmware)).transpose()?;
+        let emulator = Emulator::load(setup, setup.prepare_loaded(firmware)?)?;
+        let findings = statics::findings(matched.as_ref().map_or(emulator.program(), |it| &it.program), firmware);
         Ok((emulator, findings))
-    }
-
-    fn has_error(&self, mut findings: Vec<Finding>) -> bool {
-        waive(&mut findings, &self.waivers);
-        findings.iter().any(Finding::is_error)
     }
 }
 

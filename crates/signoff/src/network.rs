@@ -1,6 +1,6 @@
 //! What the rules read of a compiled network.
 
-use spikewright_chip::NeuronRegisters;
+use spikewright_chip::{NeuronRegisters, State};
 use spikewright_compiler::{Population, Program, Projection};
 
 /// Each neuron's registers at the start. An input has none.
@@ -34,3 +34,30 @@ pub(super) fn by_sign(total: f64, magnitude: f64) -> [f64; 2] {
 
 /// The DPIs' keys, in the order of their registers.
 pub(super) const SIDES: [&str; 2] = ["excitatory", "inhibitory"];
+
+/// Whether a projection has positive weights, or can learn some.
+pub(super) fn excites(projection: &Projection) -> bool {
+    projection.plastic || by_sign(projection.total, projection.magnitude)[0] > 1e-9 * projection.magnitude
+}
+
+/// Whether it has negative weights, or can learn some.
+pub(super) fn inhibits(projection: &Projection) -> bool {
+    projection.plastic || by_sign(projection.total, projection.magnitude)[1] > 1e-9 * projection.magnitude
+}
+
+/// Whether a population of spiking neurons excites itself, directly or through others.
+pub(super) fn is_on_excitatory_loop(program: &Program, population: usize) -> bool {
+    let (mut is_upstream, mut waiting) = (vec![false; program.populations.len()], vec![population]);
+    while let Some(target) = waiting.pop() {
+        let sources = onto(program, target).filter(|it| excites(it)).map(|it| it.from);
+        waiting.extend(sources.filter(|&from| !std::mem::replace(&mut is_upstream[from], true)));
+    }
+    is_upstream[population] && program.populations[population].kind.is_spiking()
+}
+
+/// Whether, in `state`, a bias, noise or a leak moves any of a population's neurons toward its threshold.
+pub(super) fn has_own_drive(program: &Program, state: &State, population: &Population) -> bool {
+    let slots = population.addresses.iter().filter_map(|&address| program.slot(address));
+    let mut neurons = slots.map(|(core, slot)| &state.cores[core.index()].registers[slot]);
+    neurons.any(|it| it.bias > it.leak || it.noise > 0 || it.leak_rate > 0 && it.leak_reversal >= it.threshold)
+}

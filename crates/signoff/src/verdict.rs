@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use crate::chips::Yield;
 use crate::finding::{Finding, Leave, Severity};
 use crate::margins::Margins;
+use crate::mutants::Fate;
 use crate::rules::{Rule, Stage};
 use crate::running::Trial;
 
@@ -21,6 +22,7 @@ pub struct Check {
     pub(crate) trial: Option<Trial>,
     pub(crate) chips: Option<Yield>,
     pub(crate) margins: Option<Margins>,
+    pub(crate) mutants: Option<Vec<Fate>>,
     /// A setting with which the failed check was run again, and passed.
     pub(crate) suggestion: Option<String>,
     pub(crate) out: Option<PathBuf>,
@@ -32,13 +34,23 @@ impl Check {
         self.findings.iter().filter(move |finding| finding.rule == rule.name())
     }
 
+    /// A mutant's `caught`, `waived` or `error`.
+    pub(crate) fn status_of(&self, fate: &Fate) -> &'static str {
+        let name = fate.mutant.name();
+        self.findings_of(Rule::Mutant).find(|it| it.place == name).map_or("caught", |it| it.severity.name())
+    }
+
     pub(crate) fn count(&self, severity: Severity) -> usize {
         self.findings.iter().filter(|finding| finding.severity == severity).count()
     }
 
     /// A rule's gravest finding's severity, or `passed`, or `skipped` if it could not be judged.
     pub(crate) fn status(&self, rule: Rule) -> &'static str {
-        let was_judged = if rule.stage() == Stage::Chips { self.chips.is_some() } else { self.trial.is_some() };
+        let was_judged = match rule.stage() {
+            Stage::Chips => self.chips.is_some(),
+            Stage::Mutants => self.mutants.is_some(),
+            Stage::Compiling | Stage::Static | Stage::Running => self.trial.is_some(),
+        };
         let gravest = self.findings_of(rule).map(|finding| finding.severity).min();
         gravest.map_or(if was_judged { "passed" } else { "skipped" }, Severity::name)
     }

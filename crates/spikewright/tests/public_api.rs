@@ -78,7 +78,7 @@ fn options() -> Vec<&'static str> {
             vcd: Option<PathBuf>, signals: Vec<String>, packets: Option<PathBuf>, from_s: f64, until_s: Option<f64>
         }
         CheckOptions: [Default] {
-            chips: u32, margins: bool, out: Option<PathBuf>, junit: Option<PathBuf>, force: bool,
+            chips: u32, margins: bool, mutants: bool, out: Option<PathBuf>, junit: Option<PathBuf>, force: bool,
             on_progress: Option<Listener>
         }
         CompileOptions: [Default] { out: Option<PathBuf>, force: bool, vectors: bool, on_progress: Option<Listener> }

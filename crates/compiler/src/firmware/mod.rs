@@ -1,6 +1,7 @@
 //! A firmware file, read into checked values. Nothing here depends on the seed.
 
 pub(crate) mod camera;
+pub(crate) mod expectation;
 pub(crate) mod neuron;
 pub(crate) mod population;
 pub(crate) mod probe;

@@ -29,6 +29,8 @@ pub(crate) struct ProjectionSpec {
     pub pattern: Pattern,
     /// Whether a neuron is kept from connecting to itself.
     pub skips_self: bool,
+    /// Empty, or in a mutant for each source the one whose synapses it gets.
+    pub stand_ins: Vec<u32>,
     /// The weight of one contact. An explicit pattern has its own.
     pub weight: Distribution,
     pub weight_unit: WeightUnit,
@@ -116,6 +118,7 @@ impl ProjectionSpec {
             to,
             pattern: read_pattern(pattern, table, [source, target], files)?,
             skips_self: !table.or("self_connections", true, Node::switch)? && from == to,
+            stand_ins: Vec::new(),
             weight,
             weight_unit,
             weight_origin: weight_node.origin().clone(),

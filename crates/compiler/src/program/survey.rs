@@ -1,11 +1,15 @@
 //! What the host will do in a run, known before it starts.
 
+use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use spikewright_chip::{Bank, CoreId, Register, Tick, Write};
 
-use crate::Program;
+use crate::document::Origin;
+use crate::firmware::stimulus::Course;
 use crate::stimuli::{Action, Term, Waveform};
+use crate::{Firmware, Program};
 
 impl Program {
     /// The mean bias of a population's neurons, in LSB a tick, with every step on and every sine at its middle.
@@ -35,6 +39,25 @@ impl Program {
             || drive.levels.iter().chain(&drive.noise_powers).any(|&level| level > 0.0)
             || self.stimuli.schedule.iter().any(is_rebased)
             || self.stimuli.timed_writes().any(is_written)
+    }
+
+    /// Shows `visit` each stretch of the run between timed writes, with a program whose neurons start as they are then.
+    pub fn for_each_setting(&self, mut visit: impl FnMut(Range<Tick>, &Self)) {
+        let (mut program, mut since) = (Cow::Borrowed(self), 0);
+        for (tick, action) in self.stimuli.schedule.iter().filter(|(tick, _)| *tick < self.ticks) {
+            if *tick > since {
+                visit(since..*tick, &program);
+                since = *tick;
+            }
+            match action {
+                Action::Rebase { population, members, values, is_noise } => {
+                    program.to_mut().stimuli.feeds[*population].drive.rebase(members.clone(), values, *is_noise);
+                }
+                Action::Send(writes) => writes.iter().for_each(|write| apply(write, &mut program)),
+                Action::Pulse { .. } => {}
+            }
+        }
+        visit(since..self.ticks, &program);
     }
 
     /// The last stretch of the run's ticks in which a projection learns, if there is one.
@@ -74,5 +97,26 @@ impl Program {
         (0..).map(CoreId).zip(&self.row_projections).flat_map(move |(core, owners)| {
             (0..owners.len()).filter(move |&row| owners[row] as usize == projection).map(move |row| (core, row))
         })
+    }
+}
+
+/// Puts a write to neurons into the image.
+fn apply(write: &Write, program: &mut Cow<'_, Program>) {
+    let Write::Neurons { core, first, count, register, value } = *write else { return };
+    let image = Arc::make_mut(&mut program.to_mut().image);
+    let (rails, core) = (image.geometry.rails(), &mut image.cores[core.index()]);
+    for slot in (first..first + count).map(usize::from) {
+        register.write(value, rails, &mut core.registers[slot], &mut core.neurons[slot]);
+    }
+}
+
+impl Firmware {
+    /// Each time at which a timed write or a step stimulus changes something, with where it was written.
+    pub fn scheduled_changes(&self) -> impl Iterator<Item = (f64, &Origin)> {
+        let steps = self.stimuli.iter().flat_map(|stimulus| match &stimulus.course {
+            Course::Step { at, until, .. } => [Some(at), until.as_ref()],
+            _ => [None, None],
+        });
+        self.writes.iter().map(|write| &write.at).chain(steps.flatten()).map(|time| (time.value, &time.origin))
     }
 }

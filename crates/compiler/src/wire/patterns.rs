@@ -13,7 +13,7 @@ pub(super) fn draw(
     contacts: &mut Vec<(u32, f64)>,
 ) {
     let [from, to] = [spec.from, spec.to].map(|population| firmware.populations[population].shape);
-    let mut random = seed.stream();
+    let (source, mut random) = (spec.stand_ins.get(source as usize).copied().unwrap_or(source), seed.stream());
     contacts.clear();
     match spec.pattern {
         Pattern::OneToOne => contacts.push((source, 1.0)),

@@ -14,15 +14,17 @@ use spikewright_command::disk::Guard;
 use spikewright_command::progress::{Pace, asks_to_stop};
 use spikewright_command::{Error, ErrorInternals, Result};
 
-pub use self::options::RunOptions;
 use self::recorder::Recorder;
 use self::saver::Saver;
-pub use self::tracer::TraceOptions;
 use self::tracer::Tracer;
 use crate::drive::{Watcher, drive};
 use crate::emulator::Emulator;
 use crate::result::Run;
 use crate::setup::Setup;
+use crate::stretching;
+
+pub use self::options::RunOptions;
+pub use self::tracer::TraceOptions;
 
 /// Compiles a firmware and runs it to its end. With [`RunOptions::out`] it keeps a checkpoint until then.
 pub fn run(setup: &Setup, options: RunOptions<'_>) -> Result<Run> {
@@ -75,6 +77,7 @@ fn complete(
         let mut run = Run::new(emulator, totals, run_seconds);
         (run.out, run.resumed_at_tick) = (options.out, first);
         (run.spikes, run.probes) = kept.map(|kept| (kept.spikes, kept.probes)).unwrap_or_default();
+        run.warnings.extend(stretching::warnings(&run));
         let mut written = tracer.finish()?;
         written.extend(files.map_or(Ok(Vec::new()), |files| files.finish(&run))?);
         saver.as_ref().map_or(Ok(()), |saver| saver.finish(&written))?;

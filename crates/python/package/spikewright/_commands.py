@@ -35,6 +35,7 @@ def check(
     *,
     chips: int = 0,
     margins: bool = False,
+    mutants: bool = False,
     out: AnyPath | None = None,
     force: bool = False,
     **options: Unpack[Options],
@@ -42,10 +43,11 @@ def check(
     """Judges a firmware by the sign-off rules. `summary["findings"]` says what is wrong.
 
     `chips` also runs that many mismatched chips, for the yield. `margins` also finds the slowest clock and the
-    shallowest FIFOs that pass.
+    shallowest FIFOs that pass, and the headroom. `mutants` also breaks the firmware in each standard way, and fails if
+    a mutant still passes.
     """
     job, chips = make_job(firmware, options), in_range("chips", chips, 0, 2**32 - 1)
-    return announced(Result(_native.check(job, (optional_path(out), force), chips, margins)))
+    return announced(Result(_native.check(job, (optional_path(out), force), chips, margins, mutants)))
 
 
 def compare(

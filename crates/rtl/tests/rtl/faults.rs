@@ -1,8 +1,8 @@
 //! Wrong RTL is caught, and the report says where.
 
-use std::{fs};
+use std::fs;
 
-use spikewright_cases::{Case};
+use spikewright_cases::Case;
 use spikewright_chip::{CoreId, Write};
 use spikewright_rtl::{Difference, Model, Optimise, Options, Sources, cosim};
 

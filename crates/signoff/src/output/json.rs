@@ -1,11 +1,15 @@
 //! The object that `--json` prints.
 
 use serde_json::{Map, Value, json};
-use spikewright_emulator::{RunInternals, summary_json};
+use spikewright_chip::Position;
+use spikewright_compiler::Fault;
+use spikewright_emulator::{Run, RunInternals, summary_json};
 
 use crate::chips::{Chip, Yield};
 use crate::finding::{Finding, Leave};
-use crate::margins::Margins;
+use crate::load::SIDES;
+use crate::margins::{LatencyBound, Margins};
+use crate::mutants::Fate;
 use crate::rules::Rule;
 use crate::running::{Fabric, Reading};
 use crate::verdict::Check;
@@ -14,8 +18,7 @@ impl Check {
     pub(super) fn json(&self) -> Value {
         let (run, rules) = (self.trial.as_ref().map(|trial| &trial.run), Rule::ALL.iter());
         let fabric = run.map(Fabric::of);
-        let waiver =
-            |it: &Leave| json!({"rule": it.rule.name(), "only": it.only, "reason": it.reason, "place": it.place});
+        let waiver = |it: &Leave| json!({"rule": it.rule.name(), "only": it.only, "fault": it.fault.map(Fault::name), "reason": it.reason, "place": it.place});
         json!({
             "passed": self.passed,
             "firmware": self.name,
@@ -25,10 +28,23 @@ impl Check {
             "rules": rules.map(|&rule| (rule.name().to_owned(), self.status(rule).into())).collect::<Map<_, _>>(),
             "waivers": self.waivers.iter().map(waiver).collect::<Vec<_>>(),
             "expectations": self.readings().iter().map(reading).collect::<Vec<_>>(),
-            "fabric": fabric.as_ref().map(load),
+            "fabric": fabric.as_ref().zip(run).map(|(fabric, run)| load(fabric, run)),
             "yield": self.chips.as_ref().map(|chips| across(chips, self.readings())),
             "margins": self.margins.as_ref().zip(fabric.as_ref()).map(|(margins, fabric)| limits(margins, fabric)),
+            "mutants": self.mutants.as_ref().map(|fates| fates.iter().map(|it| self.mutant(it)).collect::<Vec<_>>()),
             "run": run.map(summary_json),
+        })
+    }
+
+    fn mutant(&self, fate: &Fate) -> Value {
+        json!({
+            "name": fate.mutant.name(),
+            "caught": fate.is_caught(),
+            "part": fate.mutant.part,
+            "fault": fate.mutant.fault.name(),
+            "caught_by": fate.caught_by,
+            "waived": self.status_of(fate) == "waived",
+            "expectation": fate.expectation,
         })
     }
 }
@@ -48,17 +64,36 @@ fn reading(it: &Reading) -> Value {
         "min": min,
         "max": max,
         "passed": it.passed(),
+        "judged": it.is_judged,
     })
 }
 
-fn load(fabric: &Fabric) -> Value {
+/// The packets that each link between two routers, from a router into its core, and from the port has carried.
+fn links(run: &Run) -> Vec<Value> {
+    let (geometry, counters) = (&run.program().image.geometry, &run.state().counters);
+    let link = |from: Value, to: &str, packets: u64| json!({"from": from, "to": to, "packets": packets});
+    let mut links = Vec::new();
+    for (id, router) in geometry.core_ids().zip(&counters.routers) {
+        let Position { x, y } = geometry.position(id);
+        let exists = [y > 0, x + 1 < geometry.width, y + 1 < geometry.height, x > 0, true];
+        let sides = (0..SIDES.len()).filter(|&side| exists[side]);
+        links.extend(sides.map(|side| link(json!([x, y]), SIDES[side], router.transfers[side])));
+    }
+    let entries = counters.port.entries.iter().enumerate();
+    links.extend(entries.map(|(row, &packets)| link("port".into(), &format!("row {row}"), packets)));
+    links
+}
+
+fn load(fabric: &Fabric, run: &Run) -> Value {
     let fifos = fabric
         .fifos
         .iter()
         .map(|it| (it.name.to_owned(), json!({"high_water": it.high_water, "depth": it.depth, "place": it.place})));
     json!({
         "slack_cycles": fabric.slack_cycles,
-        "busiest": {"block": fabric.busiest.0, "load": fabric.busiest.1},
+        "latency_slack_cycles": fabric.latency_slack_cycles,
+        "busiest": {"block": fabric.busiest.0, "load": fabric.busiest.1, "population": fabric.busiest_source},
+        "links": links(run),
         "fifos": fifos.collect::<Map<_, _>>(),
     })
 }
@@ -90,5 +125,16 @@ fn limits(margins: &Margins, fabric: &Fabric) -> Value {
         "tick_cycles": margins.tick_cycles,
         "fifo_depths": depths.collect::<Map<_, _>>(),
         "fifo_depths_pass_together": margins.depths_pass_together,
+        "input_rate_factor": margins.input.map(|input| input.factor),
+        "failing_input_rate_factor": margins.input.and_then(|input| input.failing_factor),
+        "mean_load": fabric.busiest.1,
+        "peak_load": margins.peak.load,
+        "peak_block": margins.peak.block,
+        "peak_time_s": margins.peak.time_s,
+        "latency_bound": match &margins.latency_bound {
+            LatencyBound::Cycles { cycles, input_events } => json!({"cycles": cycles, "input_events": input_events}),
+            LatencyBound::Overloaded { block, load } => json!({"cycles": null, "overloaded": block, "load": load}),
+            LatencyBound::Unknown => json!({"cycles": null}),
+        },
     })
 }

@@ -8,11 +8,13 @@ mod text;
 use spikewright_analysis::measures::median;
 use spikewright_command::text::si;
 use spikewright_command::{Outcome, stamped};
+use spikewright_compiler::Program;
 use spikewright_emulator::{Energy, RunInternals};
-use spikewright_report::grouped;
+use spikewright_report::{grouped, significant};
 
-use crate::finding::Severity;
-use crate::margins::{Margins, hertz};
+use crate::finding::{Severity, percent};
+use crate::margins::{LatencyBound, Margins, hertz};
+use crate::mutants::Fate;
 use crate::running::{Fabric, Reading};
 use crate::verdict::Check;
 
@@ -51,6 +53,14 @@ impl Check {
         )
     }
 
+    fn caught_by(&self, fate: &Fate) -> String {
+        match self.status_of(fate) {
+            "caught" => fate.caught_by.join(", "),
+            "waived" => "nothing, and waived".to_owned(),
+            _ => "NOTHING".to_owned(),
+        }
+    }
+
     /// What was run.
     fn conditions(&self) -> String {
         let Some(trial) = &self.trial else { return "The firmware does not compile, so nothing was run.".to_owned() };
@@ -76,8 +86,14 @@ impl Check {
         let (period, (block, load)) = (grouped(trial.run.program().image.tick_cycles.into()), &fabric.busiest);
         let levels = fabric.fifos.each_ref().map(|fifo| format!("{} {} of {}", fifo.name, fifo.high_water, fifo.depth));
         let mut figures = vec![
-            ("Slack", format!("{} of {period} cycles in the worst tick, in {}", fabric.slack_cycles, fabric.slowest)),
-            ("Busiest", format!("{block}, at {} of all cycles", crate::finding::percent(*load))),
+            (
+                "Slack",
+                format!(
+                    "{} of {period} cycles after the slowest event, in {}",
+                    fabric.latency_slack_cycles, fabric.slowest
+                ),
+            ),
+            ("Busiest", format!("{block}, at {} of all cycles", percent(*load))),
             ("FIFOs", levels.join(", ") + " at the fullest"),
             ("Power", format!("{}, and {} in all", si(energy.watts(), "W"), si(energy.joules(), "J"))),
         ];
@@ -96,14 +112,17 @@ impl Check {
             figures
                 .extend(chips.failing().next().map(|_| ("Failing", format!("chip seeds {}", chips.failing_seeds()))));
         }
-        figures.extend(self.margins.iter().flat_map(|margins| margin_figures(margins, &fabric)));
+        figures.extend(self.mutants.iter().map(|fates| {
+            ("Mutants", format!("{} of {} caught", fates.iter().filter(|fate| fate.is_caught()).count(), fates.len()))
+        }));
+        figures.extend(self.margins.iter().flat_map(|margins| margin_figures(margins, &fabric, trial.run.program())));
         figures.extend(self.suggestion.iter().map(|setting| ("Passes with", format!("--set {setting}"))));
         figures
     }
 }
 
-fn margin_figures(margins: &Margins, fabric: &Fabric) -> [(&'static str, String); 2] {
-    let Margins { slowest_clock_hz, failing_clock_hz, tick_cycles, depths, depths_pass_together } = margins;
+fn margin_figures(margins: &Margins, fabric: &Fabric, program: &Program) -> Vec<(&'static str, String)> {
+    let Margins { slowest_clock_hz, failing_clock_hz, tick_cycles, depths, depths_pass_together, peak, .. } = margins;
     let step = si(slowest_clock_hz - failing_clock_hz, "Hz");
     let clock = format!(
         "chip.clock={}, which is {tick_cycles} cycles a tick; one cycle fewer, a step of {step}, fails",
@@ -112,5 +131,44 @@ fn margin_figures(margins: &Margins, fabric: &Fabric) -> [(&'static str, String)
     let depths: Vec<_> = fabric.fifos.iter().zip(depths).map(|(fifo, depth)| format!("{}={depth}", fifo.key)).collect();
     let together =
         if *depths_pass_together { "each alone or all together" } else { "each alone, but not all together" };
-    [("Least clock", clock), ("Least FIFOs", format!("{}: {together}", depths.join(", ")))]
+    let [peak_load, mean_load] = [peak.load, fabric.busiest.1].map(percent);
+    let mut figures = vec![
+        ("Least clock", clock),
+        ("Least FIFOs", format!("{}: {together}", depths.join(", "))),
+        (
+            "Peak load",
+            format!(
+                "{peak_load} of the tick at {}, in {}; the busiest mean is {mean_load}",
+                si(peak.time_s, "s"),
+                peak.block
+            ),
+        ),
+    ];
+    figures.extend(margins.input.map(|input| {
+        let limit = input.failing_factor.map(|factor| format!(", and at {} times they are", significant(factor, 3)));
+        let limit = limit.unwrap_or(", which is the most that was tried".to_owned());
+        (
+            "Input rate",
+            format!("no events are late or dropped at {} times the rate{limit}", significant(input.factor, 3)),
+        )
+    }));
+    figures.push(("Latency", latency_bound(&margins.latency_bound, program)));
+    figures
+}
+
+fn latency_bound(bound: &LatencyBound, program: &Program) -> String {
+    match bound {
+        LatencyBound::Cycles { cycles, input_events } => {
+            let input = input_events.map(|most| format!(", and at most {most} input events in a tick's time"));
+            let (time, input) = (si(*cycles as f64 / program.chip.clock_hz, "s"), input.unwrap_or_default());
+            format!("at most {} cycles, or {time}, with every neuron at its highest rate{input}", grouped(*cycles))
+        }
+        LatencyBound::Overloaded { block, load } => {
+            format!(
+                "no bound exists: at their highest rates the neurons ask {block} for {} of its cycles",
+                percent(*load)
+            )
+        }
+        LatencyBound::Unknown => "no bound can be shown for the neurons' highest rates and a full port".to_owned(),
+    }
 }

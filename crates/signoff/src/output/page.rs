@@ -6,6 +6,7 @@ use spikewright_report::{Axis, Cell, Figure, Page, Plot, Series, Status, Table};
 
 use crate::chips::{Chip, Yield};
 use crate::finding::{Severity, percent};
+use crate::mutants::Fate;
 use crate::rules::Rule;
 use crate::running::{Fabric, Reading};
 use crate::verdict::Check;
@@ -26,6 +27,7 @@ impl Check {
         self.add_findings(&mut page);
         self.add_expectations(&mut page);
         self.chips.iter().for_each(|chips| self.add_chips(&mut page, chips));
+        self.mutants.iter().for_each(|fates| self.add_mutants(&mut page, fates));
         if let Some(trial) = &self.trial {
             page.section("Figures").table(table(
                 ["Figure", "Value"],
@@ -44,7 +46,7 @@ impl Check {
         page.headline("Errors", self.count(Severity::Error).to_string(), others);
         if let Some(run) = self.trial.as_ref().map(|trial| &trial.run) {
             let period = format!("cycles, in a tick of {}", run.program().image.tick_cycles);
-            page.headline("Worst slack", Fabric::of(run).slack_cycles.to_string(), period);
+            page.headline("Worst slack", Fabric::of(run).latency_slack_cycles.to_string(), period);
             page.headline("Power", si(Energy::of(run).watts(), "W"), "by the chip model's costs");
         }
         if let Some(chips) = &self.chips {
@@ -81,13 +83,33 @@ impl Check {
     }
 
     fn add_expectations(&self, page: &mut Page) {
-        let rows = self
-            .readings()
-            .iter()
-            .map(|it| [it.label().into(), it.range().into(), it.measured().into(), Cell::verdict(it.passed())]);
+        let rows = self.readings().iter().map(|it| {
+            [
+                it.label().into(),
+                it.range().into(),
+                it.measured().into(),
+                if it.is_judged { Cell::verdict(it.passed()) } else { badge("not judged") },
+            ]
+        });
         if !self.readings().is_empty() {
             page.section("Expectations").table(table(["Measure", "Range", "Measured", "Result"], rows));
         }
+    }
+
+    fn add_mutants(&self, page: &mut Page, fates: &[Fate]) {
+        let rows = fates.iter().map(|fate| {
+            let result =
+                if fate.is_caught() { Cell::status(Status::Pass, "caught") } else { badge(self.status_of(fate)) };
+            [
+                fate.mutant.name().into(),
+                self.caught_by(fate).into(),
+                fate.expectation.clone().unwrap_or_default().into(),
+                result,
+            ]
+        });
+        page.section("Mutants")
+            .paragraph("The firmware, broken in each standard way. The check should fail on every one.");
+        page.table(table(["Mutant", "Caught by", "An expectation that would catch it", "Result"], rows));
     }
 
     fn add_chips(&self, page: &mut Page, chips: &Yield) {

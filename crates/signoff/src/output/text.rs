@@ -23,11 +23,19 @@ impl fmt::Display for Check {
         writeln!(out, "{}\n", printable(&self.conditions()))?;
         if !self.readings().is_empty() {
             let rows = self.readings().iter().enumerate().map(|(index, it)| {
-                let verdict = if it.passed() { "pass" } else { "FAIL" };
+                let verdict = match (it.is_judged, it.passed()) {
+                    (false, _) => "not judged",
+                    (true, true) => "pass",
+                    (true, false) => "FAIL",
+                };
                 [it.label(), it.range(), it.measured(), verdict.to_owned(), self.across_chips(index)]
             });
             let across = if self.chips.is_some() { "Median (range) over chips" } else { "" };
             columns(out, ["Expectation", "Range", "Measured", "", across], rows)?;
+            writeln!(out)?;
+        }
+        if let Some(fates) = self.mutants.as_ref().filter(|fates| !fates.is_empty()) {
+            columns(out, ["Mutant", "Caught by"], fates.iter().map(|fate| [fate.mutant.name(), self.caught_by(fate)]))?;
             writeln!(out)?;
         }
         let waivers = self.waivers.iter().map(|waiver| ("Waiver", format!("{}: {}", waiver.scope(), waiver.reason)));

@@ -1,4 +1,4 @@
-//! What the populations did: too little, too much, or with too few bits.
+//! Populations that fire too much, or whose DPIs have too few bits.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use spikewright_report::{grouped, significant};
 
 use super::sampling::sampling_ticks;
 use crate::finding::{Finding, percent};
-use crate::network::{SIDES, by_sign, onto, registers, tau_ticks};
+use crate::network::{SIDES, by_sign, is_on_excitatory_loop, onto, registers, tau_ticks};
 use crate::rules::Rule;
 
 /// A neuron races above this share of the highest rate that its refractory period and the tick allow.
@@ -66,8 +66,7 @@ impl Activity {
     pub fn findings(&self, run: &Run) -> Vec<Finding> {
         let mut findings = Vec::new();
         for (index, population) in run.program().populations.iter().enumerate() {
-            findings.extend((run.populations[index].spikes == 0).then(|| silent(population, run)));
-            findings.extend(self.runaway(population, run));
+            findings.extend(self.runaway(population, run).filter(|_| is_on_excitatory_loop(run.program(), index)));
             findings.extend((0..2).filter_map(|side| self.coarse_store(run.program(), index, side)));
         }
         findings
@@ -82,7 +81,7 @@ impl Activity {
             (count >= RACING_SPIKES && count as f64 > RACING_RATE * ticks / interval).then(|| count as f64 / ticks)
         });
         let (rates, size): (Vec<_>, _) = (rates.collect(), population.addresses.len());
-        if population.kind.is_binary() || (rates.len() as f64) < RUNAWAY_SHARE * size as f64 {
+        if (rates.len() as f64) < RUNAWAY_SHARE * size as f64 {
             return None;
         }
         let message = format!(
@@ -122,13 +121,4 @@ impl Activity {
         let finding = Finding::about(Rule::DpiResolution, (&population.name, &population.origin), message, remedy);
         (store > 0.0 && store < needed).then(|| finding.error_if(store < least))
     }
-}
-
-fn silent(population: &Population, run: &Run) -> Finding {
-    let message = format!("`{}` did not fire in {}", population.name, si(run.chip_seconds, "s"));
-    let remedy = match population.kind.is_input() {
-        true => "give it events, or run for longer",
-        false => "strengthen its input or run for longer; waive the rule if it is meant to stay below threshold",
-    };
-    Finding::about(Rule::Silent, (&population.name, &population.origin), message, remedy)
 }

@@ -1,7 +1,7 @@
 //! An `[[expect]]` beside what was measured.
 
 use spikewright_command::text::si;
-use spikewright_compiler::{Dimension, Expectation, Measure, Quantity};
+use spikewright_compiler::{Dimension, Expectation, Measure, Quantity, Statistic};
 use spikewright_emulator::Run;
 use spikewright_report::significant;
 
@@ -16,21 +16,38 @@ pub(crate) struct Reading {
     pub expectation: Expectation,
     pub population: Option<String>,
     pub value: Measured,
+    /// False where the conditions of its `only_on` don't hold.
+    pub is_judged: bool,
+    /// What it is held against, for its label.
+    other: String,
 }
 
 impl Reading {
-    pub(super) fn new(expectation: &Expectation, value: Measured, run: &Run) -> Self {
+    pub(super) fn new(expectation: &Expectation, value: Measured, is_judged: bool, run: &Run) -> Self {
         let population = expectation.population.map(|index| run.populations[index].name.clone());
-        Self { expectation: expectation.clone(), population, value }
+        let other = match &expectation.measure {
+            Measure::RateRatio { over } => format!(" over {}", run.populations[*over].name),
+            Measure::PositionError { against, .. } | Measure::PictureCorrelation { against, .. } => {
+                format!(" against {}", run.populations[*against].name)
+            }
+            Measure::Winner { neuron: Some(neuron) } => format!(", neuron {neuron},"),
+            Measure::FinalWeight { projection, statistic } => {
+                let named = Statistic::NAMED.iter().find(|(_, it)| it == statistic).map_or("", |(name, _)| name);
+                format!(" ({named}) of {projection}")
+            }
+            _ => String::new(),
+        };
+        Self { expectation: expectation.clone(), population, value, is_judged, other }
     }
 
-    /// What could not be measured has not passed.
+    /// What could not be measured has not passed, unless it is not judged.
     pub fn passed(&self) -> bool {
         let Expectation { min, max, .. } = self.expectation;
-        self.value.as_ref().is_ok_and(|&value| {
-            let leeway = TOLERANCE * value.abs();
-            min.is_none_or(|min| value + leeway >= min) && max.is_none_or(|max| value - leeway <= max)
-        })
+        !self.is_judged
+            || self.value.as_ref().is_ok_and(|&value| {
+                let leeway = TOLERANCE * value.abs();
+                min.is_none_or(|min| value + leeway >= min) && max.is_none_or(|max| value - leeway <= max)
+            })
     }
 
     /// Such as `rate of exc from 100 ms`.
@@ -40,7 +57,10 @@ impl Reading {
         let from = (from_s > 0.0).then(|| format!(" from {}", si(from_s, "s")));
         let until = until_s.map(|until_s| format!(" until {}", si(until_s, "s")));
         let fitted = matches!(self.expectation.measure, Measure::DecodingError { is_fitted: true, .. });
-        [fitted.then(|| "fitted ".to_owned()), Some(name.to_owned()), of, from, until].into_iter().flatten().collect()
+        [fitted.then(|| "fitted ".to_owned()), Some(name.to_owned()), of, Some(self.other.clone()), from, until]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     /// The SI unit, which is empty for a pure number.

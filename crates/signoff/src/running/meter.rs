@@ -5,8 +5,10 @@ use std::ops::Range;
 
 use spikewright_analysis::measures::{fit_readout, lag, low_pass, mean, readout_nmse};
 use spikewright_command::text::si;
-use spikewright_compiler::{Dimension, Expectation, Leader, Measure, Program, Quantity};
+use spikewright_compiler::{Dimension, Expectation, Leader, Measure, Program, Quantity, Shape, Statistic};
 use spikewright_emulator::{Energy, Run, RunInternals, Spike};
+
+use super::patterns::{self, Film};
 
 /// The most bins that a meter keeps, and the most products that it may take to read it.
 const MAX_BINS: f64 = 2e7;
@@ -27,6 +29,8 @@ pub(super) struct Meter<'a> {
     bin_cycles: u64,
     /// For a lag, the counts of the population and its leader; for decoding, each neuron's.
     bins: Vec<Vec<f64>>,
+    /// For a measure of how spikes are spread: each population that it reads, with its counts bin after bin.
+    films: Vec<(usize, Shape, Vec<f64>)>,
 }
 
 #[derive(Clone, Default)]
@@ -65,13 +69,29 @@ impl<'a> Meter<'a> {
         let (traces, bin_s, work) = match expectation.measure {
             Measure::Lag { bin_s, reach_s, .. } => (2, bin_s, 8.0 * reach_s.min(duration_s) / bin_s),
             Measure::DecodingError { bin_s, is_fitted, .. } => (size, bin_s, if is_fitted { size as f64 } else { 1.0 }),
-            _ => (0, program.tick_s, 0.0),
+            Measure::PositionError { bin_s, .. } | Measure::PictureCorrelation { bin_s: Some(bin_s), .. } => {
+                (0, bin_s, 0.0)
+            }
+            _ => (0, duration_s, 0.0),
         };
+        let filmed: Vec<_> = match expectation.measure {
+            Measure::RateSpread | Measure::ActiveShare | Measure::Winner { .. } => {
+                Vec::from_iter(expectation.population)
+            }
+            Measure::RateRatio { over: other }
+            | Measure::PositionError { against: other, .. }
+            | Measure::PictureCorrelation { against: other, .. } => {
+                expectation.population.into_iter().chain([other]).collect()
+            }
+            _ => Vec::new(),
+        };
+        let filmed = filmed.into_iter().map(|population| (population, program.populations[population].shape));
+        let all_traces = traces + filmed.clone().map(|(_, shape)| shape.size() as usize).sum::<usize>();
         let bin_ticks = ticks(bin_s).clamp(1, until - from);
         let bins = (until - from) / bin_ticks;
-        let kept = bins as f64 * traces as f64;
+        let kept = bins as f64 * all_traces as f64;
         if kept > MAX_BINS || kept * work > MAX_PRODUCTS {
-            return Err(format!("{traces} traces of {bins} bins are too many: widen `bin`, or shorten the window"));
+            return Err(format!("{all_traces} traces of {bins} bins are too many: widen `bin`, or shorten the window"));
         }
         Ok(Self {
             expectation,
@@ -82,6 +102,7 @@ impl<'a> Meter<'a> {
             intervals: vec![Intervals::default(); if matches!(expectation.measure, Measure::Cv) { size } else { 0 }],
             bin_cycles: bin_ticks * period,
             bins: (0..traces).map(|_| vec![0.0; bins as usize]).collect(),
+            films: filmed.map(|(it, shape)| (it, shape, vec![0.0; bins as usize * shape.size() as usize])).collect(),
         })
     }
 
@@ -92,6 +113,10 @@ impl<'a> Meter<'a> {
     pub fn add(&mut self, Spike { cycle, population, neuron, .. }: Spike) {
         let is_own = self.expectation.population == Some(population.into());
         let (is_within, neuron) = (self.window.contains(&cycle), neuron as usize);
+        if is_within && let Some(film) = self.films.iter().position(|film| film.0 == usize::from(population)) {
+            let place = self.bin_of(cycle) * self.films[film].1.size() as usize + neuron;
+            self.films[film].2.get_mut(place).into_iter().for_each(|count| *count += 1.0);
+        }
         match self.expectation.measure {
             Measure::Lag { behind, .. } if is_within => {
                 let leads = matches!(behind, Leader::Population(leader) if leader == usize::from(population));
@@ -131,7 +156,24 @@ impl<'a> Meter<'a> {
         let seconds = |cycles: u64| cycles as f64 / self.clock_hz;
         let size = self.expectation.population.map_or(0, |population| run.populations[population].counts.len());
         let held = |si: f64, dimension: Dimension| si / Quantity { value: 1.0, dimension }.si();
+        let film = |place: usize| Film { shape: self.films[place].1, counts: &self.films[place].2 };
         let (value, why_not) = match &self.expectation.measure {
+            Measure::RateRatio { .. } => {
+                let [own, other] = [0, 1].map(|place| mean(film(place).counts));
+                (own.zip(other.filter(|&other| other > 0.0)).map(|(own, other)| own / other), "the other never fired")
+            }
+            Measure::RateSpread => (patterns::spread(film(0).counts), "it needs two neurons, and a spike"),
+            Measure::ActiveShare => return Ok(patterns::active_share(film(0).counts)),
+            &Measure::Winner { neuron } => (patterns::winners_share(film(0).counts, neuron), "no neuron fired"),
+            &Measure::PositionError { smoothing, .. } => {
+                (patterns::position_error(&film(0), &film(1), smoothing), "the other sheet never has a bump")
+            }
+            &Measure::PictureCorrelation { blocks, .. } => {
+                (patterns::picture_correlation(&film(0), &film(1), blocks), "the other sheet's picture is flat")
+            }
+            Measure::FinalWeight { projection, statistic } => {
+                (final_weight(run, projection, *statistic), "the projection is switched off, or has no synapse")
+            }
             Measure::Rate => {
                 return Ok(self.spikes as f64 / size as f64 / seconds(self.window.end - self.window.start));
             }
@@ -186,6 +228,17 @@ impl<'a> Meter<'a> {
         let (early, late) = (0..samples / 2, samples / 2..samples);
         let decoder = fit_readout(&parts(&traces, &early), &parts(&targets, &early))?;
         readout_nmse(&parts(&traces, &late), &decoder, &parts(&targets, &late))
+    }
+}
+
+fn final_weight(run: &Run, projection: &str, statistic: Statistic) -> Option<f64> {
+    let weights = run.program().weights(projection, Some(run.state()))?;
+    let steps = weights.synapses.iter().map(|synapse| f64::from(synapse.code));
+    match statistic {
+        Statistic::Mean => mean(&steps.collect::<Vec<_>>()),
+        Statistic::Rms => mean(&steps.map(|steps| steps * steps).collect::<Vec<_>>()).map(f64::sqrt),
+        Statistic::Least => steps.reduce(f64::min),
+        Statistic::Greatest => steps.reduce(f64::max),
     }
 }
 

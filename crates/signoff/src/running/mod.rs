@@ -1,21 +1,31 @@
 //! The rules that need a run.
 
 mod activity;
+pub(crate) mod congestion;
 mod expect;
 mod fabric;
+mod liveliness;
 mod meter;
+mod patterns;
 mod sampling;
+mod stretched;
+mod sustained;
 mod traffic;
 mod weights;
 
+use std::sync::Arc;
+
 use spikewright_command::{Error, ErrorInternals, Listener, Result};
-use spikewright_compiler::SignOff;
-use spikewright_emulator::{Emulator, EmulatorInternals, Packets, Run, RunOptions, run_watched};
+use spikewright_emulator::{Emulator, EmulatorInternals, Run, RunOptions, Setup, run_watched};
 
 use self::activity::Activity;
+use self::liveliness::Liveliness;
 use self::meter::Meter;
+use self::stretched::CloseSpikes;
 use self::weights::Swing;
 use crate::finding::Finding;
+use crate::rules::Rule;
+use crate::terms::Terms;
 
 pub(super) use self::expect::Reading;
 pub(super) use self::fabric::Fabric;
@@ -31,45 +41,50 @@ pub(super) struct Trial {
     pub warnings: Vec<String>,
 }
 
-pub(super) fn trial(emulator: Emulator, terms: &SignOff, listener: Listener<'_>) -> Result<Trial> {
-    watched(emulator, terms, listener, |_| Ok(()))
+pub(super) fn trial(setup: &Setup, emulator: Emulator, terms: &Terms, listener: Listener<'_>) -> Result<Trial> {
+    watched(setup, emulator, terms, listener, |_| Ok(()))
 }
 
-/// The same, but gives up soon after the first late packet or dropped event, where `fatal` says so of each.
-pub(super) fn trial_unless_congested(
+/// A trial that gives up soon after the first late or dropped event or saturation that no waiver could cover, and then
+/// gives that rule.
+pub(super) fn trial_unless_doomed(
+    setup: &Setup,
     emulator: Emulator,
-    terms: &SignOff,
-    fatal: [bool; 2],
+    terms: &Terms,
     listener: Listener<'_>,
-) -> Result<Option<Trial>> {
-    let mut is_congested = false;
-    let trial = watched(emulator, terms, listener, |emulator| {
-        let tick = emulator.tick();
-        if tick.is_power_of_two() || tick % 256 == 0 || tick == emulator.ticks() {
-            let Packets { late, dropped, .. } = emulator.packets();
-            is_congested = fatal[0] && late > 0 || fatal[1] && dropped > 0;
-        }
-        if is_congested { Err(Error::stopped("by congestion")) } else { Ok(()) }
+) -> Result<Result<Trial, Rule>> {
+    let (period, mut doom) = (emulator.program().image.tick_cycles.into(), None);
+    let trial = watched(setup, emulator, terms, listener, |emulator| {
+        let Some(counters) = congestion::counters_now_and_then(emulator) else { return Ok(()) };
+        let saturations = counters.total(|core| core.saturations.membrane + core.saturations.dpi);
+        let mut broken = congestion::broken(&counters, period).chain((saturations > 0).then_some(Rule::Saturation));
+        doom = broken.find(|&rule| terms.is_fatal(rule));
+        doom.map_or(Ok(()), |_| Err(Error::stopped("by a broken rule")))
     });
-    if is_congested { Ok(None) } else { trial.map(Some) }
+    doom.map_or_else(|| trial.map(Ok), |rule| Ok(Err(rule)))
 }
 
 fn watched(
+    setup: &Setup,
     emulator: Emulator,
-    terms: &SignOff,
+    terms: &Terms,
     listener: Listener<'_>,
     mut go_on: impl FnMut(&mut Emulator) -> Result<()>,
 ) -> Result<Trial> {
-    let (program, warnings) = (&**emulator.program(), emulator.input_warnings().to_vec());
-    let mut activity = Activity::new(program);
+    let (program, warnings) = (&Arc::clone(emulator.program()), emulator.input_warnings().to_vec());
+    let (mut activity, mut liveliness) = (Activity::new(program), Liveliness::new(program));
+    let mut close_spikes = CloseSpikes::new(program);
     let mut swings: Vec<_> = (0..program.projections.len()).filter_map(|index| Swing::new(program, index)).collect();
-    let mut meters: Vec<_> = terms.expectations.iter().map(|expectation| Meter::new(expectation, program)).collect();
+    let expectations = &terms.sign_off.expectations;
+    let mut meters: Vec<_> = expectations.iter().map(|expectation| Meter::new(expectation, program)).collect();
     let mut listening: Vec<_> = meters.iter_mut().flatten().filter(|meter| meter.needs_spikes()).collect();
 
     let mut options = RunOptions::default();
-    options.on_progress = Some(listener);
+    options.on_progress = Some(&mut *listener);
     let run = run_watched(emulator, options, &mut |emulator: &mut Emulator| {
         activity.watch(emulator);
+        liveliness.watch(emulator);
+        close_spikes.watch(emulator);
         swings.iter_mut().for_each(|swing| swing.watch(emulator));
         if !listening.is_empty() {
             for spike in emulator.spikes().filter(|spike| spike.on) {
@@ -80,10 +95,13 @@ fn watched(
     })?;
 
     let values = meters.into_iter().map(|meter| meter.and_then(|meter| meter.read(&run)));
-    let readings: Vec<_> =
-        terms.expectations.iter().zip(values).map(|(it, value)| Reading::new(it, value, &run)).collect();
+    let read = |(it, value)| Reading::new(it, value, terms.judges(it, program), &run);
+    let readings: Vec<_> = expectations.iter().zip(values).map(read).collect();
     let mut findings = traffic::findings(&run);
+    findings.extend(close_spikes.findings(&run));
+    findings.extend(liveliness.findings(&run));
     findings.extend(activity.findings(&run));
+    findings.extend(sustained::findings(setup, (program, &run), |index| liveliness.is_active(index), listener)?);
     findings.extend(swings.iter().flat_map(|swing| swing.findings(&run)));
     findings.extend(readings.iter().filter_map(Reading::finding));
     Ok(Trial { run, findings, readings, warnings })

@@ -4,7 +4,8 @@ use spikewright_chip::counters::CoreCounters;
 use spikewright_emulator::{Run, RunInternals};
 use spikewright_report::grouped;
 
-use super::fabric::{Fabric, PORT, at, worst_core};
+use super::congestion;
+use super::fabric::{Fabric, PORT, worst_core};
 use crate::finding::{Finding, percent};
 use crate::rules::Rule;
 
@@ -22,39 +23,44 @@ pub(super) fn findings(run: &Run) -> Vec<Finding> {
     findings.extend(dropped_at_neurons(run, &fabric));
     findings.extend(binary_errors(run));
     findings.extend(pulse_overrun(run));
-    findings.extend(stretched(run));
     findings.extend(saturation(run, "membrane", |core| core.saturations.membrane));
     findings.extend(saturation(run, "DPI", |core| core.saturations.dpi));
     findings
 }
 
-fn bottleneck(Fabric { busiest: (block, load), .. }: &Fabric) -> String {
-    format!("The busiest block is {block}, which was asked for {} of all cycles", percent(*load))
+fn bottleneck(Fabric { busiest: (block, load), busiest_source, .. }: &Fabric) -> String {
+    format!(
+        "The busiest block is {block}, which was asked for {} of all cycles, most by `{busiest_source}`",
+        percent(*load)
+    )
 }
 
-/// A run ends just before a tick, so whatever is still on its way can only be served late.
 fn late(run: &Run, fabric: &Fabric) -> Option<Finding> {
-    let stranded = run.packets.in_flight + run.state().port.fifo.len() as u64;
-    let mut parts = Vec::new();
-    if run.packets.late > 0 {
+    let period = run.program().image.tick_cycles.into();
+    let (stranded, mut parts) = (congestion::stranded(run.state(), period), Vec::new());
+    if fabric.worst_latency > period {
         parts.push(format!(
-            "{} of {} packets were served after their tick, the worst by {} cycles in {}",
+            "an event took {} cycles to be served in {}, and a tick has {}; {} of {} packets missed their tick",
+            grouped(fabric.worst_latency),
+            fabric.slowest,
+            grouped(period),
             grouped(run.packets.late),
             grouped(run.packets.delivered),
-            grouped(fabric.slack_cycles.unsigned_abs()),
-            fabric.slowest,
         ));
     }
     if stranded > 0 {
-        parts.push(format!("{} packets were still on their way when the last tick's period ended", grouped(stranded)));
+        parts.push(format!(
+            "{} packets were still on their way after a whole tick when the run ended",
+            grouped(stranded)
+        ));
     }
     let message = format!("{}. {}", parts.join(", and "), bottleneck(fabric));
     (!parts.is_empty()).then(|| Finding::new(Rule::Late, &fabric.busiest.0, message, RELIEF))
 }
 
 fn slack(run: &Run, fabric: &Fabric) -> Option<Finding> {
-    let (period, slack) = (run.program().image.tick_cycles, fabric.slack_cycles);
-    let message = format!("the worst tick had {slack} of its {} cycles to spare", grouped(period.into()));
+    let (period, slack) = (run.program().image.tick_cycles, fabric.latency_slack_cycles);
+    let message = format!("the slowest event left {slack} of a tick's {} cycles to spare", grouped(period.into()));
     ((slack as f64) < MIN_SLACK * f64::from(period))
         .then(|| Finding::new(Rule::Slack, &fabric.slowest, message, RELIEF).warning())
 }
@@ -78,8 +84,11 @@ fn port_level(fabric: &Fabric) -> Option<Finding> {
 
 fn dropped_at_neurons(run: &Run, fabric: &Fabric) -> Option<Finding> {
     let (core, count) = counted(run, |core| core.source.dropped)?;
-    let message =
-        format!("spikes were lost because their neuron's last one had not left: {count}. {}", bottleneck(fabric));
+    let names = populations_where(run, |core| core.source.dropped).join("` or `");
+    let message = format!(
+        "spikes of `{names}` were lost because their neuron's last one had not left: {count}. {}",
+        bottleneck(fabric)
+    );
     Some(Finding::new(Rule::Dropped, core, message, RELIEF))
 }
 
@@ -99,37 +108,38 @@ fn binary_errors(run: &Run) -> impl Iterator<Item = Finding> {
     })
 }
 
-/// Pairs each core's latest packet with its longest pulse below a tick, so it is exact if those pulses are alike.
+/// Pairs each core's slowest event with its longest pulse below a tick, so it is exact if those pulses are alike.
 fn pulse_overrun(run: &Run) -> Option<Finding> {
-    let (image, period) = (&run.program().image, u64::from(run.program().image.tick_cycles));
-    let ends = image.geometry.core_ids().zip(&run.state().counters.cores).filter_map(|(id, counters)| {
-        let pulses = image.cores[id.index()].banks.iter().map(|bank| u64::from(bank.pulse_cycles));
-        let served = Some(counters.service.latest_service).filter(|served| (1..period).contains(served))?;
-        Some((served, pulses.filter(|&pulse| pulse < period).max()?, id))
+    let (program, period) = (run.program(), u64::from(run.program().image.tick_cycles));
+    let ends = program.projections.iter().enumerate().filter_map(|(index, projection)| {
+        let widths = program.pulse_widths(index).into_iter().map(|(_, cycles)| u64::from(cycles));
+        let pulse = widths.filter(|&pulse| pulse < period).max()?;
+        let latencies =
+            program.rows(index).map(|(core, _)| run.state().counters.cores[core.index()].service.worst_latency);
+        Some((latencies.filter(|latency| (1..period).contains(latency)).max()?, pulse, projection))
     });
-    let (served, pulse, core) = ends.max_by_key(|&(served, pulse, _)| served + pulse)?;
+    let (latency, pulse, it) = ends.max_by_key(|&(latency, pulse, _)| latency + pulse)?;
     let message = format!(
-        "a packet was served on cycle {served} of {period}, so a pulse of {pulse} cycles can run past the tick: part of its charge then acts a tick later, and `late` does not count it"
+        "an event took {latency} of a tick's {period} cycles, so a pulse of `{}`, with {pulse} more, can run past the tick: part of its charge then acts a tick later, and `late` does not count it",
+        it.name
     );
-    let (place, remedy) =
-        (format!("core {}", at(&image.geometry, core)), format!("shorten `pulse` to {} cycles", period - served));
-    (served + pulse > period).then(|| Finding::new(Rule::PulseOverrun, place, message, remedy).warning())
+    let remedy = format!("shorten its `pulse` to {} cycles", period - latency);
+    (latency + pulse > period)
+        .then(|| Finding::about(Rule::PulseOverrun, (&it.name, &it.origin), message, remedy).warning())
 }
 
-fn stretched(run: &Run) -> Option<Finding> {
-    let (core, count) = counted(run, |core| core.synapses.stretched)?;
-    let message =
-        format!("spikes fell within a pulse and only stretched it, which loses charge and a learning step: {count}");
-    Some(Finding::new(Rule::Stretched, core, message, "shorten `pulse` below the source's shortest interval").warning())
-}
-
-fn saturation(run: &Run, what: &str, counter: fn(&CoreCounters) -> u64) -> Option<Finding> {
-    let (core, count) = counted(run, counter)?;
+/// The populations with neurons in a core in which a counter is not zero.
+fn populations_where(run: &Run, counter: fn(&CoreCounters) -> u64) -> Vec<&str> {
     let is_there = |&address: &_| {
         run.program().slot(address).is_some_and(|(id, _)| counter(&run.state().counters.cores[id.index()]) > 0)
     };
     let there = run.program().populations.iter().filter(|population| population.addresses.iter().any(is_there));
-    let names: Vec<_> = there.map(|population| population.name.as_str()).collect();
+    there.map(|population| population.name.as_str()).collect()
+}
+
+fn saturation(run: &Run, what: &str, counter: fn(&CoreCounters) -> u64) -> Option<Finding> {
+    let (core, count) = counted(run, counter)?;
+    let names = populations_where(run, counter);
     let message = format!("a {what} met its rail: {count}. Those cores hold `{}`", names.join("`, `"));
     let remedy = "raise the population's `full_scale`, give it a `barrier`, or weaken its input";
     Some(Finding::new(Rule::Saturation, core, message, remedy).of(names.first().copied().filter(|_| names.len() == 1)))

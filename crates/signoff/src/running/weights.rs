@@ -1,8 +1,9 @@
 //! Where learning leaves the weights.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use spikewright_chip::Weight;
+use spikewright_chip::{CoreId, Weight};
 use spikewright_compiler::{Program, Projection};
 use spikewright_emulator::{Emulator, EmulatorInternals, Run, RunInternals};
 use spikewright_report::{grouped, significant};
@@ -54,7 +55,29 @@ impl Swing {
 
     pub fn findings(&self, run: &Run) -> impl Iterator<Item = Finding> {
         let projection = &run.program().projections[self.projection];
-        railed(projection, run).into_iter().chain(self.swinging(projection))
+        self.unmoved(run).into_iter().chain(railed(projection, run)).chain(self.swinging(projection))
+    }
+
+    /// The chip counts steps for a whole core. Where two projections learn in one, their weights tell which has moved.
+    fn unmoved(&self, run: &Run) -> Option<Finding> {
+        let (program, Projection { name, origin, .. }) = (run.program(), &run.program().projections[self.projection]);
+        let cores_of = |projection| program.rows(projection).map(|(core, _)| core).collect::<BTreeSet<_>>();
+        let others =
+            (0..program.projections.len()).filter(|&it| it != self.projection && program.projections[it].plastic);
+        let shared: BTreeSet<_> = others.flat_map(cores_of).collect();
+        let has_stepped = |core: &CoreId| run.state().counters.cores[core.index()].synapses.weight_updates > 0;
+        let codes = |state| Some(program.weights(name, state)?.synapses.iter().map(|it| it.code).collect::<Vec<_>>());
+        let has_varied =
+            |&[sum, squares]: &[i32; 2]| f64::from(squares) * self.samples != f64::from(sum) * f64::from(sum);
+        if cores_of(self.projection).difference(&shared).any(has_stepped)
+            || self.sums.iter().any(has_varied)
+            || codes(None) != codes(Some(run.state()))
+        {
+            return None;
+        }
+        let message = format!("learning was on in `{name}`, and none of its weights ever took a step");
+        let remedy = "narrow its `stop_band`, check that its source fires and its weights are off the rails, or switch learning off";
+        Some(Finding::about(Rule::NeverLearns, (name, origin), message, remedy))
     }
 
     fn swinging(&self, Projection { name, origin, .. }: &Projection) -> Option<Finding> {

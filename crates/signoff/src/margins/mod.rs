@@ -1,8 +1,13 @@
-//! The slowest clock and the shallowest FIFOs that pass.
+//! How much room a passing firmware has: the slowest clock and the shallowest FIFOs that pass, and the fabric's headroom.
+
+mod bound;
+mod headroom;
 
 use spikewright_command::{Listener, Result};
 use spikewright_emulator::{Run, RunInternals, Setup};
 
+pub(crate) use self::bound::LatencyBound;
+use self::headroom::{InputHeadroom, Peak};
 use crate::judge::{Judge, Verdict};
 use crate::running::Fabric;
 
@@ -16,6 +21,9 @@ pub(super) struct Margins {
     pub depths: [u32; 3],
     /// Whether the check passes with all three at once.
     pub depths_pass_together: bool,
+    pub input: Option<InputHeadroom>,
+    pub peak: Peak,
+    pub latency_bound: LatencyBound,
 }
 
 impl Margins {
@@ -26,7 +34,7 @@ impl Margins {
         let (period, clock_hz) = (program.image.tick_cycles, program.chip.clock_hz);
         // Whole cycles in the same tick, so that nothing changes but the time that the fabric has.
         let clock = |cycles: u32| clock_hz * f64::from(cycles) / f64::from(period);
-        let needed = fabric.latest_service.min(period.into()) as u32;
+        let needed = fabric.worst_latency.min(period.into()) as u32;
         let tick_cycles =
             least(period, needed, |cycles| passes(setup.clone().with("chip.clock", hertz(clock(cycles)))))?;
 
@@ -41,6 +49,9 @@ impl Margins {
             tick_cycles,
             depths,
             depths_pass_together: passes(together)?,
+            input: InputHeadroom::find(setup, listener)?,
+            peak: Peak::find(setup, listener)?,
+            latency_bound: LatencyBound::of(program),
         })
     }
 }
