@@ -36,9 +36,14 @@ fn the_inputs_rate_can_rise_until_the_reader_is_full() {
     let margins = &check(&steady)["margins"];
     assert_near(&margins["input_rate_factor"], 2_f64.powf(3.25), 1e-9);
     assert_near(&margins["failing_input_rate_factor"], 2_f64.powf(3.5), 1e-9);
+}
 
-    // Its events come at any time within a tick, and the slowest clock only has to serve each in a tick's time.
-    assert!(margins["slowest_clock_hz"].as_f64().unwrap() < 200e3, "{margins}");
+#[test]
+fn an_input_just_before_a_tick_does_not_ask_for_a_faster_clock() {
+    let event = r#"populations.in={ input = "spikes", size = 1, times = ["5099.99 us"] }"#;
+    let link = r#"projections.in={ from = "in", to = "b", pattern = "all-to-all", weight = 0.125 }"#;
+    let slowest = |changes: &[&str]| check(&[changes, &["--margins"]].concat())["margins"]["slowest_clock_hz"].clone();
+    assert_eq!(slowest(&[event, link]), slowest(&[]));
 }
 
 #[test]

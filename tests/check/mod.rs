@@ -2,6 +2,7 @@
 
 mod analog;
 mod chips;
+mod corners;
 mod expectations;
 mod faults;
 mod headroom;
@@ -33,6 +34,10 @@ ab = { from = "a", to = "b", pattern = "one-to-one", weight = 0.5 }
 /// The neurons of `a` are all alike, so it makes no difference which of them reaches which of `b`.
 const SCRAMBLED: &str =
     r#"waive=[{ rule = "mutant", only = "ab", fault = "scrambled", reason = "All of `a` are alike." }]"#;
+
+/// Corners that leave every threshold alone, halve it and double it.
+const CORNERS: &str =
+    "chip.corners={ usual.silicon.threshold = 1, quick.silicon.threshold = 0.5, slow.silicon.threshold = 2 }";
 
 /// A desk with [`CHAIN`] as `chain.toml`.
 fn desk() -> Desk {

@@ -1,6 +1,6 @@
 //! Each rule has a firmware that trips it, one just inside, and an entry in the manual.
 
-use super::{SCRAMBLED, check, rules_with, said};
+use super::{CORNERS, check, rules_with, said};
 use crate::program::shipped;
 
 /// One event from the port, which is served four cycles after its time.
@@ -67,8 +67,8 @@ const CASES: &[Case] = &[
     ("comparator-pulse", "error", &[PLASTIC], "projections.ab.pulse=790ns", "projections.ab.pulse=800ns"),
     ("learning-undamped", "error", &[PLASTIC], "projections.ab.plastic.feedback=0.031", "projections.ab.plastic.feedback=0.03125"),
     ("learning-unstable", "error", &[RECURRENT], "populations.a.refractory=0us", "populations.a.refractory=100us"),
-    // The event takes four cycles, and a tick has three or four.
-    ("late", "error", &[EVENT, &["projections.ab.enabled=false"]], "chip.clock=30kHz", "chip.clock=40kHz"),
+    // The last of four packets takes ten cycles, and the reader pauses on a tick.
+    ("late", "error", &[], "chip.clock=100kHz", "chip.clock=110kHz"),
     ("dropped", "error", &[BURST], "chip.port.fifo_depth=3", "chip.port.fifo_depth=4"),
     // Both sources turn on in the first period, whose two cycles put them together.
     ("binary-error", "error", &[&[
@@ -107,8 +107,10 @@ const CASES: &[Case] = &[
     ("yield", "error", &[&["--chips 10", r#"expect=[{ measure = "rate", population = "a", min = "1 kHz" }]"#]], "min_yield=0.71", "min_yield=0.7"),
     // Ten passes show a yield of 0.025^(1/10) = 0.6915.
     ("yield-unproven", "warning", &[&["--chips 10"]], "min_yield=0.7", "min_yield=0.69"),
+    // At the slow corner `a` fires at 500 Hz.
+    ("corner", "error", &[&["--corners", CORNERS, r#"expect=[{ measure = "rate", population = "a" }]"#]], "expect.0.min=501Hz", "expect.0.min=500Hz"),
     // With its weight doubled, `b` fires at 950 Hz.
-    ("mutant", "error", &[&["--mutants", r#"expect=[{ measure = "rate", population = "b" }]"#, SCRAMBLED]], "expect.0.max=950Hz", "expect.0.max=949Hz"),
+    ("mutant", "error", &[&["--mutants", r#"expect=[{ measure = "rate", population = "b" }]"#, "projections.ab.pattern=all-to-all", "projections.ab.weight=0.125"]], "expect.0.max=950Hz", "expect.0.max=949Hz"),
 ];
 
 #[test]

@@ -25,6 +25,9 @@ pub struct SetupArguments {
     /// Use the chip with this seed's device mismatch [default: the nominal chip]
     #[arg(long, value_name = "N")]
     chip_seed: Option<u64>,
+    /// Use this process and temperature corner of the chip model, such as ss-85
+    #[arg(long, value_name = "NAME")]
+    corner: Option<String>,
     /// Replace a setting, such as tick=10us or chip.clock=50MHz
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
@@ -61,7 +64,7 @@ impl SetupArguments {
         setup.chip_seed = self.chip_seed;
         setup.duration_s = self.duration.map(|text| parse_duration("--duration", &text)).transpose()?;
         setup.engine = self.engine.into();
-        Ok(setup)
+        Ok(self.corner.iter().fold(setup, |setup, corner| setup.with_corner(corner)))
     }
 }
 

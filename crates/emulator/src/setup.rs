@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use spikewright_command::{Error, ErrorInternals, Result, workers};
-use spikewright_compiler::{DefaultInput, Firmware, Noted, Options, Overlay, Override, Program, compile};
+use spikewright_compiler::{ChipModel, DefaultInput, Firmware, Noted, Options, Overlay, Override, Program, compile};
 use spikewright_formats::camera::CameraModel;
 use spikewright_formats::events::Event;
 
@@ -76,6 +76,12 @@ impl Setup {
     pub fn with(mut self, key: &str, value: impl std::fmt::Display) -> Self {
         self.overrides.push(format!("{key}={value}"));
         self
+    }
+
+    /// Chooses one of the corners that the chip model lists. It is the override `chip.corner`.
+    #[must_use]
+    pub fn with_corner(self, name: &str) -> Self {
+        self.with("chip.corner", format_args!("{name:?}"))
     }
 
     /// Gives the camera port an array of 0s and 1s, in place of [`Self::input`]. Its shape is
@@ -166,6 +172,9 @@ pub trait SetupInternals {
     /// Reads the firmware, with its overrides.
     fn load(&self) -> Result<Firmware>;
 
+    /// The names of the chip model's corners, for work on all of them. It refuses a chip that has none, or is at one.
+    fn corners(&self) -> Result<Vec<String>>;
+
     /// Every file that a run of the loaded `firmware` reads.
     fn inputs(&self, firmware: &Firmware) -> Vec<PathBuf>;
 
@@ -207,6 +216,19 @@ impl SetupInternals for Setup {
 
     fn load(&self) -> Result<Firmware> {
         Ok(Firmware::load_from(&self.firmware, &self.files, &parse_overrides(&self.overrides)?)?)
+    }
+
+    fn corners(&self) -> Result<Vec<String>> {
+        let firmware = self.load()?;
+        let ChipModel { name, corners, corner, .. } = firmware.chip();
+        if corners.is_empty() {
+            let remedy = "add [corners] to its chip model, or use sky130-6x6";
+            return Err(Error::usage(format_args!("the chip `{name}` lists no corners")).with_remedy(remedy));
+        } else if let Some(corner) = corner {
+            let cause = format!("--corners takes every corner, and `{corner}` is chosen");
+            return Err(Error::usage(cause).with_remedy("leave out --corners or --corner"));
+        }
+        Ok(corners.clone())
     }
 
     fn inputs(&self, firmware: &Firmware) -> Vec<PathBuf> {

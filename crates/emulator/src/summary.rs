@@ -32,6 +32,7 @@ pub fn summary_json(run: &Run) -> Value {
         "chip": program.chip.name,
         "seed": program.seed,
         "chip_seed": program.chip_seed,
+        "corner": program.chip.corner,
         "clock_hz": program.chip.clock_hz,
         "cycles": run.cycles,
         "ticks": run.ticks,
@@ -115,6 +116,9 @@ impl fmt::Display for Run {
         }
         if self.resumed_at_tick > 0 {
             writeln!(out, "  Resumed   at tick {}", grouped(self.resumed_at_tick))?;
+        }
+        if let Some(corner) = &self.program.chip.corner {
+            writeln!(out, "  Corner    {corner}")?;
         }
         if let Some(seed) = self.program.chip_seed {
             writeln!(out, "  Mismatch  chip seed {seed}")?;

@@ -56,11 +56,20 @@ pub fn run(py: Python<'_>, job: Job, out: Out, resume: bool, traces: bool) -> Py
 }
 
 #[pyfunction]
-pub fn check(py: Python<'_>, job: Job, out: Out, chips: u32, margins: bool, mutants: bool) -> PyResult<Shown> {
+pub fn check(
+    py: Python<'_>,
+    job: Job,
+    out: Out,
+    chips: u32,
+    margins: bool,
+    mutants: bool,
+    corners: bool,
+) -> PyResult<Shown> {
     detached(py, |signals| {
         let (mut listener, mut options) = (signals.listener(), CheckOptions::default());
         (options.out, options.force) = out;
         (options.chips, options.margins, options.mutants) = (chips, margins, mutants);
+        options.corners = corners;
         options.on_progress = Some(&mut listener);
         spikewright::check(&job.setup()?, options).map(|check| shown(&check, check.report_html()))
     })

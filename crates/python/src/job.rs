@@ -21,6 +21,7 @@ pub struct Job {
     duration: Option<String>,
     seed: Option<u64>,
     chip_seed: Option<u64>,
+    corner: Option<String>,
     threads: Option<usize>,
     is_reference: bool,
 }
@@ -39,7 +40,7 @@ impl Job {
         (setup.overrides, setup.seed, setup.chip_seed) = (self.overrides, self.seed, self.chip_seed);
         (setup.threads, setup.engine) = (self.threads, engine(self.is_reference));
         setup.duration_s = self.duration.map(|text| parse_duration("duration", &text)).transpose()?;
-        Ok(setup)
+        Ok(self.corner.iter().fold(setup, |setup, corner| setup.with_corner(corner)))
     }
 }
 
@@ -77,12 +78,14 @@ pub struct Grid {
     job: Job,
     seeds: Option<usize>,
     chips: Option<usize>,
+    has_corners: bool,
     is_checked: bool,
 }
 
 impl Grid {
     pub fn sweep(self) -> Result<Sweep> {
         let sweep = Sweep::new(&self.job.setup()?)?;
+        let sweep = if self.has_corners { sweep.with_corners()? } else { sweep };
         let sweep = self.seeds.into_iter().try_fold(sweep, Sweep::with_seeds)?;
         let sweep = self.chips.into_iter().try_fold(sweep, Sweep::with_chips)?;
         Ok(if self.is_checked { sweep.with_check() } else { sweep })

@@ -144,3 +144,24 @@ def test_a_notebook_gets_the_report_in_a_frame_of_its_own() -> None:
     assert html.escape(run.report_html.partition("<body>")[2]) in shown
     assert "<svg" in run.report_html
     assert run.digest in str(run)
+
+
+CHAIN = network({"a": {"size": 4, "threshold": 1, "bias": "1.05 /ms"}, "b": {"size": 4, "threshold": 1}}) | {
+    "duration": "20 ms",
+    "projections": {"ab": {"from": "a", "to": "b", "pattern": "all-to-all", "weight": 0.125}},
+}
+CORNERS = {"chip.corners": {"usual": {"silicon": {"threshold": 1}}, "stuck": {"silicon": {"threshold": 9}}}}
+
+
+def test_a_check_names_the_mutants_that_it_does_not_notice() -> None:
+    assert spikewright.check(CHAIN)
+    result = spikewright.check(CHAIN, mutants=True)
+    assert not result
+    assert [it["name"] for it in result.summary["mutants"] if not it["caught"]] == ["projection ab doubled"]
+
+
+def test_corners_can_be_run_checked_and_swept() -> None:
+    assert spikewright.run(CHAIN, set=CORNERS, corner="stuck").counts["b"].sum() == 0
+    corners = spikewright.check(CHAIN, set=CORNERS, corners=True).summary["corners"]
+    assert [(it["name"], it["passed"]) for it in corners] == [("usual", True), ("stuck", False)]
+    assert spikewright.sweep(CHAIN, set=CORNERS, corners=True, check=True)["passed"].tolist() == [True, False]

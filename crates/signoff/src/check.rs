@@ -9,6 +9,7 @@ use spikewright_command::{Error, ErrorInternals, Listener, Outcome, Result};
 use spikewright_emulator::{Run, Setup, SetupInternals};
 
 use crate::chips::Yield;
+use crate::corners::{self, Corner};
 use crate::finding::{Finding, Leave, printable, waive};
 use crate::judge::Judge;
 use crate::margins::Margins;
@@ -31,6 +32,8 @@ pub struct CheckOptions<'a> {
     pub margins: bool,
     /// Also breaks the firmware in each standard way. A mutant that still passes fails the check.
     pub mutants: bool,
+    /// Also judges every corner of the chip model, each with the mismatched [`Self::chips`].
+    pub corners: bool,
     /// The folder for `summary.json`, `report.html` and `junit.xml`.
     pub out: Option<PathBuf>,
     /// A file for the JUnit XML.
@@ -43,7 +46,7 @@ pub struct CheckOptions<'a> {
 
 /// Checks a firmware against every rule. What does not fit the chip is a finding; a malformed file is an error.
 pub fn check(setup: &Setup, options: CheckOptions<'_>) -> Result<Check> {
-    let CheckOptions { chips, margins, mutants, out, junit, force, on_progress } = options;
+    let CheckOptions { chips, margins, mutants, corners, out, junit, force, on_progress } = options;
     if chips > MAX_CHIPS {
         return Err(Error::usage(format_args!("{chips} chips are too many\n  try: --chips {MAX_CHIPS} or fewer")));
     }
@@ -51,13 +54,16 @@ pub fn check(setup: &Setup, options: CheckOptions<'_>) -> Result<Check> {
         return Err(Error::usage("--chips draws its own chips\n  try: leave out --chips or --chip-seed"));
     }
     let judge = Judge::new(setup, chips)?;
+    // Firmware that doesn't fit its chip has no corner to try, and that is a finding.
+    let corners = (corners && judge.fits).then(|| setup.corners()).transpose()?;
+    let extras = Extras { corners, margins, mutants };
     let junit = junit.filter(|file| !out.as_ref().is_some_and(|out| is_same_place(file, &out.join(JUNIT))));
     let names = [SUMMARY, REPORT, JUNIT];
     let folder = Guard::new(judge.inputs.clone(), force).folder(out.as_deref(), &names).files(&junit).claim()?;
 
     let mut check = match on_progress {
-        Some(listener) => judge_all(setup, judge, Extras { margins, mutants }, listener),
-        None => judge_all(setup, judge, Extras { margins, mutants }, &mut |_| ControlFlow::Continue(())),
+        Some(listener) => judge_all(setup, judge, extras, listener),
+        None => judge_all(setup, judge, extras, &mut |_| ControlFlow::Continue(())),
     }?;
     check.out = out;
     junit.iter().try_for_each(|path| write(path, check.junit_xml()))?;
@@ -86,8 +92,8 @@ pub fn appraise(setup: &Setup, listener: Listener<'_>) -> Result<(Vec<Finding>, 
 }
 
 /// What is asked for beyond the one chip and the mismatched ones.
-#[derive(Clone, Copy)]
 struct Extras {
+    corners: Option<Vec<String>>,
     margins: bool,
     mutants: bool,
 }
@@ -96,6 +102,7 @@ fn judge_all(setup: &Setup, judge: Judge, extras: Extras, listener: Listener<'_>
     let (mut findings, trial) = judge.examine(setup, listener)?;
     let mut warnings = trial.iter().flat_map(|trial| trial.warnings.clone()).collect::<Vec<_>>();
     let (mut chips, mut margins, mut mutants, mut suggestion) = (None, None, None, None);
+    let mut corners = None;
     if let Some(trial) = &trial {
         if judge.chips > 0 {
             let measured = Yield::measure(setup, &judge.terms, judge.chips, listener)?;
@@ -105,6 +112,8 @@ fn judge_all(setup: &Setup, judge: Judge, extras: Extras, listener: Listener<'_>
             }
             chips = Some(measured);
         }
+        corners = extras.corners.map(|names| corners::judge_all(setup, &judge, names, listener)).transpose()?;
+        findings.extend(corners.iter().flatten().filter_map(Corner::finding));
         let is_sound = judge.terms.broken(findings.clone()).is_empty();
         if extras.mutants && is_sound {
             let fates = mutants::try_all(setup, &judge, trial, listener)?;
@@ -114,7 +123,7 @@ fn judge_all(setup: &Setup, judge: Judge, extras: Extras, listener: Listener<'_>
         if extras.margins && is_sound {
             margins = Some(Margins::find(setup, &judge, &trial.run, listener)?);
         }
-        findings.extend(unused(&judge.terms.waivers, &findings, chips.as_ref(), mutants.is_some()));
+        findings.extend(unused(&judge.terms.waivers, &findings, chips.as_ref(), corners.as_deref(), mutants.is_some()));
         waive(&mut findings, &judge.terms.waivers);
         suggestion = suggest::for_congestion(setup, &judge, (&mut findings, &trial.run), listener)?;
     }
@@ -127,17 +136,40 @@ fn judge_all(setup: &Setup, judge: Judge, extras: Extras, listener: Listener<'_>
     findings.sort_by_key(|it| (it.severity, Rule::ALL.iter().position(|rule| rule.name() == it.rule)));
     let (passed, name, waivers) =
         (!findings.iter().any(Finding::is_error), printable(&setup.name()), judge.terms.waivers);
-    Ok(Check { passed, findings, name, waivers, trial, chips, margins, mutants, suggestion, out: None, warnings })
+    Ok(Check {
+        passed,
+        findings,
+        name,
+        waivers,
+        trial,
+        chips,
+        corners,
+        margins,
+        mutants,
+        suggestion,
+        out: None,
+        warnings,
+    })
 }
 
 /// A waiver that covers nothing would hide the day when it does.
-fn unused(waivers: &[Leave], findings: &[Finding], chips: Option<&Yield>, has_mutants: bool) -> Vec<Finding> {
-    let on_chips = || chips.iter().flat_map(|chips| &chips.chips).flat_map(|chip| &chip.findings);
+fn unused(
+    waivers: &[Leave],
+    findings: &[Finding],
+    chips: Option<&Yield>,
+    corners: Option<&[Corner]>,
+    has_mutants: bool,
+) -> Vec<Finding> {
+    let at_corners = corners.unwrap_or_default();
+    let yields = || chips.into_iter().chain(at_corners.iter().flat_map(|corner| &corner.chips));
+    let on_chips = || yields().flat_map(|chips| &chips.chips).flat_map(|chip| &chip.findings);
+    let all = || findings.iter().chain(on_chips()).chain(at_corners.iter().flat_map(|corner| &corner.findings));
     let is_used = |waiver: &&Leave| match waiver.rule.stage() {
         _ if waiver.rule == Rule::UnusedWaiver => true,
         Stage::Chips if chips.is_none() => true,
+        Stage::Corners if corners.is_none() => true,
         Stage::Mutants if !has_mutants => true,
-        _ => findings.iter().chain(on_chips()).any(|finding| waiver.covers(finding)),
+        _ => all().any(|finding| waiver.covers(finding)),
     };
     let finding = |waiver: &Leave| {
         let message = format!("the waiver of {} covers no finding", waiver.scope());

@@ -19,6 +19,8 @@ pub(super) struct Judge {
     pub chips: u32,
     /// The files that the firmware and its recording are read from.
     pub inputs: Vec<PathBuf>,
+    /// False if the firmware is too large even to be loaded.
+    pub fits: bool,
 }
 
 /// How a variation fared.
@@ -34,14 +36,14 @@ pub(super) enum Verdict {
 impl Judge {
     /// Refuses malformed files, so that what the compiler refuses later is about the chip.
     pub fn new(setup: &Setup, chips: u32) -> Result<Self> {
-        let (sign_off, inputs) = match setup.load() {
-            Ok(firmware) => (firmware.sign_off().clone(), setup.inputs(&firmware)),
+        let (sign_off, inputs, fits) = match setup.load() {
+            Ok(firmware) => (firmware.sign_off().clone(), setup.inputs(&firmware), true),
             Err(error) if error.diagnostic().is_some_and(|it| it.problem == Problem::DoesNotFit) => {
-                (SignOff::default(), setup.inputs_until_refused())
+                (SignOff::default(), setup.inputs_until_refused(), false)
             }
             Err(error) => return Err(error),
         };
-        Ok(Self { terms: Terms::new(setup, sign_off)?, chips, inputs })
+        Ok(Self { terms: Terms::new(setup, sign_off)?, chips, inputs, fits })
     }
 
     /// All findings on one chip, before waivers, and the run if there could be one.

@@ -1,11 +1,12 @@
 //! Sign-off: whether a configuration will work in silicon, and what to change if not.
 //!
 //! A `Judge` holds the firmware's own terms, and judges a setup by the `statics` and by a
-//! `running` trial. Yield, margins, mutants and suggestions are all that same judgement on changed setups,
+//! `running` trial. Yield, corners, margins, mutants and suggestions are all that same judgement on changed setups,
 //! so whatever they report as passing has been run.
 
 mod check;
 mod chips;
+mod corners;
 mod finding;
 mod judge;
 mod load;

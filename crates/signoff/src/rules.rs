@@ -11,6 +11,8 @@ pub(super) enum Stage {
     Running,
     /// Runs on mismatched chips.
     Chips,
+    /// Runs at the chip's corners.
+    Corners,
     /// Runs of the firmware's mutants.
     Mutants,
 }
@@ -91,6 +93,7 @@ rules! {
     UnusedWaiver = "unused-waiver", Running, "Every waiver covers a finding";
     Yield = "yield", Chips, "Enough mismatched chips pass";
     YieldUnproven = "yield-unproven", Chips, "The chips are enough to show the yield that is asked for";
+    Corner = "corner", Corners, "The check passes at every corner of the chip";
     Mutant = "mutant", Mutants, "The check fails when the firmware is broken in any standard way";
 }
 

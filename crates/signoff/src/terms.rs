@@ -22,7 +22,7 @@ impl Terms {
 
     /// Whether the conditions of an expectation's `only_on` hold for a run of `program`.
     pub fn judges(&self, expectation: &Expectation, program: &Program) -> bool {
-        let is_nominal = program.chip_seed.is_none();
+        let is_nominal = program.chip_seed.is_none() && program.chip.corner.is_none();
         (self.has_own_input || !expectation.needs_own_input) && (is_nominal || !expectation.needs_nominal_chip)
     }
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::chips::Yield;
+use crate::corners::Corner;
 use crate::finding::{Finding, Leave, Severity};
 use crate::margins::Margins;
 use crate::mutants::Fate;
@@ -21,6 +22,7 @@ pub struct Check {
     /// The run, unless the firmware did not compile.
     pub(crate) trial: Option<Trial>,
     pub(crate) chips: Option<Yield>,
+    pub(crate) corners: Option<Vec<Corner>>,
     pub(crate) margins: Option<Margins>,
     pub(crate) mutants: Option<Vec<Fate>>,
     /// A setting with which the failed check was run again, and passed.
@@ -48,6 +50,7 @@ impl Check {
     pub(crate) fn status(&self, rule: Rule) -> &'static str {
         let was_judged = match rule.stage() {
             Stage::Chips => self.chips.is_some(),
+            Stage::Corners => self.corners.is_some(),
             Stage::Mutants => self.mutants.is_some(),
             Stage::Compiling | Stage::Static | Stage::Running => self.trial.is_some(),
         };

@@ -78,7 +78,7 @@ fn options() -> Vec<&'static str> {
             vcd: Option<PathBuf>, signals: Vec<String>, packets: Option<PathBuf>, from_s: f64, until_s: Option<f64>
         }
         CheckOptions: [Default] {
-            chips: u32, margins: bool, mutants: bool, out: Option<PathBuf>, junit: Option<PathBuf>, force: bool,
+            chips: u32, margins: bool, mutants: bool, corners: bool, out: Option<PathBuf>, junit: Option<PathBuf>, force: bool,
             on_progress: Option<Listener>
         }
         CompileOptions: [Default] { out: Option<PathBuf>, force: bool, vectors: bool, on_progress: Option<Listener> }
@@ -159,6 +159,7 @@ fn methods(setup: Setup, chip: &Emulator, sweep: &Sweep) {
         Setup::from_text: fn(PathBuf, &str) -> Setup;
         Setup::with_file: fn(Setup, PathBuf, Vec<u8>) -> Setup;
         Setup::with: fn(Setup, &str, f64) -> Setup;
+        Setup::with_corner: fn(Setup, &str) -> Setup;
         Setup::with_frames: fn(Setup, [usize; 3], Vec<u8>) -> Setup;
         Setup::with_events: fn(Setup, Vec<(i64, u16, u16, bool)>) -> Setup;
         Emulator::new: fn(&Setup) -> Result<Emulator>;
@@ -189,6 +190,7 @@ fn methods(setup: Setup, chip: &Emulator, sweep: &Sweep) {
         Sweep::new: fn(&Setup) -> Result<Sweep>;
         Sweep::with_seeds: fn(Sweep, usize) -> Result<Sweep>;
         Sweep::with_chips: fn(Sweep, usize) -> Result<Sweep>;
+        Sweep::with_corners: fn(Sweep) -> Result<Sweep>;
         Sweep::with_check: fn(Sweep) -> Sweep;
         Sweep::files: fn(&Sweep) -> Result<Vec<(PathBuf, Vec<u8>)>>;
         Sweep::run_point: fn(&Sweep, usize, Option<Listener>) -> Result<SweepRow>;

@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use spikewright_command::{Error, ErrorInternals, ErrorKind, Listener, Result};
-use spikewright_emulator::{RunOptions, Setup};
+use spikewright_emulator::{RunOptions, Setup, SetupInternals};
 
 use crate::grid::{Axis, CHIP_SEED, Grid, MOST_POINTS, SEED};
 use crate::row::SweepRow;
 use crate::values;
+
+const CORNER: &str = "chip.corner";
 
 /// The points of a sweep: every combination of its settings' values, with the last setting changing fastest.
 ///
@@ -64,6 +66,14 @@ impl Sweep {
     /// Runs each point on the mismatched chips with the chip seeds 1 to `count`.
     pub fn with_chips(mut self, count: usize) -> Result<Self> {
         self.add(CHIP_SEED, numbered(count), None)?;
+        Ok(self)
+    }
+
+    /// Runs each point at every corner that the chip model lists.
+    pub fn with_corners(mut self) -> Result<Self> {
+        let corners = self.setup_at(0).corners()?;
+        self.setup.overrides.push(format!("{CORNER}={}", corners[0]));
+        self.add(CORNER, corners, Some(self.setup.overrides.len() - 1))?;
         Ok(self)
     }
 

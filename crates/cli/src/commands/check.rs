@@ -13,6 +13,9 @@ pub struct Arguments {
     /// Also run N mismatched chips, with the chip seeds 1 to N, and give the yield
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     chips: Option<u32>,
+    /// Also judge every corner of the chip model, each with the --chips
+    #[arg(long)]
+    corners: bool,
     /// Also find the slowest clock and the shallowest FIFOs that pass, and the fabric's headroom
     #[arg(long)]
     margins: bool,
@@ -31,7 +34,7 @@ pub fn execute(arguments: Arguments) -> Done {
     let mut options = CheckOptions::default();
     (options.chips, options.margins) = (arguments.chips.unwrap_or(0), arguments.margins);
     (options.out, options.junit, options.force) = (arguments.out.out, arguments.junit, arguments.out.force);
-    options.mutants = arguments.mutants;
+    (options.mutants, options.corners) = (arguments.mutants, arguments.corners);
     options.on_progress = Some(&mut bar);
     Ok(Box::new(spikewright::check(&arguments.setup.resolve()?, options)?))
 }

@@ -18,6 +18,9 @@ pub struct Arguments {
     /// Run each point on the mismatched chips with the chip seeds 1 to N
     #[arg(long, value_name = "N", help_heading = "Sweep")]
     chips: Option<usize>,
+    /// Run each point at every corner of the chip model
+    #[arg(long, help_heading = "Sweep")]
+    corners: bool,
     /// Add each point's sign-off verdict, and what its expectations measure
     #[arg(long, help_heading = "Sweep")]
     check: bool,
@@ -31,6 +34,9 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Done {
     let mut sweep = Sweep::new(&arguments.setup.resolve()?)?;
+    if arguments.corners {
+        sweep = sweep.with_corners()?;
+    }
     if let Some(count) = arguments.seeds {
         sweep = sweep.with_seeds(count)?;
     }

@@ -24,8 +24,9 @@ fn page(run: &Run, overview: &Overview) -> Page {
     let chip = &run.program.chip;
     let input = run.source.as_ref().map(|source| format!(" Input: {source}.")).unwrap_or_default();
     let mismatch = run.program.chip_seed.map(|seed| format!(" and chip seed {seed}")).unwrap_or_default();
+    let corner = chip.corner.as_ref().map(|corner| format!(", corner {corner},")).unwrap_or_default();
     page.subtitle(format!(
-        "On {} at {}, with seed {}{mismatch}.{input}",
+        "On {}{corner} at {}, with seed {}{mismatch}.{input}",
         chip.name,
         si(chip.clock_hz, "Hz"),
         run.program.seed

@@ -36,6 +36,7 @@ def check(
     chips: int = 0,
     margins: bool = False,
     mutants: bool = False,
+    corners: bool = False,
     out: AnyPath | None = None,
     force: bool = False,
     **options: Unpack[Options],
@@ -44,10 +45,10 @@ def check(
 
     `chips` also runs that many mismatched chips, for the yield. `margins` also finds the slowest clock and the
     shallowest FIFOs that pass, and the headroom. `mutants` also breaks the firmware in each standard way, and fails if
-    a mutant still passes.
+    a mutant still passes. `corners` also judges every corner of the chip model.
     """
     job, chips = make_job(firmware, options), in_range("chips", chips, 0, 2**32 - 1)
-    return announced(Result(_native.check(job, (optional_path(out), force), chips, margins, mutants)))
+    return announced(Result(_native.check(job, (optional_path(out), force), chips, margins, mutants, corners)))
 
 
 def compare(

@@ -46,6 +46,7 @@ class Options(TypedDict, total=False):
     duration: str | None
     seed: int | None
     chip_seed: int | None
+    corner: str | None
     set: Mapping[str, Any]
     threads: int | None
     engine: Engine
@@ -75,6 +76,7 @@ class Job:
     duration: str | None
     seed: int | None
     chip_seed: int | None
+    corner: str | None
     threads: int | None
     is_reference: bool
     input: Path | None = None
@@ -89,6 +91,7 @@ class Grid:
     job: Job
     seeds: int | None
     chips: int | None
+    has_corners: bool
     is_checked: bool
 
 
@@ -116,6 +119,7 @@ def make_job(
         duration=None if duration is None else str(duration),
         seed=optional_in_range("seed", options.get("seed"), 0, 2**64 - 1),
         chip_seed=optional_in_range("chip_seed", options.get("chip_seed"), 0, 2**64 - 1),
+        corner=options.get("corner"),
         threads=optional_in_range("threads", options.get("threads"), 1, _MOST_THREADS),
         is_reference=is_reference(options.get("engine", "fast")),
     )

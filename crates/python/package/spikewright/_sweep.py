@@ -29,20 +29,21 @@ def sweep(
     *,
     seeds: int | None = None,
     chips: int | None = None,
+    corners: bool = False,
     check: bool = False,
     client: "Client | None" = None,
     **options: Unpack[Options],
 ) -> Table:
     """Runs a firmware at every combination of the values in `over`, whose keys are those of `set`.
 
-    `seeds` and `chips` repeat each point with the seeds or chip seeds from 1 to that number, and `check` adds each
-    point's sign-off verdict. With a Dask `client`, its workers run the points.
+    `seeds` and `chips` repeat each point with the seeds or chip seeds from 1 to that number, and `corners` at every
+    corner of the chip. `check` adds each point's sign-off verdict. With a Dask `client`, its workers run the points.
     """
     lists = {key: _listed(key, values) for key, values in (over or {}).items()}
     # A worker has another current folder, and must still find the recording.
     job = make_job(firmware, options, lists, Path.cwd())
     seeds, chips = optional_in_range("seeds", seeds, 1, 2**32 - 1), optional_in_range("chips", chips, 1, 2**32 - 1)
-    grid = Grid(job, seeds, chips, check)
+    grid = Grid(job, seeds, chips, corners, check)
     return announced(Table(_native.sweep(grid)) if client is None else _on_cluster(grid, client))
 
 

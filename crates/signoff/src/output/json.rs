@@ -6,6 +6,7 @@ use spikewright_compiler::Fault;
 use spikewright_emulator::{Run, RunInternals, summary_json};
 
 use crate::chips::{Chip, Yield};
+use crate::corners::{self, Corner};
 use crate::finding::{Finding, Leave};
 use crate::load::SIDES;
 use crate::margins::{LatencyBound, Margins};
@@ -17,6 +18,7 @@ use crate::verdict::Check;
 impl Check {
     pub(super) fn json(&self) -> Value {
         let (run, rules) = (self.trial.as_ref().map(|trial| &trial.run), Rule::ALL.iter());
+        let worst_for = |index| corners::worst_for(self.corners.as_deref()?, index);
         let fabric = run.map(Fabric::of);
         let waiver = |it: &Leave| json!({"rule": it.rule.name(), "only": it.only, "fault": it.fault.map(Fault::name), "reason": it.reason, "place": it.place});
         json!({
@@ -27,9 +29,11 @@ impl Check {
             "suggestion": self.suggestion,
             "rules": rules.map(|&rule| (rule.name().to_owned(), self.status(rule).into())).collect::<Map<_, _>>(),
             "waivers": self.waivers.iter().map(waiver).collect::<Vec<_>>(),
-            "expectations": self.readings().iter().map(reading).collect::<Vec<_>>(),
+            "expectations": self.readings().iter().enumerate().map(|(index, it)| reading(it, worst_for(index))).collect::<Vec<_>>(),
             "fabric": fabric.as_ref().zip(run).map(|(fabric, run)| load(fabric, run)),
             "yield": self.chips.as_ref().map(|chips| across(chips, self.readings())),
+            "corners": self.corners.as_ref().map(|all| all.iter().map(corner).collect::<Vec<_>>()),
+            "worst_corner": self.corners.as_deref().and_then(corners::worst).map(|corner| &corner.name),
             "margins": self.margins.as_ref().zip(fabric.as_ref()).map(|(margins, fabric)| limits(margins, fabric)),
             "mutants": self.mutants.as_ref().map(|fates| fates.iter().map(|it| self.mutant(it)).collect::<Vec<_>>()),
             "run": run.map(summary_json),
@@ -53,7 +57,7 @@ fn finding(Finding { rule, severity, message, place, remedy, waiver, .. }: &Find
     json!({"rule": rule, "severity": severity.name(), "message": message, "place": place, "remedy": remedy, "waiver": waiver})
 }
 
-fn reading(it: &Reading) -> Value {
+fn reading(it: &Reading, worst_corner: Option<&Corner>) -> Value {
     let values = [it.value.as_ref().ok().copied(), it.expectation.min, it.expectation.max];
     let [value, min, max] = values.map(|value| value.map(|value| it.si(value)));
     json!({
@@ -64,6 +68,7 @@ fn reading(it: &Reading) -> Value {
         "min": min,
         "max": max,
         "passed": it.passed(),
+        "worst_corner": worst_corner.map(|corner| &corner.name),
         "judged": it.is_judged,
     })
 }
@@ -114,6 +119,17 @@ fn across(chips: &Yield, readings: &[Reading]) -> Value {
         "interval": chips.interval(),
         "failing_seeds": chips.failing().map(|chip| chip.seed).collect::<Vec<_>>(),
         "chips": chips.chips.iter().map(chip).collect::<Vec<_>>(),
+    })
+}
+
+fn corner(it: &Corner) -> Value {
+    let values = it.readings.iter().map(|reading| reading.value.as_ref().ok().map(|&value| reading.si(value)));
+    json!({
+        "name": it.name,
+        "passed": it.passed(),
+        "values": values.collect::<Vec<_>>(),
+        "findings": it.findings.iter().map(finding).collect::<Vec<_>>(),
+        "yield": it.chips.as_ref().map(|chips| across(chips, &it.readings)),
     })
 }
 

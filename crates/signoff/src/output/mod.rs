@@ -12,6 +12,7 @@ use spikewright_compiler::Program;
 use spikewright_emulator::{Energy, RunInternals};
 use spikewright_report::{grouped, significant};
 
+use crate::corners::{self, Corner};
 use crate::finding::{Severity, percent};
 use crate::margins::{LatencyBound, Margins, hertz};
 use crate::mutants::Fate;
@@ -66,9 +67,10 @@ impl Check {
         let Some(trial) = &self.trial else { return "The firmware does not compile, so nothing was run.".to_owned() };
         let (run, program) = (&trial.run, trial.run.program());
         let chip = program.chip_seed.map_or("the nominal".to_owned(), |seed| format!("chip {seed} of"));
+        let corner = program.chip.corner.as_ref().map(|corner| format!(", corner {corner},")).unwrap_or_default();
         let input = run.source().map(|source| format!(" Input: {source}.")).unwrap_or_default();
         let (time, clock) = (si(run.chip_seconds, "s"), si(program.chip.clock_hz, "Hz"));
-        format!("Ran for {time} on {chip} {} at {clock}, with seed {}.{input}", program.chip.name, program.seed)
+        format!("Ran for {time} on {chip} {}{corner} at {clock}, with seed {}.{input}", program.chip.name, program.seed)
     }
 
     /// The median and the range of one expectation's measure over the mismatched chips.
@@ -77,6 +79,14 @@ impl Check {
         let spread = values.and_then(|values| Some([median(&values)?, *values.first()?, *values.last()?]));
         let shown = spread.map(|spread| spread.map(|value| reading.show(value)));
         shown.map(|[median, least, greatest]| format!("{median} ({least} to {greatest})")).unwrap_or_default()
+    }
+
+    /// One expectation's measure at the corner that is worst for it.
+    fn at_worst_corner(&self, index: usize) -> String {
+        let worst = self.corners.as_deref().and_then(|all| corners::worst_for(all, index));
+        let shown =
+            |it: &Corner| it.readings.get(index).map_or("none".to_owned(), Reading::measured) + " at " + &it.name;
+        worst.map(shown).unwrap_or_default()
     }
 
     /// Labelled lines on the fabric, the power, the yield and the margins.
@@ -112,6 +122,11 @@ impl Check {
             figures
                 .extend(chips.failing().next().map(|_| ("Failing", format!("chip seeds {}", chips.failing_seeds()))));
         }
+        figures.extend(self.corners.iter().map(|all| {
+            let (passed, worst) =
+                (all.iter().filter(|it| it.passed()).count(), corners::worst(all).map_or("", |it| &it.name));
+            ("Corners", format!("{passed} of {} pass, and the worst is {worst}", all.len()))
+        }));
         figures.extend(self.mutants.iter().map(|fates| {
             ("Mutants", format!("{} of {} caught", fates.iter().filter(|fate| fate.is_caught()).count(), fates.len()))
         }));

@@ -5,6 +5,7 @@ use spikewright_emulator::{Energy, RunInternals};
 use spikewright_report::{Axis, Cell, Figure, Page, Plot, Series, Status, Table};
 
 use crate::chips::{Chip, Yield};
+use crate::corners::Corner;
 use crate::finding::{Severity, percent};
 use crate::mutants::Fate;
 use crate::rules::Rule;
@@ -27,6 +28,7 @@ impl Check {
         self.add_findings(&mut page);
         self.add_expectations(&mut page);
         self.chips.iter().for_each(|chips| self.add_chips(&mut page, chips));
+        self.corners.iter().for_each(|corners| self.add_corners(&mut page, corners));
         self.mutants.iter().for_each(|fates| self.add_mutants(&mut page, fates));
         if let Some(trial) = &self.trial {
             page.section("Figures").table(table(
@@ -94,6 +96,25 @@ impl Check {
         if !self.readings().is_empty() {
             page.section("Expectations").table(table(["Measure", "Range", "Measured", "Result"], rows));
         }
+    }
+
+    fn add_corners(&self, page: &mut Page, corners: &[Corner]) {
+        let labels = self.readings().iter().map(Reading::label);
+        let mut table =
+            Table::new(["Corner".to_owned()].into_iter().chain(labels).chain(["Yield", "Result"].map(str::to_owned)));
+        for corner in corners {
+            let values = (0..self.readings().len()).map(|index| match corner.readings.get(index) {
+                Some(reading) if reading.passed() => reading.measured().into(),
+                reading => Cell::status(Status::Fail, reading.map_or("none".to_owned(), Reading::measured)),
+            });
+            let share = corner.chips.as_ref().map(|chips| percent(chips.share())).unwrap_or_default();
+            let result =
+                corner.errors().next().map_or(Cell::verdict(true), |error| Cell::status(Status::Fail, error.rule));
+            table.row([corner.name.as_str().into()].into_iter().chain(values).chain([share.into(), result]));
+        }
+        let worst = (0..self.readings().len()).map(|index| self.at_worst_corner(index));
+        table.row(["Worst".to_owned()].into_iter().chain(worst).chain([String::new(), String::new()]));
+        page.section("Across corners").table(table);
     }
 
     fn add_mutants(&self, page: &mut Page, fates: &[Fate]) {

@@ -28,10 +28,18 @@ impl fmt::Display for Check {
                     (true, true) => "pass",
                     (true, false) => "FAIL",
                 };
-                [it.label(), it.range(), it.measured(), verdict.to_owned(), self.across_chips(index)]
+                [
+                    it.label(),
+                    it.range(),
+                    it.measured(),
+                    verdict.to_owned(),
+                    self.across_chips(index),
+                    self.at_worst_corner(index),
+                ]
             });
             let across = if self.chips.is_some() { "Median (range) over chips" } else { "" };
-            columns(out, ["Expectation", "Range", "Measured", "", across], rows)?;
+            let corner = if self.corners.is_some() { "Worst corner" } else { "" };
+            columns(out, ["Expectation", "Range", "Measured", "", across, corner], rows)?;
             writeln!(out)?;
         }
         if let Some(fates) = self.mutants.as_ref().filter(|fates| !fates.is_empty()) {

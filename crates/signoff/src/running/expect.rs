@@ -50,6 +50,15 @@ impl Reading {
             })
     }
 
+    /// The way from the measure to its nearest bound, as a share of that bound. It is negative beyond it.
+    pub fn margin(&self) -> f64 {
+        let Ok(value) = self.value else { return if self.is_judged { f64::NEG_INFINITY } else { f64::INFINITY } };
+        let share = |way: f64, bound: f64| way / bound.abs().max(f64::MIN_POSITIVE);
+        let Expectation { min, max, .. } = self.expectation;
+        let margins = min.map(|min| share(value - min, min)).into_iter().chain(max.map(|max| share(max - value, max)));
+        margins.filter(|_| self.is_judged).fold(f64::INFINITY, f64::min)
+    }
+
     /// Such as `rate of exc from 100 ms`.
     pub fn label(&self) -> String {
         let Expectation { name, from_s, until_s, .. } = self.expectation;
