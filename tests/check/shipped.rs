@@ -16,14 +16,14 @@ fn firmware_in(folder: &Path) -> Vec<PathBuf> {
     all.filter(|path| path.extension().is_some_and(|ending| ending == "toml")).collect()
 }
 
-fn assert_as_stated(is_slow: bool) {
+fn assert_as_stated(is_slow: bool, flags: &[&str]) {
     let mut paths = firmware_in(Path::new(&shipped("firmware-configs")));
     paths.retain(|path| SLOW.iter().any(|name| path.file_stem().unwrap() == *name) == is_slow);
     assert!(paths.len() >= SLOW.len());
     for path in paths {
         let text = fs::read_to_string(&path).unwrap();
         let stated = text.lines().next().unwrap().strip_prefix("# Meant to fail sign-off: ");
-        let result = check_file(&Desk::new(), path.to_str().unwrap(), &[]);
+        let result = check_file(&Desk::new(), path.to_str().unwrap(), flags);
         let broken = rules_with(&result, "error").join(", ");
         assert_eq!(broken, stated.unwrap_or(""), "{}: {:#}", path.display(), result["findings"]);
     }
@@ -31,11 +31,25 @@ fn assert_as_stated(is_slow: bool) {
 
 #[test]
 fn shipped_firmware_breaks_only_the_rules_that_it_says_it_does() {
-    assert_as_stated(false);
+    assert_as_stated(false, &[]);
 }
 
 #[test]
-#[ignore = "needs half a minute"]
-fn so_does_the_largest() {
-    assert_as_stated(true);
+#[ignore = "needs two minutes"]
+fn shipped_firmware_of_any_size_catches_its_mutants() {
+    assert_as_stated(false, &["--mutants"]);
+    assert_as_stated(true, &["--mutants"]);
+}
+
+#[test]
+fn shipped_firmware_without_its_mechanism_fails_a_plain_check() {
+    let at_random = r#"projections.camera_to_exc={ from = "camera", to = "exc", pattern = "random", probability = 0.05, weight = 2.38514 }"#;
+    for (firmware, changes) in [
+        ("tracker", &[at_random, "--duration 20ms"][..]),
+        ("winner-take-all", &["projections.inhibition.enabled=false"]),
+        ("plastic-synapse", &["projections.learned.plastic.learning=false"]),
+    ] {
+        let result = check_file(&Desk::new(), &shipped(&format!("firmware-configs/{firmware}.toml")), changes);
+        assert!(rules_with(&result, "error").contains(&"expectation"), "{firmware}: {:#}", result["findings"]);
+    }
 }

@@ -10,14 +10,15 @@ use crate::rules::Rule;
 pub(crate) struct Terms {
     pub sign_off: SignOff,
     pub waivers: Vec<Leave>,
-    /// Whether the camera watches what the firmware names, and not another input.
+    /// Whether the camera watches what the firmware names, and not another input, for the firmware's own duration.
     has_own_input: bool,
 }
 
 impl Terms {
     pub fn new(setup: &Setup, sign_off: SignOff) -> Result<Self> {
         let waivers = sign_off.waivers.iter().map(Leave::new).collect::<Result<_>>()?;
-        Ok(Self { sign_off, waivers, has_own_input: setup.input.is_none() && setup.held().is_none() })
+        let is_replaced = setup.input.is_some() || setup.held().is_some();
+        Ok(Self { sign_off, waivers, has_own_input: !is_replaced && setup.duration_s.is_none() && setup.loops == 1 })
     }
 
     /// Whether the conditions of an expectation's `only_on` hold for a run of `program`.

@@ -30,7 +30,7 @@ impl Candidates {
     pub fn new(setup: &Setup, run: &Run) -> Self {
         let (program, mut keys) = (run.program(), Vec::new());
         let has_camera = program.populations.iter().any(|it| it.kind == Kind::Camera);
-        for measure in ["rate", "picture-correlation", "active-share", "rate-spread", "cv", "latency"] {
+        for measure in ["rate", "picture-correlation", "active-share", "rate-spread", "cv"] {
             let suits = |shape| measure != "picture-correlation" || has_camera && matches!(shape, Shape::Sheet { .. });
             let populations = program.populations.iter().filter(|it| !it.kind.is_input() && suits(it.shape));
             keys.extend(populations.map(|it| format!("measure = \"{measure}\", population = \"{}\"", it.name)));
@@ -73,9 +73,5 @@ impl Candidates {
 
 /// An expectation needs a bound in its measure's unit, though only its value is read here.
 fn any_bound(keys: &str) -> &'static str {
-    match keys.split('"').nth(1) {
-        Some("rate") => "\"0 Hz\"",
-        Some("latency") => "\"0 s\"",
-        _ => "0",
-    }
+    if keys.starts_with("measure = \"rate\"") { "\"0 Hz\"" } else { "0" }
 }
