@@ -84,7 +84,10 @@ mod tests {
     fn results_keep_the_order_of_their_cases_and_each_is_overseen_once() {
         for threads in [1, 3, 200] {
             let mut sum = 0;
-            let add = |_, newest: Option<&u32>| Ok(sum += newest.unwrap_or(&0));
+            let add = |_, newest: Option<&u32>| {
+                sum += newest.unwrap_or(&0);
+                Ok(())
+            };
             let doubled = map((0..100).collect(), threads, |case: u32, _| Ok(2 * case), add).unwrap();
             assert_eq!((doubled, sum), ((0..200).step_by(2).collect(), 9900));
         }
