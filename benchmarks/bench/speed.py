@@ -18,14 +18,10 @@ class Goal:
 
     workload: Workload
     mark: float
-    # Whether it is also run without SIMD instructions, for a figure that has no mark.
+    # Whether it is also run once without SIMD instructions, for a figure that has no mark.
     shows_portable: bool = False
     # Whether our network has circuits that the peer's lacks, which change its rates. It must then do no less work.
     may_fire_more: bool = False
-
-    @property
-    def portable_label(self) -> str:
-        return f"{self.workload.label}, portable"
 
 
 def interleave(
@@ -57,7 +53,6 @@ def compare(
     """
     network = goals[0].workload
     mine = [ours(goal.workload, goal.workload.label, None) for goal in goals]
-    mine += [ours(goal.workload, goal.portable_label, "portable") for goal in goals if goal.shows_portable]
     samples = interleave(network, mine, peer, rounds)
     finishers = [contender.name for contender in peer if len(samples[contender.name]) == rounds]
     best = min(finishers, key=lambda name: median(run.seconds for run in samples[name]))
@@ -69,17 +64,16 @@ def compare(
         yield from checks
         yield real_time(label, goal.workload, runs)
         if goal.shows_portable:
-            ratios = _ratios(samples[goal.portable_label], samples[best])
-            is_exact = all(run.digest == runs[0].digest for run in samples[goal.portable_label])
-            shown = show_ratios(ratios, same and is_exact)
-            yield Result(label, f"portable speed over {best}", median(ratios), shown, "same digest", is_exact)
-        ratios = _ratios(runs, samples[best])
+            progress(f"{label}: portable")
+            plain = ours(goal.workload, label, "portable").run()
+            ratio, is_exact = (
+                median(run.seconds for run in samples[best]) / plain.seconds,
+                plain.digest == runs[0].digest,
+            )
+            yield Result(label, f"portable speed over {best}", ratio, f"{ratio:,.2f}x", "same digest", is_exact)
+        ratios = [theirs.seconds / own.seconds for own, theirs in zip(runs, samples[best], strict=True)]
         shown, met = show_ratios(ratios, same), same and median(ratios) >= goal.mark
         yield Result(label, f"speed over {best}", median(ratios), shown, f">= {goal.mark:g}x", met)
-
-
-def _ratios(mine: Sequence[Sample], theirs: Sequence[Sample]) -> list[float]:
-    return [other.seconds / own.seconds for own, other in zip(mine, theirs, strict=True)]
 
 
 def show_ratios(ratios: Sequence[float], same_work: bool) -> str:

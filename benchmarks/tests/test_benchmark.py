@@ -69,6 +69,16 @@ class Speed(unittest.TestCase):
             result = verdict(contender("ours", [1], rate_hz=rate_hz), contender("peer", [9]), may_fire_more=True)
             self.assertIs(result.passed, passed)
 
+    def test_the_portable_run_must_give_the_same_digest(self) -> None:
+        for digest, passed in [("a", True), ("b", False)]:
+
+            def ours(_: workloads.Workload, name: str, simd: str | None, digest: str = digest) -> Contender:
+                return repeating(name, Sample(4, {}, digest=digest) if simd else Sample(1, {}, digest="a"))
+
+            goal = speed.Goal(BALANCED, 2, shows_portable=True)
+            portable = list(speed.compare([goal], ours, [repeating("peer", Sample(2, {}))], 1))[-2]
+            self.assertEqual((portable.value, portable.passed), (0.5, passed))
+
     def test_two_silent_networks_do_not_count_as_agreeing(self) -> None:
         self.assertIs(verdict(contender("ours", [1], rate_hz=0), contender("peer", [9], rate_hz=0)).passed, False)
 

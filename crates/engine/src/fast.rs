@@ -104,7 +104,7 @@ impl Fast {
     /// Which ways the work has gone since this engine was made.
     pub fn usage(&mut self) -> Usage {
         self.catch_up();
-        let mut usage = self.usage;
+        let mut usage = Usage { packets_alone: self.fabric.join().crossed_alone, ..self.usage };
         self.groups.each(|group| group.add_usage(&mut usage));
         usage
     }

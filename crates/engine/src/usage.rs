@@ -14,6 +14,8 @@ pub struct Usage {
     pub whole_events: u64,
     /// Events with short pulses that the fabric found to be timed.
     pub withdrawn_events: u64,
+    /// Packets from the port that crossed an empty mesh in one step.
+    pub packets_alone: u64,
     /// Copies of packets that were taken with their serving cycle.
     pub timed_copies: u64,
     /// Times that one row's charge for one period was added in lanes.

@@ -99,6 +99,7 @@ fn the_engines_agree_on_every_thread_count_and_instruction_set() {
             ("confirmed periods", usage.confirmed_periods),
             ("awaited periods", usage.awaited_periods),
             ("withdrawn events", usage.withdrawn_events),
+            ("packets alone", usage.packets_alone),
             ("timed copies", usage.timed_copies),
             ("whole and timed events", usage.whole_events.min(usage.timed_copies)),
             ("rows in lanes", usage.rows_in_lanes),

@@ -71,7 +71,14 @@ impl Fabric {
             if self.full_cores.peek().is_some_and(|&Reverse((room_from, _))| room_from <= now) {
                 self.reopen(now);
             }
-            if const { SMALL && B::LEN == 64 }
+            let until = || arrivals.first().map_or(end, |next| end.min(next.cycle));
+            if SMALL
+                && let [event] = arriving
+                && !self.is_busy()
+                && let Some(done) = self.cross_alone(event, until())
+            {
+                now = done - 1;
+            } else if const { SMALL && B::LEN == 64 }
                 || const { SMALL && BYTES < Format::Medium as usize } && self.mesh.tiles.len() == 1
             {
                 self.single_tile_cycle::<B, BYTES>(now, arriving);
@@ -156,18 +163,6 @@ impl Fabric {
             let (tile, lane) = self.mesh.locate(core);
             self.mesh.tiles[tile].core_full.0[lane] = 0;
             self.full_cores.pop();
-        }
-    }
-
-    #[inline(always)]
-    fn eject<B: Bytes, const BYTES: usize>(&mut self, place: usize, cores: u64, now: Cycle) {
-        let (arrivals, cycle) = (&mut self.arrivals[place], (now - self.clock.start) as u32);
-        self.mesh.counted.to_cores += u64::from(cores.count_ones());
-        let crowded = arrivals.note::<B, BYTES>(&self.mesh.tiles[place].ejected, cores, cycle);
-        if crowded != 0 || arrivals.is_full() {
-            std::hint::cold_path();
-            self.deliver(place..place + 1);
-            ones(crowded).for_each(|lane| self.check_room(place * B::LEN + lane, cycle));
         }
     }
 

@@ -2,12 +2,27 @@
 
 use std::ops::Range;
 
+use spikewright_chip::Cycle;
+
 use super::core_fifo::Service;
 use super::flit::Format;
 use super::state::Fabric;
-use crate::simd::{Kernel, Lanes, ones};
+use crate::simd::{Bytes, Kernel, Lanes, ones};
 
 impl Fabric {
+    /// Notes that `cores` of the tile at `place` get their routers' ejected flits on cycle `now`.
+    #[inline(always)]
+    pub(super) fn eject<B: Bytes, const BYTES: usize>(&mut self, place: usize, cores: u64, now: Cycle) {
+        let (arrivals, cycle) = (&mut self.arrivals[place], (now - self.clock.start) as u32);
+        self.mesh.counted.to_cores += u64::from(cores.count_ones());
+        let crowded = arrivals.note::<B, BYTES>(&self.mesh.tiles[place].ejected, cores, cycle);
+        if crowded != 0 || arrivals.is_full() {
+            std::hint::cold_path();
+            self.deliver(place..place + 1);
+            ones(crowded).for_each(|lane| self.check_room(place * B::LEN + lane, cycle));
+        }
+    }
+
     /// Delivers and times all that has come to some tiles. The flits must still have their numbers.
     #[inline(never)]
     pub(super) fn deliver(&mut self, tiles: Range<usize>) {

@@ -18,6 +18,7 @@ use super::routes::RouteTables;
 use super::senders::Senders;
 use super::sides::opposite;
 use super::state::Fabric;
+use super::trees::Trees;
 use super::wires::MARGIN;
 use crate::copies::Copies;
 use crate::simd::Isa;
@@ -45,6 +46,8 @@ impl Fabric {
             last_served: 0,
             clock: Clock { start: state.cycle, tick_cycles: image.tick_cycles },
             spike_times: SpikeTimes::Earlier,
+            trees: Trees::default(),
+            crossed_alone: 0,
             stalls: state.counters.stalls,
             tables,
         };

@@ -23,8 +23,10 @@ mod routes;
 mod routing;
 mod senders;
 mod service_map;
+mod shortcut;
 mod sides;
 mod state;
+mod trees;
 mod wires;
 
 pub(crate) use self::report::Delivery;

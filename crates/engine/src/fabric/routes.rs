@@ -48,6 +48,11 @@ pub(super) struct SourceRoutes {
 }
 
 impl SourceRoutes {
+    /// The place of the source's route, if it has exactly one.
+    pub fn only_route(self) -> Option<usize> {
+        (self.routes == 1).then_some(self.first as usize)
+    }
+
     /// An event of this source, of which no packet has left. Counts all its packets as sent.
     #[inline(always)]
     pub fn event(self, spike: &Spike, counters: &mut SourceCounters) -> Event {

@@ -17,6 +17,7 @@ use super::report::Report;
 use super::routes::RouteTables;
 use super::senders::Senders;
 use super::sides::LOCAL;
+use super::trees::Trees;
 use crate::simd::Isa;
 
 /// The alignment keeps the fabric off the cache line of its lock, on which other threads spin.
@@ -47,6 +48,9 @@ pub(crate) struct Fabric {
     pub(super) prefetched: usize,
     pub(super) clock: Clock,
     pub(super) spike_times: SpikeTimes,
+    pub(super) trees: Trees,
+    /// The packets that have crossed the mesh in one step.
+    pub crossed_alone: u64,
     pub(super) stalls: u64,
 }
 

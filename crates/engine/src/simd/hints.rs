@@ -35,16 +35,13 @@ pub(crate) fn prefetch_all<T>(values: &[T]) {
 /// On some hosts a load waits until the addresses of all earlier stores are known. A loop that takes the address of
 /// each store from a word then runs twice as fast if it reads several words ahead.
 #[inline(always)]
-pub(crate) fn read_ahead(words: [u64; 4]) -> [u64; 4] {
+pub(crate) fn read_ahead<const N: usize>(words: [u64; N]) -> [u64; N] {
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    {
-        let [mut a, mut b, mut c, mut d] = words;
+    return words.map(|mut word| {
         // SAFETY: it has no instruction.
-        unsafe {
-            std::arch::asm!("/* {0} {1} {2} {3} */", inout(reg) a, inout(reg) b, inout(reg) c, inout(reg) d, options(readonly, nostack, preserves_flags));
-        }
-        [a, b, c, d]
-    }
+        unsafe { std::arch::asm!("/* {0} */", inout(reg) word, options(readonly, nostack, preserves_flags)) };
+        word
+    });
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     words
 }

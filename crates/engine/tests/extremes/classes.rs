@@ -62,6 +62,13 @@ fn only_the_event_that_is_served_late_is_timed() {
 }
 
 #[test]
+fn a_packet_that_has_the_mesh_to_itself_crosses_it_in_one_step() {
+    // The last two are so close that the first of them has no time to cross, and the second finds the mesh busy.
+    let (usage, _) = run(network(), &events(&[(1500, 4), (1600, 5), (1700, 6), (1701, 7)]));
+    assert_eq!(usage.packets_alone, 2);
+}
+
+#[test]
 fn only_the_source_that_fires_twice_is_timed() {
     let (usage, whole) = run(network(), &events(&[(500, 7)]));
     assert_eq!((whole, usage.withdrawn_events, usage.timed_copies), (19, 2, 2));

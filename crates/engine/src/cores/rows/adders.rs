@@ -97,16 +97,16 @@ impl<const WAY: usize> Charges<'_, WAY> {
 
     /// Singles need no vector instructions, so one copy of their loop serves every instruction set.
     #[inline(never)]
-    fn add_singles<const N: usize>(&mut self, list: &[Payment], pieces: &[[[u32; 8]; N]]) {
+    fn add_singles<const N: usize>(&mut self, list: &[Payment], pieces: &[[[u32; 4]; N]]) {
         fn window(charges: &mut [Vector], target: u32) -> &mut [u32; WINDOW] {
             Vector::flatten_mut(&mut charges[target as usize & !1..]).first_chunk_mut().expect("the charges are padded")
         }
-        for (&Payment { target, amount, steady_amount, .. }, pieces) in with_pieces::<_, N>(list, pieces) {
+        for (&Payment { target, amount, steady_amount, .. }, pieces) in with_pieces::<_, 2>(list, pieces) {
             let (now, steady) =
                 (window(self.now, target), window(self.steady, if WAY == WITH_STEADY { target } else { 0 }));
             let swap = u64::from(target & 1) * (LANES as u64 * 0x1_0000_0001);
-            for &eight in pieces.as_flattened() {
-                for pair in read_ahead(bytemuck::cast(eight)) {
+            for &four in pieces.as_flattened() {
+                for pair in read_ahead::<2>(bytemuck::cast(four)) {
                     for word in [(pair ^ swap) as u32, ((pair ^ swap) >> 32) as u32] {
                         let (lane, level) = ((word & LANE_BITS) as usize, word >> 16);
                         let more = level.wrapping_mul(amount);
@@ -143,7 +143,7 @@ impl<const WAY: usize> Kernel for Add<'_, WAY> {
         charges.add_dense::<L, { stride(SIGNED_BYTES) }>(list(SIGNED_BYTES), &pieces.bytes);
         charges.add_dense::<L, { stride(SIGNED_WORDS) }>(list(SIGNED_WORDS), &pieces.words);
         charges.add_singles::<1>(list(SINGLES), bytemuck::cast_slice(&pieces.singles));
-        charges.add_singles::<2>(list(EDITABLE), bytemuck::cast_slice(&pieces.editable));
+        charges.add_singles::<4>(list(EDITABLE), bytemuck::cast_slice(&pieces.editable));
     }
 }
 

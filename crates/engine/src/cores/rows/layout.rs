@@ -14,7 +14,7 @@ pub(super) const WORDS: u8 = 2;
 /// Levels of 8 or 16 bits, for both sides of one block.
 pub(super) const SIGNED_BYTES: u8 = 3;
 pub(super) const SIGNED_WORDS: u8 = 4;
-/// 8 synapses anywhere in the core, with a word for each:
+/// 4 synapses anywhere in the core, with a word for each:
 ///
 /// ```text
 /// bits 31..16  its level

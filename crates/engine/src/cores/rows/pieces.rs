@@ -19,7 +19,7 @@ fn costs(simd: Simd) -> [(u8, usize); 6] {
         Simd::Avx2 => (40, 8),
         Simd::Portable => (80, 30),
     };
-    [(MASKS, mask), (BYTES, dense), (WORDS, dense + 1), (SIGNED_BYTES, dense), (SIGNED_WORDS, dense + 1), (SINGLES, 16)]
+    [(MASKS, mask), (BYTES, dense), (WORDS, dense + 1), (SIGNED_BYTES, dense), (SIGNED_WORDS, dense + 1), (SINGLES, 8)]
 }
 
 #[derive(Default)]
@@ -27,7 +27,7 @@ pub(super) struct Pieces {
     pub masks: HugeVec<[u16; LANES]>,
     pub bytes: HugeVec<[[u8; LANES]; 2]>,
     pub words: HugeVec<[[u16; LANES]; 2]>,
-    pub singles: HugeVec<[u32; 8]>,
+    pub singles: HugeVec<[u32; 4]>,
     pub editable: HugeVec<Vector>,
     /// For each editable synapse, its gain in the upper 16 bits and its weight's magnitude in the lower.
     /// `None` if no core of the group has gains or transfer tables, so that each level is the magnitude.
@@ -67,7 +67,7 @@ impl Pieces {
             first => first,
         };
         let count = |form| match form {
-            SINGLES => levels.len().div_ceil(8),
+            SINGLES => levels.len().div_ceil(4),
             _ => (vector(&levels[levels.len() - 1]) - start(form)) / stride(form) + 1,
         };
         let fits = |form| match form {
@@ -100,7 +100,7 @@ impl Pieces {
                 for (place, word) in new.as_flattened_mut().iter_mut().enumerate() {
                     *word = levels
                         .get(place)
-                        .map_or(padding(place % 8), |&(lane, level)| u32::from(level) << 16 | u32::from(lane));
+                        .map_or(padding(place % 4), |&(lane, level)| u32::from(level) << 16 | u32::from(lane));
                 }
             }),
         };

@@ -175,7 +175,7 @@ fn add_singles(list: &[Single], flip: usize, charges: &mut [u32]) -> u32 {
         all |= *sum;
     };
     let (fours, rest) = list.as_chunks::<4>();
-    fours.iter().for_each(|&four| read_ahead(bytemuck::cast(four)).into_iter().for_each(&mut add));
+    fours.iter().for_each(|&four| read_ahead::<4>(bytemuck::cast(four)).into_iter().for_each(&mut add));
     rest.iter().for_each(|&single| add(bytemuck::cast(single)));
     all
 }
