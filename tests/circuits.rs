@@ -1,6 +1,8 @@
 //! `compare` and `calibrate`.
 
 mod measurements;
+mod silicon;
+mod walk_through;
 
 use serde_json::Value;
 
@@ -263,4 +265,20 @@ fn a_fresh_fit_of_the_authors_first_run_predicts_their_second() {
         assert!(each(&fresh, "nrmse")[0] <= nrmse && each(&fresh, "worst")[1] <= steps, "{fresh}");
         assert_eq!(desk.json(&["compare", &bench(name), "--data", &data])["signals"], fresh["signals"]);
     }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn one_set_of_parameters_meets_all_three_of_the_authors_benches() {
+    let (desk, data) = (Desk::new(), shared("learning-circuit"));
+    let compare = |status, name, fit: &str, code: &str| {
+        let fit = format!("bench.calibration={}", bench(&format!("fitted/{fit}")));
+        desk.json_with(status, &["compare", &bench(name), "--data", &data, "--set", &fit, "--set", code])
+    };
+    let (off, on) = ("projections.fixed.code=0", "projections.fixed.code=22");
+    assert_eq!(each(&compare(0, "cadence-open-loop", "cadence-joint", off), "matched"), [100.0, 100.0]);
+    compare(0, "cadence-run1", "cadence-joint", off);
+    compare(0, "cadence-run2", "cadence-joint", on);
+    compare(1, "cadence-open-loop", "cadence-run1", off);
+    desk.json(&["compare", &bench("cadence-joint"), "--data", &data]);
 }

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
-from .ngspice import HERE, Corner, Waveform, simulate
+from .ngspice import HERE, Corner, simulate
 from .sources import SPIKE_US, poisson_starts, pulses, source, weight_bits
+from .traces import table, thin
 
 
 def poisson_train(rate_hz: int, seed: int) -> str:
@@ -45,6 +47,38 @@ def regular_train() -> str:
     return pulses("spike", list(range(4000, 300_000, 5000)), SPIKE_US)
 
 
+def operating_point(seed: int, rate_hz: int, code: int, biases: str) -> str:
+    """Give 120 ms of Poisson spikes, a code, and the currents of the DAC's unit, the extender, I_tau and I_gain."""
+    names = ("unit_bias", "width_bias", "tau_bias", "gain_bias")
+    parameters = " ".join(f"{name}={value}" for name, value in zip(names, biases.split(), strict=True))
+    spikes = pulses("spike", poisson_starts(rate_hz, seed, 120_000), SPIKE_US)
+    return f".param {parameters}\n{weight_bits([code], 1)}{spikes}"
+
+
+# A rate, a code and four biases. hw-models/benches/synapse.toml has the same settings.
+OPERATING_POINTS = {
+    "fit-1": (200, 8, "9n 7.03125n 13.5p 2.25p"),
+    "fit-2": (300, 48, "9n 9n 27p 9p"),
+    "fit-3": (150, 3, "1.125n 2.25n 9p 18p"),
+    "fit-4": (300, 20, "4.5n 27n 27p 4.5p"),
+    "held-out-1": (200, 27, "4.5n 18n 18p 4.5p"),
+    "held-out-2": (200, 5, "9n 4.5n 13.5p 9p"),
+    "held-out-3": (250, 37, "18n 13.5n 27p 2.25p"),
+    "fit-5": (200, 60, "13.5n 18n 18p 2.25p"),
+}
+
+
+def staircase() -> str:
+    """Step the neuron's input through a decade, 40 ms a step."""
+    return source("vinput input 0", [(step * 40_000, level) for step, level in enumerate([0.3, 0.5, 1, 2, 3])], 10)
+
+
+def excitation_and_inhibition(seed: int, rates_hz: tuple[int, int]) -> str:
+    """Give 0.5 s of two Poisson trains."""
+    trains = zip(("exc_spike", "inh_spike"), rates_hz, (seed, seed + 1), strict=True)
+    return "".join(pulses(node, poisson_starts(rate, draw, 500_000), SPIKE_US) for node, rate, draw in trains)
+
+
 @dataclass(frozen=True)
 class Bench:
     """A netlist in benches/, and the sources that it includes as stimulus.spice."""
@@ -52,9 +86,12 @@ class Bench:
     netlist: str
     stimulus: Callable[[], str]
 
-    def simulate(self, corner: Corner) -> Waveform:
-        """Run it in ngspice."""
-        return simulate((HERE / "benches" / f"{self.netlist}.cir").read_text(), self.stimulus(), corner)
+    def record(self, corner: Corner, result: Path) -> float:
+        """Run it in ngspice, write the result, and give the time that was simulated."""
+        waveform = simulate((HERE / "benches" / f"{self.netlist}.cir").read_text(), self.stimulus(), corner)
+        result.parent.mkdir(parents=True, exist_ok=True)
+        result.write_text(table(waveform.names, thin(waveform.names, waveform.rows)))
+        return waveform.rows[-1][0]
 
 
 BENCHES = {
@@ -69,4 +106,13 @@ BENCHES = {
     "comparator-grid": Bench("comparator-grid", comparator_grid),
     "comparator-offset": Bench("comparator-offset", offset_weights),
     "closed-loop": Bench("closed-loop", regular_train),
+    **{
+        f"synapse-{name}": Bench("synapse", partial(operating_point, seed, *point))
+        for seed, (name, point) in enumerate(OPERATING_POINTS.items())
+    },
+    "neuron": Bench("neuron", staircase),
+    "chain-driven": Bench("chain", partial(excitation_and_inhibition, 10, (300, 100))),
+    "chain-balanced": Bench("chain", partial(excitation_and_inhibition, 20, (250, 220))),
+    "chain-held-out-1": Bench("chain", partial(excitation_and_inhibition, 30, (350, 150))),
+    "chain-held-out-2": Bench("chain", partial(excitation_and_inhibition, 40, (300, 200))),
 }

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from string import Template
 from typing import TypeAlias
 
-from .ngspice import HERE
+from .ngspice import HERE, TYPICAL
 
 CHIP = HERE.parent / "chips" / "sky130-6x6.toml"
 
@@ -47,13 +47,19 @@ def inline(value: Value) -> str:
 
 def lines(table: Table) -> str:
     """Write a table's keys, one on a line."""
-    return "\n".join(f"{key} = {inline(value)}" for key, value in table.items())
+    return "\n".join(f"{json.dumps(key) if '.' in key else key} = {inline(value)}" for key, value in table.items())
 
 
-def render(sections: dict[str, Table]) -> str:
-    """Fill in the template."""
+def render(nominal: dict[str, Table], corners: dict[str, Table]) -> str:
+    """Fill in the template. Each corner has dotted keys, and those of the typical one are also the chip's own."""
+    sections: dict[str, Table] = {"dac": {}, "silicon": {}} | {name: dict(table) for name, table in nominal.items()}
+    for dotted, value in corners[TYPICAL.name].items():
+        section, key, *inner = dotted.split(".")
+        earlier = sections[section].get(key)
+        sections[section][key] = {**(earlier if isinstance(earlier, dict) else {}), inner[0]: value} if inner else value
     template = Template((HERE / "scripts" / "chip_template.toml").read_text())
-    return template.substitute({name: lines(table) for name, table in sections.items()})
+    listed = "\n\n".join(f"[corners.{name}]\n{lines(table)}" for name, table in corners.items())
+    return template.substitute({name: lines(table) for name, table in sections.items()}, corners=listed)
 
 
 def leaves(value: Value, key: str = "") -> Iterator[tuple[str, Value]]:

@@ -69,25 +69,23 @@ def dpi_leakage(corner: Corner) -> float:
     return measure("The DPI at rest", circuit, "tran 1m 10m", ["i(vmeter)"], corner).at("i(vmeter)", 0.01)
 
 
-def output_specific_current() -> float:
-    """Give the I_s with which the output map meets the output transistor's curve at 10 nA."""
-    circuit = """vgate vdd gate 0
-xout out gate vdd vdd sky130_fd_pr__pfet_01v8 w=20 l=0.5 m=2 mult=2
-vmeter out 0 1.2"""
-    rows = measure("The DPI's output transistor", circuit, "dc vgate 0.2 0.9 0.001", ["i(vmeter)"]).rows
-    (v_low, low), (v_weak, weak), (v_high, high) = (
-        next(row for row in rows if row[1] > it) for it in (1e-12, 1e-11, 1e-8)
-    )
-    straight = weak * (weak / low) ** ((v_high - v_weak) / (v_weak - v_low))
-    candidates = (1e-9 * 1.01**step for step in range(1000))
-    return next(it for it in candidates if it * math.log1p(math.sqrt(straight / it)) ** 2 >= high)
-
-
-def least_bias(kappa: float) -> float:
+def least_i_tau(kappa: float) -> float:
     """Give the least I_tau at which the DPI's time constant keeps to its formula."""
     charge = DPI_CAPACITANCE * thermal_voltage(TYPICAL) / kappa
     trials = ((it, dpi_time_constant(it) * it / charge - 1) for it in reversed(ladder(1e-14, 1e-11)))
     return last_good("the DPI's time constant", trials)
+
+
+def least_bias() -> float:
+    """Give the least current that a pFET mirror copies."""
+
+    def error(current: float) -> float:
+        circuit = f"""xbias gate pfet_bias current={current} w=2 l=2
+xcopy out gate vdd vdd sky130_fd_pr__pfet_01v8 w=2 l=2
+vmeter out 0 1.3"""
+        return measure("A bias' mirror", circuit, "tran 1u 2u", ["i(vmeter)"]).at("i(vmeter)", 1e-6) / current - 1
+
+    return last_good("a bias' mirror", ((it, error(it)) for it in reversed(ladder(1e-15, 1e-11))))
 
 
 def greatest_bias() -> float:

@@ -7,7 +7,7 @@ from .ngspice import Row
 # A thinned waveform stays within this share of its range; logic levels matter less than edge times.
 ANALOG_TOLERANCE = 2e-4
 LOGIC_TOLERANCE = 0.02
-LOGIC_SIGNALS = {"spike", "pulse", "strobe", "inc", "sl"}
+LOGIC_SIGNALS = {"spike", "pulse", "strobe", "inc", "sl", "exc_spike", "inh_spike", "fired"}
 
 
 def thin(names: list[str], rows: list[Row]) -> list[Row]:

@@ -8,6 +8,8 @@ use crate::{Dimension, Problem, Result};
 pub struct Limits {
     /// The least and the greatest current of the bias generator, in nanoamperes.
     pub bias_current_na: [f64; 2],
+    /// The least `I_tau` at which a DPI outweighs its own leakage, in nanoamperes.
+    pub i_tau_na: f64,
     /// The shortest pulse in which the DAC delivers its charge.
     pub dac_pulse_s: f64,
     /// The shortest pulse in which the learning comparators decide.
@@ -22,6 +24,7 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             bias_current_na: [1e-3, 1e3],
+            i_tau_na: 0.0,
             dac_pulse_s: 10e-9,
             comparator_pulse_s: 0.8e-6,
             dac_loss: 0.1,
@@ -32,8 +35,10 @@ impl Default for Limits {
 
 impl Limits {
     pub(crate) fn read(node: &Node) -> Result<Self> {
-        let (table, usual) =
-            (node.table(&["bias_current", "dac_pulse", "comparator_pulse", "dac_loss", "source"])?, Self::default());
+        let (table, usual) = (
+            node.table(&["bias_current", "i_tau", "dac_pulse", "comparator_pulse", "dac_loss", "source"])?,
+            Self::default(),
+        );
         let range =
             |node: &Node| match node.pair("[least, greatest]", |it| it.quantity(Dimension::CURRENT, Sign::Positive))? {
                 [least, greatest] if least <= greatest => Ok([least, greatest]),
@@ -46,6 +51,7 @@ impl Limits {
         Ok(Self {
             bias_current_na,
             dac_pulse_s,
+            i_tau_na: table.or("i_tau", usual.i_tau_na, |node| node.quantity(Dimension::CURRENT, Sign::Positive))?,
             dac_loss: table.or("dac_loss", usual.dac_loss, |node| node.number(0.0..=1.0))?,
             is_placeholder: [
                 bias_current_na == usual.bias_current_na && !is_vouched_for("bias_current"),

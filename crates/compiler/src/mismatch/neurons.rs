@@ -27,6 +27,8 @@ pub(crate) struct Devices {
     refractory: f64,
     /// A factor, which the stimuli apply as they write the bias register.
     pub bias: f64,
+    /// The DPIs' gain registers as they were programmed.
+    pub gains: [I16F16; 2],
 }
 
 impl Devices {
@@ -67,6 +69,7 @@ pub(super) fn vary(
     let (mut random, rails, silicon) = (seed.stream(), chip.geometry.rails(), &chip.silicon);
     let devices = Devices {
         rails,
+        gains: registers.dpis.map(|dpi| dpi.gain),
         reset: registers.reset,
         threshold: silicon.threshold * factor(spreads.threshold, random.normal()),
         leak: silicon.leak * factor(spreads.leak, random.normal()),

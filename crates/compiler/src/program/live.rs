@@ -210,6 +210,14 @@ impl Program {
         place_among("projection", name, &self.projections.iter().map(|it| it.name.as_str()).collect::<Vec<_>>())
     }
 
+    /// A population's two DPI gains as they were rounded, before the silicon's departures and mismatch.
+    pub fn programmed_gains(&self, population: usize) -> Option<[f64; 2]> {
+        let address = *self.populations[population].addresses.first()?;
+        let (core, slot) = self.slot(address)?;
+        let loaded = self.image.cores[core.index()].registers[slot].dpis.map(|dpi| dpi.gain);
+        Some(self.devices_of(address).map_or(loaded, |devices| devices.gains).map(|gain| gain.to_num()))
+    }
+
     fn devices_of(&self, address: Address) -> Option<Devices> {
         let (core, slot) = self.slot(address)?;
         self.devices.get(core.index())?.neurons[slot]

@@ -18,15 +18,20 @@ const TOLERANCE: f64 = 1e-4;
 
 /// One finding for each setting that asks any core for a current outside the chip's range.
 pub(super) fn bias_range(program: &Program) -> Vec<Finding> {
-    let [least, greatest] = program.chip.bias_span_na();
-    let is_outside = |&na: &f64| na < least * (1.0 - TOLERANCE) || na > greatest * (1.0 + TOLERANCE);
+    let ([least, greatest], least_i_tau) = (program.chip.bias_span_na(), program.chip.limits.i_tau_na);
     let show = |na: f64| si(na * 1e-9, "A");
     let (mut findings, mut seen) = (Vec::new(), BTreeSet::new());
     for bias in program.biases.iter().flatten() {
+        let (least, range) = if bias.name.ends_with("I_tau") && least_i_tau > least {
+            (least_i_tau, "a DPI works from")
+        } else {
+            (least, "the bias generator makes")
+        };
+        let is_outside = |&na: &f64| na < least * (1.0 - TOLERANCE) || na > greatest * (1.0 + TOLERANCE);
         let Some(na) = bias.asked_na.iter().chain(&bias.na).copied().find(is_outside) else { continue };
         if seen.insert((&bias.owner, bias.name, bias.origin.key())) {
             let message = format!(
-                "`{}` needs {} for the {} bias{}, and the bias generator makes {} to {}",
+                "`{}` needs {} for the {} bias{}, and {range} {} to {}",
                 bias.owner,
                 show(na),
                 bias.name,

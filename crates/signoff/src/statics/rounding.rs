@@ -4,7 +4,7 @@ use spikewright_compiler::{Dimension, Program, Projection, Quantisation};
 use spikewright_report::grouped;
 
 use crate::finding::{Finding, percent};
-use crate::network::{by_sign, onto, shared};
+use crate::network::{by_sign, onto};
 use crate::rules::Rule;
 
 /// A setting's error, from which it is a warning and an error.
@@ -71,7 +71,7 @@ pub(super) fn balance_shift(program: &Program, index: usize) -> Option<Finding> 
     }
     let gain_error = |side: usize| match population.asked_gains[side] {
         0.0 => 0.0,
-        asked => shared(program, population).dpis[side].gain.to_num::<f64>() / asked - 1.0,
+        asked => program.programmed_gains(index).map_or(0.0, |gains| gains[side] / asked - 1.0),
     };
     let has_both = asked.iter().all(|&part| part > 1e-9 * (asked[0] + asked[1]));
     let [excitation, inhibition] = [0, 1].map(|side| stored[side] / asked[side] * (1.0 + gain_error(side)));
