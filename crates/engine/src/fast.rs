@@ -78,7 +78,8 @@ impl Fast {
         let widths = planner.widths();
         let fabric = Fabric::new(Arc::clone(&image), Arc::clone(&copies), widths.clone(), &state, isa);
         let group = |cores: &Range<usize>| Group::new(cores.clone(), &image, &copies, &widths, &mut state, isa);
-        let groups = Arc::new(Pool::new(ranges.iter().map(group)));
+        let groups = Arc::new(Pool::new(ranges.iter().map(group), options.owners(&image)));
+        let is_eager = groups.owners >= options.threads;
         let (is_clear, fabric) = (fabric.is_clear(), Arc::new(SharedFabric::new(fabric)));
         Self {
             now: state.cycle,
@@ -88,7 +89,7 @@ impl Fast {
             neurons: image.cores.iter().map(|core| core.neurons.len() as u64).sum(),
             is_clear,
             // A helper that has a group must keep in step with the caller.
-            fabric: FabricQueue::new(fabric, ranges.len() >= options.threads),
+            fabric: FabricQueue::new(fabric, is_eager),
             planner,
             unsettled: None,
             short_events: Vec::new(),
@@ -121,7 +122,7 @@ impl Fast {
             Some(Plan::Proven) => self.usage.proven_periods += 1,
             Some(plan) => {
                 // While a helper runs the fabric, the cores add up the short events as if all were whole.
-                if is_shared {
+                if is_shared && !self.short_events.is_empty() {
                     self.groups.each(|group| group.tasks.push(Task::Sum));
                     self.run_tasks();
                 }
@@ -158,10 +159,11 @@ impl Fast {
     }
 
     fn start_round(&self) {
-        let with_helpers = self.is_sharing && self.groups.len() > 1;
+        let with_helpers = self.is_sharing && self.groups.owners > 1;
         self.groups.start_round(with_helpers);
         if with_helpers {
             self.helpers.wake();
+            self.groups.run_own(0);
         }
     }
 
@@ -208,8 +210,9 @@ impl Fast {
             self.planner.list_short(events, plan, &mut self.short_events);
             &self.short_events
         };
-        // Without short events, the cores have nothing to do while a helper runs the fabric.
-        let (period, is_shared) = (Period { cycles, plan }, self.is_sharing && !short_events.is_empty());
+        // While a helper runs the fabric, the caller can add up short events, or read and bin the camera's next input.
+        let has_other_work = !short_events.is_empty() || self.image.camera.is_some();
+        let (period, is_shared) = (Period { cycles, plan }, self.is_sharing && has_other_work);
         if !is_shared {
             self.fabric.run(&period, events);
         } else if self.fabric.submit(period, events, work) {

@@ -38,13 +38,21 @@ impl Options {
         if self.always_share || work >= LEAST_FOR_A_FABRIC_THREAD { self.threads.saturating_sub(1) } else { 0 }
     }
 
-    /// Cuts the cores into groups of about equal work, at most one for each thread.
-    pub(crate) fn groups(&self, image: &Image) -> Vec<Range<usize>> {
-        let work = Vec::from_iter(image.cores.iter().map(|core| work_of(core, image)));
-        let total: usize = work.iter().sum();
+    /// How many threads share the cores.
+    pub(crate) fn owners(&self, image: &Image) -> usize {
+        let total: usize = image.cores.iter().map(|core| work_of(core, image)).sum();
         // Tests meet a helper with both a group and the fabric on two threads, and helpers with one job each on more.
         let wanted = if self.always_share { 2.max(self.threads.saturating_sub(1)) } else { total / LEAST_IN_A_GROUP };
-        let (count, mut starts, mut before) = (wanted.min(self.threads), vec![0], 0);
+        wanted.min(self.threads).max(1)
+    }
+
+    /// Cuts the cores into groups of about equal work, which the threads take in turn.
+    pub(crate) fn groups(&self, image: &Image) -> Vec<Range<usize>> {
+        let work = Vec::from_iter(image.cores.iter().map(|core| work_of(core, image)));
+        let (total, owners): (usize, _) = (work.iter().sum(), self.owners(image));
+        // Behind a camera the work follows the picture, so each thread gets groups from different parts of it.
+        let count = if owners > 1 && image.camera.is_some() { 2 * owners } else { owners };
+        let (mut starts, mut before) = (vec![0], 0);
         for (id, work) in work.into_iter().enumerate() {
             if id > 0 && starts.len() < count && before * count >= starts.len() * total {
                 starts.push(id);

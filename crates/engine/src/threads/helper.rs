@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::fabric_load::FabricLoad;
 use super::pool::Pool;
@@ -13,7 +13,7 @@ use super::waiting::pause;
 /// Polls that find nothing before a helper sleeps: about half a millisecond's worth.
 const POLLS_BEFORE_SLEEP: u64 = 20_000;
 
-/// Each group but the first has a helper, in whose cache it then stays. The last helper runs the fabric.
+/// Each group has one thread, in whose cache it then stays. The last helper runs the fabric.
 pub(crate) struct Helpers {
     threads: Vec<JoinHandle<()>>,
     closing: Arc<AtomicBool>,
@@ -22,9 +22,9 @@ pub(crate) struct Helpers {
 impl Helpers {
     /// Starts at most `most`. If that leaves none to spare for the fabric, it comes before the last helper's group.
     pub fn new(most: usize, groups: &Arc<Pool>, fabric: &Arc<SharedFabric>) -> Self {
-        let (count, closing) = (most.min(groups.len()), Arc::new(AtomicBool::new(false)));
+        let (count, closing) = (most.min(groups.owners), Arc::new(AtomicBool::new(false)));
         let spawn = |place: usize| {
-            let (closing, groups) = (Arc::clone(&closing), (place < groups.len()).then(|| Arc::clone(groups)));
+            let (closing, groups) = (Arc::clone(&closing), (place < groups.owners).then(|| Arc::clone(groups)));
             let fabric = (place == count).then(|| Arc::clone(fabric));
             let work = move || {
                 let (mut idle, mut round, mut load) = (0, 0, FabricLoad::new(Instant::now()));
@@ -54,7 +54,8 @@ fn help_both(fabric: &SharedFabric, load: &mut FabricLoad, help_group: impl FnOn
     let before = Instant::now();
     let has_run = fabric.help();
     let now = if has_run { Instant::now() } else { before };
-    load.enter(now - before, now);
+    // A period that the cores wait for takes none of the time that a group needs.
+    load.enter(if has_run && !fabric.was_awaited() { now - before } else { Duration::ZERO }, now);
     has_run || load.takes_group && help_group()
 }
 

@@ -16,19 +16,17 @@ pub(crate) struct Slot {
 
 pub(crate) struct Pool {
     slots: Vec<Mutex<Slot>>,
+    /// The threads that have groups. They take them in turn, from the caller on.
+    pub owners: usize,
     round: CacheAligned<AtomicU64>,
     /// The last round that the helpers were called to.
     called: CacheAligned<AtomicU64>,
 }
 
 impl Pool {
-    pub fn new(groups: impl Iterator<Item = Group>) -> Self {
-        let slots = groups.map(|group| Mutex::new(Slot { group, round: 0 })).collect();
-        Self { slots, round: CacheAligned::default(), called: CacheAligned::default() }
-    }
-
-    pub fn len(&self) -> usize {
-        self.slots.len()
+    pub fn new(groups: impl Iterator<Item = Group>, owners: usize) -> Self {
+        let slots: Vec<_> = groups.map(|group| Mutex::new(Slot { group, round: 0 })).collect();
+        Self { owners: owners.min(slots.len()), slots, round: CacheAligned::default(), called: CacheAligned::default() }
     }
 
     /// One group, after its run in the last round. `None` if another thread has it.
@@ -47,7 +45,7 @@ impl Pool {
 
     /// Every group in turn, after its run in the last round.
     pub fn each(&self, mut visit: impl FnMut(&mut Group)) {
-        (0..self.len()).for_each(|place| visit(&mut self.lock(place).group));
+        (0..self.slots.len()).for_each(|place| visit(&mut self.lock(place).group));
     }
 
     /// Begins a round. A group that no helper has taken runs when it is next locked.
@@ -59,12 +57,17 @@ impl Pool {
         }
     }
 
-    /// Runs a group if the helpers have been called since the round `seen`, and tells whether they have.
-    pub(super) fn help(&self, place: usize, seen: &mut u64) -> bool {
+    /// Runs those of one thread's groups that have not run in this round, and that no other thread has begun.
+    pub fn run_own(&self, owner: usize) {
+        (owner..self.slots.len()).step_by(self.owners).for_each(|place| drop(self.try_lock(place)));
+    }
+
+    /// Runs a helper's groups if the helpers have been called since the round `seen`, and tells whether they have.
+    pub(super) fn help(&self, owner: usize, seen: &mut u64) -> bool {
         let called = self.called.0.load(Ordering::Acquire);
         let is_new = std::mem::replace(seen, called) != called;
         if is_new {
-            drop(self.try_lock(place));
+            self.run_own(owner);
         }
         is_new
     }

@@ -1,7 +1,7 @@
 //! The fabric on another thread, where it may fall some periods behind the cores.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard};
 
 use crossbeam_queue::ArrayQueue;
@@ -48,12 +48,20 @@ pub(crate) struct SharedFabric {
     spare: ArrayQueue<Batch>,
     /// The end of the last period with a bound whose events have all turned out to be whole.
     confirmed: CacheAligned<AtomicU64>,
+    /// Whether the cores had to wait for the last period that ran.
+    was_awaited: CacheAligned<AtomicBool>,
 }
 
 impl SharedFabric {
     pub fn new(fabric: Fabric) -> Self {
         let (waiting, spare) = (ArrayQueue::new(BACKLOG), ArrayQueue::new(BACKLOG + 2));
-        Self { fabric: Mutex::new(fabric), waiting, spare, confirmed: CacheAligned::default() }
+        Self {
+            fabric: Mutex::new(fabric),
+            waiting,
+            spare,
+            confirmed: CacheAligned::default(),
+            was_awaited: CacheAligned::default(),
+        }
     }
 
     /// Runs a batch, and empties it.
@@ -69,7 +77,13 @@ impl SharedFabric {
     }
 
     pub(super) fn run(&self, fabric: &mut Fabric, Period { cycles, plan }: &Period, events: &[Spike]) {
+        self.was_awaited.0.store(*plan == Plan::Awaited, Ordering::Relaxed);
         fabric.run_period(cycles, events, *plan, || self.confirmed.0.store(cycles.end, Ordering::Release));
+    }
+
+    /// Whether the cores had to wait for the last period that ran. It only guides the sharing of work.
+    pub(super) fn was_awaited(&self) -> bool {
+        self.was_awaited.0.load(Ordering::Relaxed)
     }
 
     /// Leaves a batch for a helper, or else for whoever next needs the fabric, and gives an empty one for it.
