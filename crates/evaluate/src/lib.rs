@@ -1,0 +1,1 @@
+//! `evaluate`: how accurate a trained network is on each chip.

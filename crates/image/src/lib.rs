@@ -1,0 +1,1 @@
+//! Image files: the bits that are loaded into the chip, and the register map that places them.

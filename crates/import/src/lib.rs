@@ -1,0 +1,1 @@
+//! `import`: firmware from a trained network in NIR, the Neuromorphic Intermediate Representation.

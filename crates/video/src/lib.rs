@@ -1,0 +1,1 @@
+//! Pictures over time, from recordings and runs.

@@ -1,0 +1,1 @@
+//! `diff`, on firmwares and on runs.

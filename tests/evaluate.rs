@@ -1,0 +1,1 @@
+//! `evaluate`: accuracy on nominal, mismatched and trimmed chips.

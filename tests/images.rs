@@ -1,0 +1,1 @@
+//! Images that `compile --out` writes, and runs of them.

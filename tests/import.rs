@@ -1,0 +1,1 @@
+//! `import`: trained networks in NIR.

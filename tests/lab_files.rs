@@ -1,0 +1,1 @@
+//! Files from instruments, simulators and cameras, as labs have them.

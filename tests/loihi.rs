@@ -1,0 +1,1 @@
+//! Spikes beside those of an emulator of the Loihi chip.

@@ -1,0 +1,1 @@
+//! Firmware with convolutions, delays and read-outs.

@@ -1,0 +1,1 @@
+//! The record that `check --out` leaves for a tape-out review.

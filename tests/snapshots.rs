@@ -1,0 +1,1 @@
+//! Resetting a chip, taking a snapshot of it and loading new weights.

@@ -1,0 +1,1 @@
+//! Pictures over time, and the player in a report.
