@@ -8,7 +8,7 @@ mod wiring;
 use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
-use spikewright_chip::{CoreImage, Geometry, Image, RouteTable, TickInput};
+use spikewright_chip::{CoreImage, Geometry, Image, RouteTable, TickInput, limits};
 
 use crate::draw::{Random, pick};
 
@@ -26,7 +26,7 @@ pub struct Case {
 pub struct Scope {
     /// The chip, or `None` for a random one.
     pub geometry: Option<Geometry>,
-    /// Whether the optional neuron modes, the nonlinear DPI, DAC transfer tables, synapses' gains, writes to
+    /// Whether the optional neuron modes, the nonlinear DPI, DAC transfer tables, synapses' gains, delays, writes to
     /// pulse widths and tables, and pixel events may occur.
     pub optional_modes: bool,
     /// About how many cycles the input covers.
@@ -91,7 +91,6 @@ impl Case {
         if scope.optional_modes && random.random_bool(0.3) {
             image.cores.iter_mut().for_each(|core| wiring::add_gains(core, random));
         }
-        image.validate().expect("random images are valid");
         let mut inputs = traffic::inputs(&image, scope.cycles.div_ceil(image.tick_cycles).into(), wild, random);
         if scope.optional_modes && random.random_bool(0.7) {
             traffic::add_pixels(&image, &mut inputs, random);
@@ -99,6 +98,11 @@ impl Case {
         if scope.optional_modes && random.random_bool(0.4) {
             traffic::add_bank_writes(&image, &mut inputs, random);
         }
+        if scope.optional_modes && random.random_bool(0.3) {
+            let longest = pick(random, &[2, 5, 5, limits::MAX_DELAY_TICKS]);
+            image.cores.iter_mut().for_each(|core| wiring::add_delays(core, longest, random));
+        }
+        image.validate().expect("random images are valid");
         Self { image: Arc::new(image), inputs }
     }
 }

@@ -54,6 +54,7 @@ fn bank(geometry: &Geometry, tick_cycles: u32, wild: bool, random: &mut Random) 
         learning: plastic && random.random_bool(0.8),
         feedback: if deranged { any_value(geometry, random) } else { pick(random, &[0, scale / 64]) },
         stop_band: pick(random, &[0, scale as u32 / 4]),
+        delay_ticks: 0,
     }
 }
 
@@ -63,6 +64,14 @@ pub fn vary_width(bank: &mut Bank, tick_cycles: u32, random: &mut Random) {
         (pick(random, &[1, 2, 9, 30, tick_cycles / 2]), random.random_range(tick_cycles..9 * tick_cycles));
     let cycles = if random.random_bool(0.25) { long } else { short };
     (bank.reference, bank.pulse_cycles) = (bank.reference * u64::from(bank.pulse_cycles) / u64::from(cycles), cycles);
+}
+
+/// Delays about half of a core's banks, by up to `longest` ticks.
+pub fn add_delays(core: &mut CoreImage, longest: u8, random: &mut Random) {
+    for bank in &mut core.banks {
+        let any = random.random_range(1..=longest);
+        bank.delay_ticks = pick(random, &[0, 0, 0, 1, any, any]);
+    }
 }
 
 /// Gives every bank an uneven DAC, which needn't be monotonic.

@@ -63,6 +63,11 @@ impl CoreImage {
         self.transfers.get(usize::from(bank))
     }
 
+    /// The longest delay of any bank, in ticks.
+    pub fn longest_delay(&self) -> u8 {
+        self.banks.iter().map(|bank| bank.delay_ticks).fold(0, u8::max)
+    }
+
     /// The rows that a packet from `source` starts.
     pub fn rows_of(&self, source: Address) -> Range<usize> {
         self.rows.partition_point(|row| row.source < source)..self.rows.partition_point(|row| row.source <= source)

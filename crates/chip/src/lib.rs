@@ -7,12 +7,13 @@
 //!
 //! A spike passes through the modules in this order: [`camera`] and [`port`], or [`sender`]; then
 //! [`router`] and [`mesh`]; [`receiver`]; [`synapse`], which wires up [`pulse`], [`dac`] and
-//! [`learning`]; [`dpi`], with its [`nonlinear`] option; and [`neuron`].
+//! [`learning`]; [`delay`]; [`dpi`], with its [`nonlinear`] option; and [`neuron`].
 //! `docs/datasheet.md` describes the same blocks in prose.
 
 pub mod camera;
 pub mod counters;
 pub mod dac;
+pub mod delay;
 pub mod dpi;
 mod engine;
 mod events;

@@ -97,6 +97,7 @@ impl Reference {
                     fired.push((slot as u16, Waiting { born: now, polarity }));
                 }
             }
+            core.synapses.delayed.advance(&mut core.neurons);
         }
         core.sender.commit((id, image), self.traffic.sent[id.index()], &fired, &mut counters.source);
 

@@ -115,4 +115,6 @@ pub struct Bank {
     pub feedback: i32,
     /// `I_SL`, the half-width of the band in which learning stops, in LSB. 31 bits.
     pub stop_band: u32,
+    /// The ticks for which the [delay lines](crate::delay) hold the bank's charge back. 6 bits.
+    pub delay_ticks: u8,
 }

@@ -2,6 +2,7 @@
 
 use crate::counters::SynapseCounters;
 use crate::dac::Transfer;
+use crate::delay::DelayLines;
 use crate::learning::{Latch, PlasticSynapse};
 use crate::neuron::Neuron;
 use crate::pulse::Pulse;
@@ -31,6 +32,8 @@ pub struct Synapses {
     pub high: Vec<u32>,
     /// Every synapse, if the core has a plastic bank. Otherwise empty: the image has the weights.
     pub plastic: Vec<PlasticSynapse>,
+    /// The charge that delayed banks have delivered, and that has still to reach the DPIs.
+    pub delayed: DelayLines,
 }
 
 impl Synapses {
@@ -44,6 +47,7 @@ impl Synapses {
             pulses: vec![Pulse::default(); image.rows.len()],
             high: Vec::new(),
             plastic: weights.iter().map(|&weight| PlasticSynapse { weight, latch: Latch::default() }).collect(),
+            delayed: DelayLines::new(image),
         }
     }
 
@@ -127,8 +131,11 @@ impl Synapses {
             for synapse in row.synapses() {
                 let weight = self.synapse(image, synapse).weight;
                 let level = image.level(synapse, weight, self.transfer(image, row.bank));
-                let neuron = &mut neurons[usize::from(image.targets[synapse])];
-                neuron.dpis[dac::steer(weight, pulse.polarity)].receive(u64::from(level) * unit);
+                let (target, side) = (usize::from(image.targets[synapse]), dac::steer(weight, pulse.polarity));
+                match bank.delay_ticks {
+                    0 => neurons[target].dpis[side].receive(u64::from(level) * unit),
+                    ticks => self.delayed.receive(ticks, (target, side), u64::from(level) * unit),
+                }
                 if remaining == 1 && bank.plastic {
                     self.plastic[synapse].falling_edge(counters);
                 }

@@ -27,6 +27,8 @@ pub mod limits {
     pub const TICK_CYCLES: RangeInclusive<u32> = 2..=1 << 30;
     /// Weight banks in a core.
     pub const MAX_BANKS: usize = 64;
+    /// The ticks by which a bank can delay its charge.
+    pub const MAX_DELAY_TICKS: u8 = 63;
     /// Input addresses.
     pub const MAX_INPUTS: u32 = 1 << 24;
     /// Cycles to serve one packet.
@@ -121,6 +123,7 @@ fn validate_core(core: &CoreImage, geometry: &Geometry) -> Result<(), InvalidIma
     for bank in &core.banks {
         require(bank.pulse_cycles >= 1, "a pulse has no width")?;
         require(bank.stop_band < 1 << 31, "a stop band needs more than 31 bits")?;
+        require(bank.delay_ticks <= limits::MAX_DELAY_TICKS, "a delay needs more than 6 bits")?;
         require(dac::in_range(bank), "a pulse's charge per weight step needs more than 32 bits")?;
     }
     require(core.targets.len() == core.weights.len(), "a synapse lacks a target or a weight")?;

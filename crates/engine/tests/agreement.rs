@@ -33,10 +33,11 @@ fn for_random_cases(test: impl Fn(u64, Case)) {
 }
 
 /// How often each thing that the engines could disagree on has happened.
-fn occurrences(image: &Image, state: &State, spikes: &[Spike]) -> [(&'static str, u64); 22] {
+fn occurrences(image: &Image, state: &State, spikes: &[Spike]) -> [(&'static str, u64); 23] {
     let counters = &state.counters;
     let banks =
         state.cores.iter().zip(&image.cores).flat_map(|(now, at_first)| now.synapses.banks.iter().zip(&at_first.banks));
+    let delayed = state.cores.iter().flat_map(|core| &core.synapses.delayed.stages);
     let fired = |wanted: &dyn Fn(&spikewright_chip::NeuronRegisters) -> bool| {
         let slots = image.geometry.neurons_per_core as usize;
         let registers = |spike: &Spike| {
@@ -63,6 +64,7 @@ fn occurrences(image: &Image, state: &State, spikes: &[Spike]) -> [(&'static str
         ("nonlinear DPIs", fired(&|neuron| neuron.dpis.iter().any(|dpi| dpi.nonlinear.is_some()))),
         ("transfer tables", image.cores.iter().map(|core| core.transfers.len() as u64).sum()),
         ("gains", image.cores.iter().map(|core| core.gains.len() as u64).sum()),
+        ("delayed charge", delayed.flatten().flatten().filter(|&&charge| charge > 0).count() as u64),
         ("written tables", state.cores.iter().map(|core| core.synapses.transfers.len() as u64).sum()),
         ("written widths", banks.filter(|(now, at_first)| now.pulse_cycles != at_first.pulse_cycles).count() as u64),
         ("binary events", fired(&|neuron| neuron.mode == Mode::Binary)),

@@ -91,6 +91,9 @@ impl Bus {
         if !transfers.is_empty() {
             return self.refuse("DAC transfer tables", "bank", 0);
         }
+        if let Some(bank) = banks.iter().position(|bank| bank.delay_ticks > 0) {
+            return self.refuse("synaptic delays", "bank", bank);
+        }
         self.write(map::NEURONS_USED, 0, neurons.len() as u32);
         for (slot, (registers, neuron)) in registers.iter().zip(neurons).enumerate() {
             self.neuron_registers(slot, registers)?;
@@ -180,7 +183,7 @@ impl Bus {
     }
 
     fn bank(&mut self, place: usize, bank: &Bank) {
-        let Bank { reference, pulse_cycles, plastic, learning, feedback, stop_band } = *bank;
+        let Bank { reference, pulse_cycles, plastic, learning, feedback, stop_band, delay_ticks: _ } = *bank;
         self.write(map::REFERENCE_LOW, place, reference.to_bits() as u32);
         self.write(map::REFERENCE_HIGH, place, (reference.to_bits() >> 32) as u32);
         self.write(map::PULSE_CYCLES, place, pulse_cycles);

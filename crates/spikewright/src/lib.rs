@@ -18,6 +18,8 @@
 //! # Ok::<(), spikewright::Error>(())
 //! ```
 
+#![allow(unused_imports)]
+
 mod bias_list;
 mod compile;
 mod convert;
@@ -26,20 +28,23 @@ mod inspect;
 mod record;
 mod rtl;
 
-pub use compile::{CompileOptions, Compiled, compile, compile_with};
-pub use convert::{Converted, convert};
+pub use compile::*;
+pub use convert::*;
 pub use init::{Starter, init};
-pub use inspect::{Inspection, inspect};
-pub use record::{Recorded, record};
-pub use rtl::{Cosim, CosimOptions, cosim, time_rtl};
+pub use inspect::*;
+pub use record::*;
+pub use rtl::*;
 pub use spikewright_analysis::measures;
 pub use spikewright_circuit::{Agreement, Bench, BenchOptions, Calibration, Comparison, calibrate, compare};
 pub use spikewright_command::{Error, ErrorKind, Outcome, Progress, Result};
+pub use spikewright_diff::*;
 pub use spikewright_emulator::input::RecordingOptions;
 pub use spikewright_emulator::{
     Activity, Emulator, Engine, Packets, ProbeTrace, Run, RunOptions, Setup, Spike, Synapse, TraceOptions, Weights,
     parse_duration, parse_frequency, run, run_traced,
 };
+pub use spikewright_evaluate::*;
 pub use spikewright_experiments::{Measure, ReproduceOptions, Reproduced, Reproduction, reproduce};
+pub use spikewright_import::*;
 pub use spikewright_signoff::{Check, CheckOptions, Finding, Severity, check};
 pub use spikewright_sweep::{Sweep, SweepOptions, SweepRow, SweepTable, merge, sweep};

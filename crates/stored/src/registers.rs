@@ -40,7 +40,7 @@ crate::frozen! {
         learning: bool,
         feedback: i32,
         stop_band: u32,
-    }
+    } added { delay_ticks: u8 = "bank.delay_ticks" }
 
     pub struct Dpi = chip::dpi::Dpi { incoming: u32, stored: u32 }
 

@@ -30,7 +30,9 @@ crate::frozen! {
         pulses: Vec<Pulse>,
         high: Vec<u32>,
         plastic: Vec<PlasticSynapse>,
-    } added { transfers: Vec<Vec<u16>> = "synapses.transfers" }
+    } added { transfers: Vec<Vec<u16>> = "synapses.transfers", delayed: DelayLines = "synapses.delayed" }
+
+    struct DelayLines = chip::delay::DelayLines { stages: Vec<Vec<[u32; 2]>> }
 
     struct Pulse = chip::pulse::Pulse { low_from: u64, polarity: Polarity }
 

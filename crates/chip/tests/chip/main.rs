@@ -3,6 +3,7 @@
 
 mod bench;
 mod dac_writes;
+mod delay;
 mod dpi;
 mod fabric;
 mod inputs;

@@ -6,7 +6,10 @@ mod compare;
 mod compile;
 mod convert;
 mod cosim;
+mod diff;
 mod done;
+mod evaluate;
+mod import;
 mod init;
 mod inspect;
 mod merge;
@@ -31,6 +34,12 @@ pub enum Command {
     Sweep(sweep::Arguments),
     /// Join the shards of a sweep
     Merge(merge::Arguments),
+    /// Make a firmware from a trained network in NIR
+    Import(import::Arguments),
+    /// Measure a trained network's accuracy, on the nominal chip and on mismatched ones
+    Evaluate(evaluate::Arguments),
+    /// Show what differs between two firmwares, or two runs
+    Diff(diff::Arguments),
     /// Show what a firmware uses of its chip, and how its settings are rounded
     Compile(compile::Arguments),
     /// Run a firmware on the RTL under Verilator, and compare every cycle
@@ -57,6 +66,9 @@ impl Command {
             Self::Check(arguments) => check::execute(arguments),
             Self::Sweep(arguments) => sweep::execute(arguments),
             Self::Merge(arguments) => merge::execute(arguments),
+            Self::Import(arguments) => import::execute(arguments),
+            Self::Evaluate(arguments) => evaluate::execute(arguments),
+            Self::Diff(arguments) => diff::execute(arguments),
             Self::Compile(arguments) => compile::execute(arguments),
             Self::Cosim(arguments) => cosim::execute(arguments),
             Self::Reproduce(arguments) => reproduce::execute(arguments),

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use spikewright_chip::counters::Counters;
 use spikewright_chip::neuron::Neuron;
-use spikewright_chip::{Core, CoreId, Cycle, Image, Spike, State, SynapseSample, Write};
+use spikewright_chip::{Core, CoreId, Cycle, Image, Spike, State, SynapseSample, Write, synapse};
 
+use super::delays::Delays;
 use super::neurons::Neurons;
 use super::rows::Synapses;
 use super::slots::Slots;
@@ -46,6 +47,7 @@ pub(crate) struct Group {
     timed: Vec<Delivery>,
     timed_packets: Vec<Range<u32>>,
     neurons: Neurons,
+    delays: Delays,
     sums: Sums,
     synapses: Synapses,
     image: Arc<Image>,
@@ -73,6 +75,7 @@ impl Group {
             withdrawn: Vec::new(),
             timed: Vec::new(),
             timed_packets: Vec::new(),
+            delays: Delays::new(state, &slots),
             sums: Sums::new(image, copies, widths, &slots, &mut neurons.blocks.incoming),
             synapses: Synapses::new(image, copies, &slots, state, isa),
             slots,
@@ -150,6 +153,7 @@ impl Group {
         self.synapses.prefetch(&self.timed_packets);
         self.timed_packets.clear();
         self.synapses.settle(&self.timed, end, &mut self.neurons.blocks);
+        self.delays.advance(self.isa, &self.slots, &mut self.neurons.blocks.incoming);
         self.whole.clear();
         self.timed.clear();
         self.is_summed = false;
@@ -198,10 +202,11 @@ impl Group {
     /// A core with only the pulses of timed events, and with an empty sender and receiver.
     pub fn export(&self, core: CoreId, now: Cycle) -> Core {
         let slots = self.slots.first(core)..self.slots.first(core) + self.image.cores[core.index()].neurons.len();
+        let delayed = self.delays.export(&self.slots, core, slots.len());
         Core {
             registers: self.neurons.registers[slots.clone()].to_vec(),
             neurons: slots.map(|slot| self.neurons.blocks.get(slot)).collect(),
-            synapses: self.synapses.export(core, now),
+            synapses: synapse::Synapses { delayed, ..self.synapses.export(core, now) },
             sender: Default::default(),
             receiver: Default::default(),
         }

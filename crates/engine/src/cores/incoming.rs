@@ -1,5 +1,6 @@
 //! The charge that each DPI has been given since the last tick.
 
+use super::slots::Slots;
 use super::tallies::{BLOCKS, Tallies};
 use crate::simd::{LANES, Vector};
 
@@ -23,7 +24,7 @@ pub(super) struct Incoming {
     /// This period's charge, in unsigned lanes:
     ///
     /// ```text
-    /// block 0 excitatory, block 0 inhibitory, block 1 excitatory, block 1 inhibitory, ..., a window of padding
+    /// block 0 excitatory, block 0 inhibitory, block 1 excitatory, block 1 inhibitory, ..., the inlets' blocks, a window of padding
     /// ```
     pub charges: Vec<Vector>,
     /// The charge that long pulses give in every period, laid out alike.
@@ -36,9 +37,9 @@ pub(super) struct Incoming {
 }
 
 impl Incoming {
-    pub fn new(blocks: usize) -> Self {
-        let (charges, tallies) =
-            (vec![Vector::default(); vector_of(blocks, 0) + WINDOW / LANES], Tallies::new(blocks.div_ceil(BLOCKS)));
+    pub fn new(slots: &Slots) -> Self {
+        let charges = vec![Vector::default(); vector_of(slots.charged_blocks, 0) + WINDOW / LANES];
+        let tallies = Tallies::new(slots.all_blocks().div_ceil(BLOCKS));
         Self { steady: charges.clone(), charges, charge_bits: 0, tallies, is_used: [false; 2] }
     }
 

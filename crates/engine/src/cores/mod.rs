@@ -2,8 +2,9 @@
 //!
 //! Charge reaches the [`incoming`] sums in two ways. [`whole`] adds up the fixed synapses of whole events, source by
 //! source. [`rows`] takes everything else row by row: timed events, pulses that are still high, and learning.
-//! Then the [`neurons`] run the tick.
+//! [`delays`] holds some of that charge back. Then the [`neurons`] run the tick.
 
+mod delays;
 mod group;
 mod incoming;
 mod neurons;

@@ -4,7 +4,7 @@
 //! A tally is added to in *planes* of 32 bytes.
 //!
 //! A page can have several tallies on each side. The tick reads the first [`LAYERS`] as they are. Any others
-//! become charge before it, and so does a tally in which a count passes 127.
+//! become charge before it, and so do the tallies of a delay's inlet and one in which a count passes 127.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -75,7 +75,7 @@ impl Tallies {
 
     /// Sets up a page's next tally on one side, after `earlier` others, and gives its first byte.
     pub fn open(&mut self, side: usize, page: usize, earlier: usize, units: [Units; BLOCKS]) -> usize {
-        if earlier < LAYERS {
+        if earlier < LAYERS && page < self.pages {
             self.layers[side] = self.layers[side].max(earlier + 1);
             let tally = self.first_of(side, earlier) + page;
             self.units[tally] = units;

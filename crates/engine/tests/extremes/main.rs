@@ -72,7 +72,7 @@ fn wired(mut image: Image, unit: u32, weight: impl Fn(u32, u32) -> i32) -> Image
     let core = &mut image.cores[0];
     core.registers.iter_mut().for_each(|registers| registers.bias /= 3);
     let reference = unit.into();
-    core.banks = vec![Bank { reference, pulse_cycles: 1, plastic: false, learning: false, feedback: 0, stop_band: 0 }];
+    core.banks = vec![Bank { reference, pulse_cycles: 1, ..Bank::default() }];
     core.neurons.iter().for_each(|_| image.routes.push(&[]));
     for input in 0..image.inputs {
         let start = core.targets.len() as u32;

@@ -53,7 +53,7 @@ impl Neurons {
         let (count, cores) = (slots.all_blocks(), slots.cores.clone());
         let mut all = Self {
             registers: Vec::with_capacity(count * LANES),
-            blocks: Blocks::new(count),
+            blocks: Blocks::new(slots),
             saturations: state.counters.cores[cores.clone()].iter().map(|core| core.saturations).collect(),
             headers: Vec::new(),
             addresses: Vec::new(),

@@ -6,6 +6,7 @@ use spikewright_chip::noise::NoiseSource;
 use super::nonlinear::NonlinearDpis;
 use super::parameters::OwnParameters;
 use crate::cores::incoming::{Incoming, lane_of};
+use crate::cores::slots::Slots;
 use crate::simd::{LANES, Vector};
 
 /// The most blocks with nonlinear DPIs that are ticked in one go.
@@ -34,10 +35,11 @@ pub(in crate::cores) struct Blocks {
 }
 
 impl Blocks {
-    pub fn new(count: usize) -> Self {
+    pub fn new(slots: &Slots) -> Self {
+        let count = slots.all_blocks();
         let zeros = || vec![Vector::default(); count];
         Self {
-            incoming: Incoming::new(count),
+            incoming: Incoming::new(slots),
             potential: zeros(),
             stored: [zeros(), zeros()],
             refractory_ticks: zeros(),

@@ -52,18 +52,20 @@ impl Synapses {
         };
         for (place, (core, memory)) in state.cores[slots.cores.clone()].iter_mut().zip(memories).enumerate() {
             let (registers, Circuits { banks, learning, .. }) = (std::mem::take(&mut core.synapses), &mut all.circuits);
-            let (first_bank, first_vector) = (banks.len(), vector_of(slots.blocks(place).start, 0) as u32);
+            let first_bank = banks.len();
             for (number, &bank) in (0..).zip(&registers.banks) {
                 if bank.plastic && !is_ideal {
                     learning.set_table(banks.len(), registers.transfer(memory, number));
                 }
+                let first_vector = vector_of(slots.first_charged_block(place, &bank), 0) as u32;
                 banks.push(GroupBank::new(bank, place as u32, first_vector, image.tick_cycles));
             }
             all.cores.push(Core { registers, first_bank, rows: Vec::with_capacity(memory.rows.len()) });
         }
         all.add_rows(state.cycle);
         for Core { registers, .. } in &mut all.cores {
-            let synapse::Synapses { banks, transfers, pulses: _, high: _, plastic: _ } = std::mem::take(registers);
+            let synapse::Synapses { banks, transfers, pulses: _, high: _, plastic: _, delayed: _ } =
+                std::mem::take(registers);
             *registers = synapse::Synapses { banks, transfers, ..Default::default() };
         }
         all

@@ -133,7 +133,8 @@ impl Kernel for Latch<'_> {
             blocks,
         } = self;
         for edge in rising.iter().filter(|edge| !fits_lanes(&banks[edge.bank as usize].registers)) {
-            latch_one_by_one(edge, &banks[edge.bank as usize], blocks, pieces);
+            let GroupBank { registers, core, .. } = &banks[edge.bank as usize];
+            latch_one_by_one(edge, registers, slots.blocks(*core as usize).start, blocks, pieces);
             *scalar_rows += 1;
         }
         let (editable, weights) = (&mut *pieces.editable, pieces.weights.as_deref().unwrap_or(&[]));
@@ -141,7 +142,7 @@ impl Kernel for Latch<'_> {
             if let Some(later) = rising.get(place + AHEAD) {
                 (0..2).for_each(|piece| prefetch_at(editable, later.first_piece as usize + piece));
             }
-            let GroupBank { registers: bank, core, first_vector, .. } = &banks[edge.bank as usize];
+            let GroupBank { registers: bank, core, .. } = &banks[edge.bank as usize];
             if !fits_lanes(bank) {
                 continue;
             }
@@ -150,7 +151,7 @@ impl Kernel for Latch<'_> {
                     distances[block] = doubled_distances::<L>(&blocks.potential[block], &blocks.rest[block]).store();
                 }
             }
-            let distances = Vector::flatten(&distances[*first_vector as usize / 2..]);
+            let distances = Vector::flatten(&distances[slots.blocks(*core as usize).start..]);
             let distances = distances.first_chunk::<{ WINDOW / 2 }>().expect("the distances are padded");
             let (feedback, band) = (L::splat(bank.feedback), 2 * bank.stop_band as i32);
             let steps = L::splat(if bank.learning { STEPS as i32 } else { 0 });
@@ -179,17 +180,13 @@ fn doubled_distances<L: Lanes>(potential: &Vector, rest: &Vector) -> L {
 
 #[cold]
 #[inline(never)]
-fn latch_one_by_one(edge: &Edge, bank: &GroupBank, blocks: &Blocks, pieces: &mut Pieces) {
+fn latch_one_by_one(edge: &Edge, bank: &Bank, first_block: usize, blocks: &Blocks, pieces: &mut Pieces) {
     for place in edge.pieces().start * LANES..edge.pieces().end * LANES {
         let mut synapse = pieces.editable_synapse(place);
         let word = &mut Vector::flatten_mut(&mut pieces.editable)[place];
         let lane = (*word & LANE_BITS) as usize;
-        let block = (bank.first_vector as usize + lane / LANES) / 2;
-        synapse.rising_edge(
-            blocks.potential[block].0[lane % LANES],
-            blocks.rest[block].0[lane % LANES],
-            &bank.registers,
-        );
+        let block = first_block + lane / LANES / 2;
+        synapse.rising_edge(blocks.potential[block].0[lane % LANES], blocks.rest[block].0[lane % LANES], bank);
         *word = *word & !LATCHES | latch_bits(synapse.latch);
     }
 }

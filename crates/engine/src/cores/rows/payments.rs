@@ -115,7 +115,7 @@ impl Payments {
     pub fn finish(&mut self, isa: Isa, has_steady: bool, slots: &Slots, pieces: &Pieces, incoming: &mut Incoming) {
         if has_steady {
             let busy = self.loads.iter().enumerate().filter(|(_, load)| load.lasting > 0);
-            busy.for_each(|(core, _)| adders::add_steady(isa, slots.blocks(core), incoming));
+            busy.flat_map(|(core, _)| slots.charged(core)).for_each(|blocks| adders::add_steady(isa, blocks, incoming));
         }
         let loads = self.loads.iter_mut().map(|load| std::mem::replace(&mut load.total, load.lasting));
         let has_load = loads.fold(0, u32::max) > 0;

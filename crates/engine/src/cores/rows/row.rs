@@ -65,7 +65,7 @@ pub(super) struct GroupBank {
     pub steady_unit: u32,
     /// Its core's place in the group.
     pub core: u32,
-    /// The first of that core's vectors of incoming charge.
+    /// The first of the vectors that take its charge: the core's own, or those of its delay's inlet.
     pub first_vector: u32,
 }
 

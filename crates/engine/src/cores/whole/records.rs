@@ -86,7 +86,7 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    /// Adds a row of the current source. `first_slot` is the core's first in its group.
+    /// Adds a row of the current source. `first_slot` is the first in the group that takes its bank's charge.
     pub fn add_row(&mut self, row: &Row, core: &CoreImage, first_slot: usize) {
         let bank = &core.banks[usize::from(row.bank)];
         let (targets, weights) = (&core.targets[row.synapses()], &core.weights[row.synapses()]);

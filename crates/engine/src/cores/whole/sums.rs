@@ -36,8 +36,12 @@ impl Sums {
             for copy in copies.of(image, source).iter().filter(|copy| slots.has(copy.core) && width != ALWAYS_TIMED) {
                 let core = &image.cores[copy.core.index()];
                 has_rows[source.index() / 64] |= u64::from(copy.synapses > 0) << (source.index() % 64);
-                let fixed = core.rows[copy.rows()].iter().filter(|row| !core.banks[usize::from(row.bank)].plastic);
-                fixed.for_each(|row| builder.add_row(row, core, slots.first(copy.core)));
+                for row in &core.rows[copy.rows()] {
+                    let bank = &core.banks[usize::from(row.bank)];
+                    if !bank.plastic {
+                        builder.add_row(row, core, slots.first_charged_block(slots.place(copy.core), bank) * LANES);
+                    }
+                }
             }
             builder.end_source();
         }

@@ -1,0 +1,10 @@
+use spikewright_command::{Error, ErrorInternals};
+
+use super::done::Done;
+
+#[derive(clap::Args)]
+pub struct Arguments {}
+
+pub fn execute(_: Arguments) -> Done {
+    Err(Error::usage("`diff` is not built yet"))
+}
