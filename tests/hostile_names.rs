@@ -5,11 +5,11 @@ use crate::program::{Desk, PAIR};
 
 const NAMES: [&str; 3] = ["<script>", "=1+1", "../x"];
 
-/// No page has a script, and no cell starts a formula.
+/// No page has a script but the player's, and no cell starts a formula.
 #[track_caller]
 fn assert_inert(desk: &Desk, folder: &str) {
     for (name, bytes) in files(&desk.path(folder)) {
-        let text = String::from_utf8_lossy(&bytes);
+        let text = String::from_utf8_lossy(&bytes).replacen("<script id=\"player\">", "", 1);
         if name.ends_with(".html") || name.ends_with(".xml") {
             assert!(!text.contains("<script") && !text.contains("<img src=x"), "{name}");
         } else if name.ends_with(".csv") {

@@ -69,6 +69,7 @@ fn add_modes(registers: &mut NeuronRegisters, geometry: &Geometry, random: &mut 
     }
     registers.reversals = [5 * scale, -2 * scale];
     registers.update_chance = U0F32::from_num(pick(random, &[0.05, 0.8]));
+    registers.is_readout = random.random_bool(0.1);
 }
 
 fn derange(

@@ -2,7 +2,7 @@
 
 use crate::counters::Counters;
 use crate::neuron::Neuron;
-use crate::{CoreId, Spike, State, SynapseSample, TickInput};
+use crate::{CoreId, Losses, Spike, State, SynapseSample, TickInput};
 
 /// Something that runs an image. All engines give the same results, bit for bit.
 ///
@@ -21,6 +21,9 @@ pub trait Engine: Send {
 
     /// The counters so far.
     fn counters(&mut self) -> Counters;
+
+    /// The events that the port and the senders have dropped since the last call, or since this engine was made.
+    fn take_losses(&mut self) -> Losses;
 
     /// The whole chip between periods.
     fn state(&mut self) -> State;

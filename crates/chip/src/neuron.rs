@@ -62,7 +62,7 @@ impl Neuron {
         let drive = i64::from(registers.bias) - i64::from(registers.leak);
         self.settle(v + synaptic + drive + decay + noise, registers, rails, saturations);
 
-        if self.potential < registers.threshold {
+        if registers.is_readout || self.potential < registers.threshold {
             return None;
         }
         let overshoot = match registers.reset_mode {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::counters::PortCounters;
-use crate::{Image, Packet, Spike};
+use crate::{Image, Losses, Packet, Spike};
 
 /// The FIFO. An event keeps its slot until its last packet has left.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,7 +26,13 @@ impl Port {
     ///
     /// Those take the slots that were free as the cycle began, in order, and the rest is dropped.
     #[inline]
-    pub fn commit(&mut self, image: &Image, sent: Option<Packet>, arriving: &[Spike], counters: &mut PortCounters) {
+    pub fn commit(
+        &mut self,
+        image: &Image,
+        sent: Option<Packet>,
+        arriving: &[Spike],
+        (counters, losses): (&mut PortCounters, &mut Losses),
+    ) {
         counters.source.events += arriving.len() as u64;
         for &event in arriving.iter().filter(|event| !image.routes.of(event.source).is_empty()) {
             if self.fifo.len() < image.geometry.port_fifo_depth as usize {
@@ -34,6 +40,7 @@ impl Port {
                 counters.fifo_high_water = counters.fifo_high_water.max(self.fifo.len() as u32);
             } else {
                 counters.source.dropped += 1;
+                losses.add(event.source, 1);
             }
         }
         let Some(packet) = sent else { return };

@@ -6,7 +6,7 @@ use crate::counters::Counters;
 use crate::mesh::Traffic;
 use crate::neuron::Neuron;
 use crate::sender::Waiting;
-use crate::{CoreId, Engine, Image, Packet, Polarity, Spike, State, SynapseSample, TickInput, Write};
+use crate::{CoreId, Engine, Image, Losses, Packet, Polarity, Spike, State, SynapseSample, TickInput, Write};
 
 /// The engine that defines what the chip does.
 #[derive(Clone, Debug)]
@@ -15,6 +15,7 @@ pub struct Reference {
     state: State,
     traffic: Traffic,
     served: Vec<(CoreId, Packet)>,
+    losses: Losses,
 }
 
 impl Reference {
@@ -26,7 +27,7 @@ impl Reference {
 
     /// The chip in a state that an engine has reached with this image.
     pub fn resume(image: Arc<Image>, state: State) -> Self {
-        Self { image, state, traffic: Traffic::default(), served: Vec::new() }
+        Self { image, state, traffic: Traffic::default(), served: Vec::new(), losses: Losses::default() }
     }
 
     /// The chip as the next cycle begins.
@@ -99,7 +100,12 @@ impl Reference {
             }
             core.synapses.delayed.advance(&mut core.neurons);
         }
-        core.sender.commit((id, image), self.traffic.sent[id.index()], &fired, &mut counters.source);
+        core.sender.commit(
+            (id, image),
+            self.traffic.sent[id.index()],
+            &fired,
+            (&mut counters.source, &mut self.losses),
+        );
 
         let arriving = self.traffic.ejected[id.index()];
         if let Some(packet) = core.receiver.commit((memory, geometry), is_tick, arriving, &mut counters.fifo_high_water)
@@ -138,7 +144,7 @@ impl Reference {
         let from_now = &input.events[input.events.partition_point(|host| host.cycle < now)..];
         spikes
             .extend(from_now.iter().take_while(|host| host.cycle == now).map(|host| event(host.input, host.polarity)));
-        self.state.port.commit(image, self.traffic.from_port, &spikes[first..], counters);
+        self.state.port.commit(image, self.traffic.from_port, &spikes[first..], (counters, &mut self.losses));
     }
 }
 
@@ -159,6 +165,10 @@ impl Engine for Reference {
 
     fn counters(&mut self) -> Counters {
         self.state.counters.clone()
+    }
+
+    fn take_losses(&mut self) -> Losses {
+        std::mem::take(&mut self.losses)
     }
 
     fn state(&mut self) -> State {

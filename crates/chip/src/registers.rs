@@ -64,6 +64,8 @@ pub struct NeuronRegisters {
     pub reversals: [i32; 2],
     /// The chance per tick of an update, in binary mode.
     pub update_chance: U0F32,
+    /// Switches the comparator off, so that the neuron integrates and never fires. Binary mode ignores it.
+    pub is_readout: bool,
 }
 
 /// What a timed write can set in a neuron.

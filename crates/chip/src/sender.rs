@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use crate::counters::SourceCounters;
-use crate::{CoreId, Cycle, Image, Packet, Polarity};
+use crate::{CoreId, Cycle, Image, Losses, Packet, Polarity};
 
 /// A spike that has not left yet.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,15 +43,19 @@ impl Sender {
         (core, image): (CoreId, &Image),
         sent: Option<Packet>,
         fired: &[(u16, Waiting)],
-        counters: &mut SourceCounters,
+        (counters, losses): (&mut SourceCounters, &mut Losses),
     ) {
         for &(neuron, spike) in fired {
             counters.events += 1;
-            if image.routes.of(image.geometry.neuron_address(core, neuron.into())).is_empty() {
+            let source = image.geometry.neuron_address(core, neuron.into());
+            if image.routes.of(source).is_empty() {
                 continue;
             }
             match self.waiting.entry(neuron) {
-                Entry::Occupied(_) => counters.dropped += 1,
+                Entry::Occupied(_) => {
+                    counters.dropped += 1;
+                    losses.add(source, 1);
+                }
                 Entry::Vacant(slot) => _ = slot.insert(spike),
             }
         }

@@ -62,6 +62,7 @@ fn shared_registers(spec: &NeuronSpec, scale: &Scale, context: &mut Context<'_>)
         reset_mode: spec.reset_mode,
         barrier: scale.rails.low,
         leak_rate: scale.leak_rate,
+        is_readout: false,
         update_chance: U0F32::from_bits(context.optional(&spec.update, &chance, 0)? as u32),
         ..NeuronRegisters::default()
     };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use spikewright_chip::counters::Counters;
 use spikewright_chip::neuron::Neuron;
 use spikewright_chip::pulse::Pulse;
-use spikewright_chip::{Core, CoreId, Cycle, Engine, Image, Spike, State, SynapseSample, TickInput, Write};
+use spikewright_chip::{Core, CoreId, Cycle, Engine, Image, Losses, Spike, State, SynapseSample, TickInput, Write};
 
 use crate::copies::Copies;
 use crate::cores::{Group, Task};
@@ -269,6 +269,11 @@ impl Engine for Fast {
         self.planner.count(&mut counters);
         self.input.count(&mut counters.port);
         counters
+    }
+
+    fn take_losses(&mut self) -> Losses {
+        self.catch_up();
+        std::mem::take(&mut self.fabric.join().losses)
     }
 
     fn state(&mut self) -> State {

@@ -33,7 +33,7 @@ fn for_random_cases(test: impl Fn(u64, Case)) {
 }
 
 /// How often each thing that the engines could disagree on has happened.
-fn occurrences(image: &Image, state: &State, spikes: &[Spike]) -> [(&'static str, u64); 23] {
+fn occurrences(image: &Image, state: &State, spikes: &[Spike]) -> [(&'static str, u64); 24] {
     let counters = &state.counters;
     let banks =
         state.cores.iter().zip(&image.cores).flat_map(|(now, at_first)| now.synapses.banks.iter().zip(&at_first.banks));
@@ -62,6 +62,7 @@ fn occurrences(image: &Image, state: &State, spikes: &[Spike]) -> [(&'static str
         ("conductance spikes", fired(&|neuron| neuron.mode == Mode::Conductance)),
         ("leaky spikes", fired(&|neuron| neuron.mode == Mode::Current && neuron.leak_rate > 0)),
         ("nonlinear DPIs", fired(&|neuron| neuron.dpis.iter().any(|dpi| dpi.nonlinear.is_some()))),
+        ("read-outs", image.cores.iter().flat_map(|core| &core.registers).filter(|one| one.is_readout).count() as u64),
         ("transfer tables", image.cores.iter().map(|core| core.transfers.len() as u64).sum()),
         ("gains", image.cores.iter().map(|core| core.gains.len() as u64).sum()),
         ("delayed charge", delayed.flatten().flatten().filter(|&&charge| charge > 0).count() as u64),
@@ -82,6 +83,9 @@ fn the_engines_agree_on_every_thread_count_and_instruction_set() {
         let mut earlier = reference.clone();
         spikes.extend(inputs[midway + 1..].iter().map(|input| step(&mut reference, input)));
 
+        let losses = reference.take_losses();
+        assert_eq!(losses.by_address.iter().sum::<u64>(), reference.counters().total_sent(|source| source.dropped));
+
         let mut usage = Usage::default();
         for (simd, threads) in Simd::available().into_iter().flat_map(|simd| [1, 2, 4].map(|threads| (simd, threads))) {
             let mut fast = Fast::new(Arc::clone(&image), Options { threads, simd, always_share: true });
@@ -94,6 +98,7 @@ fn the_engines_agree_on_every_thread_count_and_instruction_set() {
                 }
             }
             assert_same(&fast.state(), reference.current(), &context);
+            assert_eq!(fast.take_losses(), losses, "{context}");
             usage = fast.usage();
         }
         let ways = [

@@ -135,8 +135,10 @@ impl Bus {
             leak_reversal: _,
             reversals: _,
             update_chance: _,
+            is_readout,
         } = *registers;
         match mode {
+            _ if is_readout => return self.refuse("a read-out", "neuron", slot),
             Mode::Conductance => return self.refuse("conductance synapses", "neuron", slot),
             Mode::Binary => return self.refuse("binary mode", "neuron", slot),
             Mode::Current if leak_rate != 0 => return self.refuse("leak toward rest", "neuron", slot),

@@ -31,7 +31,7 @@ crate::frozen! {
         dpis: [DpiRegisters; 2],
         reversals: [i32; 2],
         update_chance: u32,
-    }
+    } added { is_readout: bool = "neuron.is_readout" }
 
     pub struct Bank = chip::Bank {
         reference: u64,

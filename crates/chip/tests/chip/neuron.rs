@@ -97,3 +97,12 @@ fn a_subtracting_reset_that_passes_the_rail_saturates() {
     let mut soma = Soma::new(registers, 3000);
     assert_eq!((soma.after([0, 0]), soma.saturations.membrane), (32_767, 1));
 }
+
+#[test]
+fn a_read_out_integrates_up_to_the_rail_and_never_fires() {
+    let registers = NeuronRegisters { bias: 1000, ..integrator(1500) };
+    assert_eq!(Soma::new(registers, 0).events(4), 2);
+    let mut soma = Soma::new(NeuronRegisters { is_readout: true, ..registers }, 0);
+    assert_eq!(soma.trace(3), [1000, 2000, 3000]);
+    assert_eq!(soma.events(10_000), 0);
+}

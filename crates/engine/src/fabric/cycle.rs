@@ -195,7 +195,7 @@ impl Fabric {
     fn run_port<const BYTES: usize>(&mut self, arriving: &[Spike]) -> Option<Entering> {
         let has_offer = !self.port_fifo.is_empty();
         if !arriving.is_empty() {
-            self.port_fifo.take(&self.tables, arriving);
+            self.port_fifo.take(&self.tables, arriving, &mut self.losses);
         }
         if !has_offer {
             return None;

@@ -48,6 +48,7 @@ impl Fabric {
             spike_times: SpikeTimes::Earlier,
             trees: Trees::default(),
             crossed_alone: 0,
+            losses: Default::default(),
             stalls: state.counters.stalls,
             tables,
         };

@@ -23,7 +23,7 @@ impl Fabric {
         let (spikes, arrivals) = events.split_at(events.partition_point(|event| event.source < first_input));
         let dropped_before = self.port_fifo.dropped();
         self.begin_period(cycles.start, events);
-        self.senders.take(&self.tables, spikes);
+        self.senders.take(&self.tables, spikes, &mut self.losses);
 
         let mut rest = Rest { now: cycles.start, end: cycles.start + 1, arrivals };
         let (mut confirm, mut promised) = (Some(confirm), (plan == Plan::Proven).then_some(cycles.end - 1));

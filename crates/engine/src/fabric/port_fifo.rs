@@ -4,7 +4,7 @@ use std::ops::{Add, Sub};
 
 use spikewright_chip::counters::SourceCounters;
 use spikewright_chip::port::Port;
-use spikewright_chip::{Spike, State};
+use spikewright_chip::{Losses, Spike, State};
 
 use super::routes::{Event, Route, RouteTables, SentPacket};
 use crate::simd::prefetch_at;
@@ -33,7 +33,7 @@ impl PortFifo {
 
     /// Takes a cycle's events, before that cycle's packet is sent.
     #[inline(never)]
-    pub fn take(&mut self, tables: &RouteTables, arriving: &[Spike]) {
+    pub fn take(&mut self, tables: &RouteTables, arriving: &[Spike], losses: &mut Losses) {
         if 2 * self.next >= self.queue.len() {
             self.queue.drain(..std::mem::take(&mut self.next));
         }
@@ -41,8 +41,9 @@ impl PortFifo {
         let full = self.next + tables.image.geometry.port_fifo_depth as usize;
         for spike in arriving {
             let source = sources[spike.source.index()];
-            if self.queue.len() == full {
-                counters.dropped += u64::from(source.routes > 0);
+            if self.queue.len() == full && source.routes > 0 {
+                counters.dropped += 1;
+                losses.add(spike.source, 1);
             } else if source.routes > 0 {
                 let event = source.event(spike, &mut counters);
                 prefetch_at(routes, event.route as usize);

@@ -7,7 +7,7 @@ use std::ops::{Add, Sub};
 
 use spikewright_chip::counters::SourceCounters;
 use spikewright_chip::sender::{Sender, Waiting};
-use spikewright_chip::{Core, CoreId, Spike, State};
+use spikewright_chip::{Core, CoreId, Losses, Spike, State};
 
 use super::routes::{Event, Route, RouteTables, SentPacket};
 use crate::simd::prefetch_at;
@@ -70,7 +70,7 @@ impl Senders {
     }
 
     /// Takes the neurons' events, in order of address, before their tick's cycle runs.
-    pub fn take(&mut self, tables: &RouteTables, spikes: &[Spike]) {
+    pub fn take(&mut self, tables: &RouteTables, spikes: &[Spike], losses: &mut Losses) {
         let (sources, routes, by_core) = (&*tables.sources, &*tables.routes, &mut self.by_core[..]);
         let (per_core, mut fresh) = (self.per_core, std::mem::take(&mut self.fresh));
         for spike in spikes {
@@ -79,6 +79,7 @@ impl Senders {
             ours.counters.events += 1;
             if ours.left > 0 && ours.waiting(&self.queue).into_iter().any(has_it) {
                 ours.counters.dropped += 1;
+                losses.add(spike.source, 1);
             } else if source.routes > 0 {
                 let event = source.event(spike, &mut ours.counters);
                 prefetch_at(routes, event.route as usize);

@@ -38,7 +38,7 @@ impl Kernel for Cross<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, fabric: &mut Fabric) {
-        fabric.port_fifo.take(&fabric.tables, std::slice::from_ref(self.event));
+        fabric.port_fifo.take(&fabric.tables, std::slice::from_ref(self.event), &mut fabric.losses);
         let number = fabric.mesh.sent.len();
         fabric.mesh.sent.push(fabric.port_fifo.send(fabric.port_fifo.offer(&fabric.tables.routes)));
         for place in 0..fabric.mesh.tiles.len() {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use spikewright_chip::router::Side;
-use spikewright_chip::{Address, CoreId, Cycle, Geometry};
+use spikewright_chip::{Address, CoreId, Cycle, Geometry, Losses};
 
 use super::arrivals::Arrivals;
 use super::classifier::Classifier;
@@ -51,6 +51,7 @@ pub(crate) struct Fabric {
     pub(super) trees: Trees,
     /// The packets that have crossed the mesh in one step.
     pub crossed_alone: u64,
+    pub losses: Losses,
     pub(super) stalls: u64,
 }
 

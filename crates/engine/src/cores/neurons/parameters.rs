@@ -115,13 +115,15 @@ impl Parameters {
             dpis,
             reversals,
             update_chance,
+            is_readout,
         } = *registers;
         let (own, shared) = (&mut self.own, &mut self.shared);
         let subtracts = match reset_mode {
             ResetMode::Value => false,
             ResetMode::Subtract => true,
         };
-        own.below_threshold.0[lane] = threshold.wrapping_sub(1);
+        own.below_threshold.0[lane] =
+            if is_readout && mode != Mode::Binary { i32::MAX } else { threshold.wrapping_sub(1) };
         own.leak_rate.0[lane] = leak_rate.to_bits();
         own.refractory_ticks.0[lane] = refractory_ticks as i32;
         shared.barrier.0[lane] = barrier;
