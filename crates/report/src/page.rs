@@ -85,6 +85,13 @@ impl Page {
         self.push(Group::Figures, figure.to_html())
     }
 
+    /// Adds lines on which each of these people signs. In print, they end the sheet.
+    pub fn signatures(&mut self, roles: &[&str]) -> &mut Self {
+        let blanks = "<span>Name</span><span>Signature</span><span>Date</span>";
+        let lines: String = roles.iter().map(|role| format!("<b>{}</b>{blanks}", escape(role))).collect();
+        self.push(Group::None, format!("<div class=\"signatures\">{lines}</div>\n"))
+    }
+
     fn push(&mut self, group: Group, html: String) -> &mut Self {
         self.blocks.push((group, html));
         self
@@ -93,7 +100,8 @@ impl Page {
     /// The whole document.
     pub fn to_html(&self) -> String {
         let [title, subtitle, footer] = [&self.title, &self.subtitle, &self.footer].map(|text| escape(text));
-        let (style, contents, body) = (include_str!("page.css"), self.contents(), self.body());
+        let style = concat!(include_str!("page.css"), include_str!("print.css"));
+        let (contents, body) = (self.contents(), self.body());
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n\

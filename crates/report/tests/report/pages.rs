@@ -17,7 +17,7 @@ fn page_saying(text: &str) -> String {
     table.row([text.into(), Cell::status(Status::Fail, text)]);
     let mut page = Page::new(text);
     page.subtitle(text).footer(text).headline(text, text, text).notice(Status::Warning, text);
-    page.section(text).paragraph(text).section(text).code(text).section(text).table(table);
+    page.section(text).paragraph(text).section(text).code(text).section(text).table(table).signatures(&[text]);
     for chart in charts {
         page.figure(Figure::new(text, chart).caption(text));
     }
