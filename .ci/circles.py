@@ -60,7 +60,9 @@ class Crate:
         used = USE.sub("", code)
         paths = [tuple(path.split("::")) for path in PATH.findall(used)]
         for is_public, tree in USE.findall(code):
-            paths += [path for path, name in leaves(tree) if not is_public or re.search(rf"\b{name}\b(?!;)", used)]
+            for path, name in leaves(tree):
+                if not is_public or re.search(rf"\b{re.escape(name)}\b(?!;)", used):
+                    paths.append(path)
         owners = (self.owner(module, path) for path in paths)
         return {owner for owner in owners if owner is not None and owner != module}
 
