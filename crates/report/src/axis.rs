@@ -185,6 +185,12 @@ impl Frame {
         self.pixel_x(x).zip(self.pixel_y(y))
     }
 
+    /// The part of the area between two values of `x`.
+    pub fn band(&self, start: f64, end: f64) -> Area {
+        let [left, right] = [start, end].map(|x| self.pixel_x(x).unwrap_or(self.area.left));
+        Area { left, width: (right - left).max(1.0), ..self.area }
+    }
+
     /// Draws grid lines, ticks and labels.
     pub fn draw(&self, canvas: &mut Canvas) {
         let area = self.area;

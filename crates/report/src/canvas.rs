@@ -132,6 +132,12 @@ impl Canvas {
         self.body += &format!(r#"<rect {} fill="none" stroke="{colour}"/>"#, area.attributes());
     }
 
+    /// A translucent band, which a player's script moves.
+    pub fn cursor(&mut self, area: Area) {
+        let style = format!(r#"fill="{INK}" fill-opacity="0.12" stroke="{INK}" stroke-opacity="0.5""#);
+        self.body += &format!(r#"<rect class="cursor" {} {style}/>"#, area.attributes());
+    }
+
     pub fn line(&mut self, from: Point, to: Point, pen: Pen) {
         self.stroke(&Path::through(&[from, to]), pen);
     }

@@ -1,6 +1,7 @@
 //! A rectangle of values.
 
 use crate::bitmap::Bitmap;
+use crate::mosaic::Mosaic;
 use crate::palette::ColourScale;
 
 /// Values in rows and columns, with row 0 at the top.
@@ -17,6 +18,22 @@ impl Grid {
         let values: Vec<_> = values.into_iter().collect();
         let columns = columns.min(values.len()).max(1);
         Self { columns, rows: values.len().div_ceil(columns), values }
+    }
+
+    /// Takes the `values` of an array of `[rows, columns]`, or of `[channels, rows, columns]` as a [`Mosaic`].
+    pub fn of_array(axes: &[usize], values: impl IntoIterator<Item = f64>) -> Self {
+        let mosaic = Mosaic::new(axes);
+        let (columns, rows) = mosaic.size();
+        let mut cells = vec![f64::NAN; columns * rows];
+        for (member, value) in values.into_iter().take(axes.iter().product()).enumerate() {
+            let (x, y) = mosaic.place(member);
+            cells[y * columns + x] = value;
+        }
+        Self { columns, rows, values: cells }
+    }
+
+    pub(crate) fn size(&self) -> (usize, usize) {
+        (self.columns, self.rows)
     }
 
     pub(crate) fn is_empty(&self) -> bool {

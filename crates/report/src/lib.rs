@@ -12,7 +12,8 @@
 //! | [`MeshLoad`] | traffic on a mesh's links and cores |
 //!
 //! Nothing here fails. All text is escaped, values that aren't finite are left as gaps, and a chart's size in
-//! bytes follows its size on screen, not the length of its data. A page has no scripts and loads nothing.
+//! bytes follows its size on screen, not the length of its data. A page loads nothing, and its only script is
+//! that of a [`Player`], which shows grids in motion.
 //!
 //! ```
 //! use spikewright_report::{Figure, Page, Plot, Series, Status};
@@ -36,8 +37,10 @@ mod grid;
 mod heat_map;
 mod legend;
 mod mesh;
+mod mosaic;
 mod page;
 mod palette;
+mod player;
 mod plot;
 mod raster;
 mod series;
@@ -52,8 +55,10 @@ pub use film::{FilmRow, FilmStrip};
 pub use grid::Grid;
 pub use heat_map::HeatMap;
 pub use mesh::{Direction, MeshLoad};
+pub use mosaic::Mosaic;
 pub use page::Page;
 pub use palette::Palette;
+pub use player::{Player, Screen};
 pub use plot::Plot;
 pub use raster::Raster;
 pub use series::Series;

@@ -1,6 +1,10 @@
 //! The HTML page.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+use sha2::{Digest, Sha256};
+
 use crate::figure::Figure;
+use crate::player::{Player, SCRIPT};
 use crate::status::Status;
 use crate::table::Table;
 use crate::text::escape;
@@ -24,13 +28,14 @@ pub struct Page {
     footer: String,
     sections: Vec<String>,
     blocks: Vec<(Group, String)>,
+    has_player: bool,
 }
 
 impl Page {
     /// An empty page.
     pub fn new(title: impl Into<String>) -> Self {
         let (subtitle, footer) = Default::default();
-        Self { title: title.into(), subtitle, footer, sections: Vec::new(), blocks: Vec::new() }
+        Self { title: title.into(), subtitle, footer, sections: Vec::new(), blocks: Vec::new(), has_player: false }
     }
 
     /// Sets the line below the title.
@@ -85,6 +90,12 @@ impl Page {
         self.push(Group::Figures, figure.to_html())
     }
 
+    /// Adds a player, as wide as the page.
+    pub fn player(&mut self, player: &Player) -> &mut Self {
+        self.has_player = true;
+        self.push(Group::Figures, player.to_html())
+    }
+
     /// Adds lines on which each of these people signs. In print, they end the sheet.
     pub fn signatures(&mut self, roles: &[&str]) -> &mut Self {
         let blanks = "<span>Name</span><span>Signature</span><span>Date</span>";
@@ -101,15 +112,26 @@ impl Page {
     pub fn to_html(&self) -> String {
         let [title, subtitle, footer] = [&self.title, &self.subtitle, &self.footer].map(|text| escape(text));
         let style = concat!(include_str!("page.css"), include_str!("print.css"));
-        let (contents, body) = (self.contents(), self.body());
+        let (contents, body, (script, exception)) = (self.contents(), self.body(), self.script());
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\"/>\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}{exception}\"/>\n\
              <title>{title} · Spikewright</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
              <header><div class=\"brand\">Spikewright</div><h1>{title}</h1><p>{subtitle}</p>{contents}</header>\n\
-             <main>\n{body}</main>\n<footer>{footer}</footer>\n</body>\n</html>\n"
+             <main>\n{body}</main>\n<footer>{footer}</footer>\n{script}</body>\n</html>\n"
         )
+    }
+
+    /// The player's script, and the exception to the [`POLICY`] that allows a script of exactly that text.
+    fn script(&self) -> (String, String) {
+        if !self.has_player {
+            return Default::default();
+        }
+        // A browser drops carriage returns before it takes the hash, and a checkout on Windows may have added some.
+        let text = SCRIPT.replace('\r', "");
+        let hash = BASE64_STANDARD.encode(Sha256::digest(&text));
+        (format!("<script id=\"player\">{text}</script>\n"), format!("; script-src 'sha256-{hash}'"))
     }
 
     fn contents(&self) -> String {

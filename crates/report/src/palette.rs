@@ -29,6 +29,11 @@ pub enum Palette {
 }
 
 impl Palette {
+    /// The red, green and blue of a `share` from 0 to 1.
+    pub fn rgb(self, share: f64) -> [u8; 3] {
+        self.at(share).as_array()
+    }
+
     fn at(self, share: f64) -> Color {
         // The palest shades would vanish on a white page.
         let visible = 0.15 + 0.85 * share;
@@ -85,6 +90,13 @@ impl ColourScale {
 
     pub fn css(&self, value: f64) -> String {
         css(self.colours[usize::from(self.index(value))])
+    }
+
+    /// The shades from low to high as an embedded picture, from left to right.
+    pub fn level_bar_uri(&self) -> String {
+        let mut bitmap = Bitmap::new(Self::SHADES.into(), 1);
+        (0..Self::SHADES).for_each(|shade| bitmap.set(shade.into(), 0, 1 + shade));
+        bitmap.to_uri(&self.colours)
     }
 
     /// Draws the colour bar to the right of `picture`, at the same height.

@@ -47,6 +47,11 @@ impl Plot {
     }
 
     pub(crate) fn draw(&self, width: f64) -> Canvas {
+        self.draw_framed(width).0
+    }
+
+    /// The drawing, and where its axes lie.
+    pub(crate) fn draw_framed(&self, width: f64) -> (Canvas, Frame) {
         let mut canvas = Canvas::new(width, 0.0);
         let top = legend::draw(&mut canvas, entries(&self.series));
         canvas.height = top + self.height;
@@ -58,7 +63,7 @@ impl Plot {
         if !self.series.iter().flat_map(Series::data).any(|point| frame.pixel(point).is_some()) {
             canvas.annotation(frame.area.centre(), Anchor::Middle, "No data", MUTED);
         }
-        canvas
+        (canvas, frame)
     }
 
     fn frame(&self, bounds: Area) -> Frame {
