@@ -1,4 +1,4 @@
-//! Writing a recording, or a run's spikes, in another format.
+//! Writing a recording, or a run's spikes, in another format or as pictures.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -6,16 +6,41 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use spikewright_command::disk::{self, Guard};
 use spikewright_command::text::si;
-use spikewright_command::{Error, ErrorInternals, Outcome, Result, stamped};
-use spikewright_emulator::input::{Recording, RecordingOptions, RunSpikes, recording_files, write_assumptions};
+use spikewright_command::{Error, ErrorInternals, Listener, Outcome, Result, stamped};
+use spikewright_emulator::input::{RecordingOptions, recording_files, write_assumptions};
 use spikewright_formats::dat::DatOptions;
 use spikewright_formats::events::write::EventFormat;
-use spikewright_formats::export::{Target, Written, export, fits_aedat2};
+use spikewright_formats::export::{Target, Written, export_within, fits_aedat2};
 use spikewright_formats::recording::{Format, Source};
 use spikewright_report::grouped;
+use spikewright_video::{Clip, Film, Filmed, Medium, picture_flag};
 
-/// A file that was written.
-pub struct Converted {
+pub use spikewright_video::ViewOptions;
+
+/// How to convert.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct ConvertOptions<'a> {
+    /// How to read the input.
+    pub recording: RecordingOptions,
+    /// Which stretch of it to take, and how to make pictures of that.
+    pub view: ViewOptions,
+    /// Whether an earlier file may be replaced.
+    pub force: bool,
+    /// Called about twenty times a second while pictures are made. Breaking stops the work.
+    pub on_progress: Option<Listener<'a>>,
+}
+
+/// What was written.
+pub struct Converted(Product);
+
+enum Product {
+    Spikes(SpikeFile),
+    Pictures(Filmed),
+}
+
+/// A recording that was written.
+struct SpikeFile {
     out: PathBuf,
     format: Format,
     size: (u32, u32),
@@ -25,13 +50,43 @@ pub struct Converted {
     warnings: Vec<String>,
 }
 
-/// Writes `input`, a recording or a run's folder, to `out`, whose ending chooses the format: `.dat`, `.npy`, `.csv`,
-/// `.aedat` or `.aedat4`. An earlier file is replaced only with `force`, and only by a whole one.
+/// Writes all of `input`, a recording or a run's folder, to `out`. See [`convert_with`].
 pub fn convert(input: &Path, out: &Path, options: &RecordingOptions, force: bool) -> Result<Converted> {
+    convert_with(input, out, ConvertOptions { recording: options.clone(), force, ..ConvertOptions::default() })
+}
+
+/// Writes `input`, a recording or a run's folder, to `out`, whose ending chooses the format.
+///
+/// `.dat`, `.npy`, `.csv`, `.aedat` and `.aedat4` hold spikes. `.gif`, `.png` and a folder hold pictures, and so does
+/// `.npy` if the view has a method. An earlier file is replaced only with `force`, and only by a whole one.
+pub fn convert_with(input: &Path, out: &Path, options: ConvertOptions<'_>) -> Result<Converted> {
+    let ConvertOptions { recording, view, force, on_progress } = options;
+    Ok(Converted(match Medium::of(out, view.method.is_some()) {
+        Some(medium) => {
+            let film = Film { input, recording: &recording, view: &view, is_still: false };
+            Product::Pictures(film.write(out, medium, force, on_progress)?)
+        }
+        None => Product::Spikes(write_spikes(input, out, (&recording, &view), force)?),
+    }))
+}
+
+fn write_spikes(
+    input: &Path,
+    out: &Path,
+    (options, view): (&RecordingOptions, &ViewOptions),
+    force: bool,
+) -> Result<SpikeFile> {
     let mut list = list_format(out)?;
+    if let Some(flag) = picture_flag(view) {
+        let refusal = Error::usage(format_args!("{flag} is for pictures, and `{}` would hold spikes", out.display()));
+        return Err(refusal.with_remedy("write a .gif, a .png, a folder, or a .npy with --method"));
+    }
     Guard::new(recording_files(input), force).files([out]).claim()?;
-    let mut recording = Recording::open(input, options, DatOptions::default())?;
-    let run = RunSpikes::find(input, options.stream.as_deref())?;
+    let mut clip = Clip::open(input, options, view)?.cut()?;
+    if list.is_none() {
+        clip.count_in_steps()?;
+    }
+    let (extent, Clip { mut recording, run, .. }) = (clip.extent(), clip);
     let frame_rate_hz = match &recording.source {
         Source::Frames(frames) => frames.frame_rate_hz(),
         Source::Events(_) => options
@@ -48,12 +103,12 @@ pub fn convert(input: &Path, out: &Path, options: &RecordingOptions, force: bool
         (Some(run), Source::Events(events)) if list == Some(EventFormat::Csv) => {
             run.write_csv(out, file).map(|()| Written { events: events.events(), ..Written::default() })
         }
-        _ => export(&mut recording.source, target, file).map_err(|error| match error.path {
+        _ => export_within(&mut recording.source, Some(extent), target, file).map_err(|error| match error.path {
             Some(_) => error.into(),
             None => Error::writing(out, error),
         }),
     })?;
-    Ok(Converted {
+    Ok(SpikeFile {
         out: out.to_owned(),
         format: format_of(list, &written),
         size: recording.size(),
@@ -73,7 +128,7 @@ fn list_format(out: &Path) -> Result<Option<EventFormat>> {
         "aedat" | "aedat2" => Some(EventFormat::Aedat2),
         "aedat4" => Some(EventFormat::Aedat4),
         _ => {
-            let remedy = "end it in .dat, .npy, .csv, .aedat or .aedat4";
+            let remedy = "end it in .dat, .npy, .csv, .aedat or .aedat4; for pictures, in .gif, .png or /";
             return Err(Error::usage(format_args!("the name `{}` chooses no format\n  try: {remedy}", out.display())));
         }
     })
@@ -85,12 +140,37 @@ fn format_of(list: Option<EventFormat>, written: &Written) -> Format {
         Some(EventFormat::Npy) if written.frames.is_some() => Format::NpyFrames,
         Some(EventFormat::Npy) => Format::NpyEvents,
         Some(EventFormat::Csv) => Format::Text,
-        Some(EventFormat::Aedat2) => Format::Aedat2Davis,
         Some(EventFormat::Aedat4) => Format::Aedat4,
+        Some(_) => Format::Aedat2Davis,
+    }
+}
+
+impl Converted {
+    fn outcome(&self) -> &dyn Outcome {
+        match &self.0 {
+            Product::Spikes(file) => file,
+            Product::Pictures(filmed) => filmed,
+        }
     }
 }
 
 impl Outcome for Converted {
+    fn to_json(&self) -> String {
+        self.outcome().to_json()
+    }
+
+    fn warnings(&self) -> &[String] {
+        self.outcome().warnings()
+    }
+}
+
+impl fmt::Display for Converted {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.outcome().fmt(out)
+    }
+}
+
+impl Outcome for SpikeFile {
     fn to_json(&self) -> String {
         let object = json!({
             "out": self.out.display().to_string(),
@@ -110,7 +190,7 @@ impl Outcome for Converted {
     }
 }
 
-impl fmt::Display for Converted {
+impl fmt::Display for SpikeFile {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ((width, height), events) = (self.size, grouped(self.written.events));
         writeln!(out, "Wrote {} as {}: {events} events on {width}x{height} pixels.", self.out.display(), self.format)?;

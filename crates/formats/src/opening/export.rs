@@ -1,6 +1,7 @@
 //! Writes any recording in any format that can hold it.
 
 use std::io::{self, BufWriter, Write};
+use std::ops::Range;
 
 use crate::opening::recording::Source;
 use crate::readers::dat::DatWriter;
@@ -26,6 +27,16 @@ pub enum Target {
     List(EventFormat),
 }
 
+/// The stretch of time that a source covers, where that is not the one from its own start to its own end.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Extent {
+    /// For frames, their numbers in the recording that they are cut from. For events, a range of their times.
+    pub steps: Range<i64>,
+    /// Frames a second, or the unit of the events' times. Only a `.dat` file can be made from events in another unit
+    /// than microseconds.
+    pub steps_per_s: f64,
+}
+
 /// What was written.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Written {
@@ -48,17 +59,33 @@ pub fn fits_aedat2((width, height): (u32, u32), duration_s: f64) -> bool {
 
 /// Writes a recording from its start, with its events in order of time. An error that names no file is the output's.
 pub fn export(source: &mut Source, target: Target, out: impl Write) -> Result<Written> {
+    export_within(source, None, target, out)
+}
+
+/// Does what [`export`] does. Events made from frames keep their times in the `extent`, and frames made from events fill it.
+pub fn export_within(source: &mut Source, extent: Option<Extent>, target: Target, out: impl Write) -> Result<Written> {
     match (source, target) {
         (Source::Events(events), Target::List(format)) => events_as_list(events, format, out),
-        (Source::Events(events), Target::Dat { frame_rate_hz }) => events_as_dat(events, frame_rate_hz, out),
+        (Source::Events(events), Target::Dat { frame_rate_hz }) => {
+            let (earliest_us, latest_us) = events.span_us().unwrap_or_default();
+            let extent = extent.unwrap_or(Extent { steps: earliest_us..latest_us + 1, steps_per_s: 1e6 });
+            events_as_dat(events, &extent, frame_rate_hz, out)
+        }
         (Source::Frames(frames), Target::List(EventFormat::Npy)) => frames_as_array(&mut **frames, out),
-        (Source::Frames(frames), Target::List(format)) => frames_as_list(&mut **frames, format, out),
+        (Source::Frames(frames), Target::List(format)) => {
+            frames_as_list(&mut **frames, extent.map_or(0, |extent| extent.steps.start), format, out)
+        }
         (Source::Frames(frames), Target::Dat { .. }) => {
             let mut writer = dat_writer(frames.size(), frames.frame_rate_hz(), out)?;
             let written = for_each_frame(&mut **frames, |_, frame| writer.write(frame))?;
             writer.finish().map(|_| written).map_err(unwritten)
         }
     }
+}
+
+/// The start of a `.npy` file, which the array's little-endian `float32` values are to follow.
+pub fn float_array_header(shape: &[u64]) -> Vec<u8> {
+    header::encode("'<f4'", shape)
 }
 
 fn dat_writer<W: Write>((width, height): (u32, u32), frame_rate_hz: f64, out: W) -> Result<DatWriter<W>> {
@@ -99,11 +126,11 @@ fn frames_as_array(source: &mut dyn FrameSource, out: impl Write) -> Result<Writ
     out.flush().map(|()| written).map_err(unwritten)
 }
 
-fn frames_as_list(source: &mut dyn FrameSource, format: EventFormat, out: impl Write) -> Result<Written> {
+fn frames_as_list(source: &mut dyn FrameSource, first: i64, format: EventFormat, out: impl Write) -> Result<Written> {
     let (plan, rate_hz) = (Plan { size: source.size(), events: Summary::of(source)?.events }, source.frame_rate_hz());
     let mut writer = EventWriter::new(out, format, plan).map_err(unwritten)?;
     let written = for_each_frame(source, |index, frame| {
-        let (time_us, mut result) = ((index as f64 * 1e6 / rate_hz).round() as i64, Ok(()));
+        let (time_us, mut result) = (((first + index as i64) as f64 * 1e6 / rate_hz).round() as i64, Ok(()));
         frame.for_each_spike(|x, y| {
             if result.is_ok() {
                 result = writer.push(Event { time_us, x: x as u16, y: y as u16, on: true });
@@ -127,31 +154,35 @@ fn events_as_list(source: &EventSource, format: EventFormat, out: impl Write) ->
     Ok(Written { events: source.events(), frames: None, warnings: moved.into_iter().collect() })
 }
 
-fn events_as_dat(source: &EventSource, rate_hz: f64, out: impl Write) -> Result<Written> {
-    let (size @ (width, height), (earliest_us, latest_us)) = (source.size(), source.span_us().unwrap_or_default());
+fn events_as_dat(source: &EventSource, extent: &Extent, rate_hz: f64, out: impl Write) -> Result<Written> {
+    let size @ (width, height) = source.size();
     let mut writer = dat_writer(size, rate_hz, out)?;
     // A rate such as 1 / 30 us is rounded, which must not move an event at a frame's very start into the one before.
-    let frame_of = |time_us: i64| ((time_us - earliest_us) as f64 * rate_hz / 1e6 + 1e-6) as u64;
-    let (mut frame, frames) = (Frame::new(width, height), frame_of(latest_us).saturating_add(1));
+    let frame_of = |time: i64| ((time - extent.steps.start) as f64 * rate_hz / extent.steps_per_s + 1e-6) as u64;
+    let (mut frame, frames) = (Frame::new(width, height), frame_of(extent.steps.end - 1).saturating_add(1));
     if frames.saturating_mul(frame.bytes().len() as u64) > MAX_BINNED_BYTES {
         let limit = format!("more than the limit of {MAX_BINNED_BYTES} bytes; give a lower `--frame-rate`");
         return Err(Error::new(format!("{frames} frames of {width}x{height} would take {limit}")));
     }
     let (mut index, mut spikes) = (0, 0);
-    for_each_event(source, |event| {
-        while index < frame_of(event.time_us) {
-            writer.write(&frame)?;
+    let mut write_up_to = |end: u64, frame: &mut Frame| {
+        while index < end {
+            writer.write(frame)?;
             frame.overwrite(width, height).for_each(|row| row.fill(0));
             index += 1;
         }
+        Ok(())
+    };
+    for_each_event(source, |event| {
+        write_up_to(frame_of(event.time_us), &mut frame)?;
         spikes += u64::from(!frame.get(event.x.into(), event.y.into()));
         frame.set(event.x.into(), event.y.into());
         Ok(())
     })?;
-    writer.write(&frame).and_then(|()| writer.finish()).map_err(unwritten)?;
+    write_up_to(frames, &mut frame).and_then(|()| writer.finish()).map_err(unwritten)?;
     let merged = source.events() - spikes;
     let loss = format!(
-        "frames keep no polarity, and no time finer than 1/{rate_hz} s from the first event; \
+        "frames keep no polarity, and no time finer than 1/{rate_hz} s; \
          events merged with another of their pixel and frame: {merged}"
     );
     Ok(Written { events: spikes, frames: Some(frames), warnings: vec![loss] })
