@@ -71,7 +71,10 @@ fn a_missing_verilator_gets_the_install_command() {
 fn what_the_rtl_lacks_is_refused_by_name() {
     let (desk, example) = (Desk::new(), example());
     desk.assert_refused(&["cosim", &shipped("firmware-configs/coba.toml")], &["conductance"]);
-    desk.assert_refused(&["compile", &example, "--set", "populations.inh.tau=5ms", "--out", "out"], &["leak toward"]);
+    desk.assert_refused(
+        &["compile", &shipped("firmware-configs/coba.toml"), "--duration", "1ms", "--vectors", "--out", "out"],
+        &["conductance"],
+    );
     assert_eq!(names_in(&desk, "out"), [""; 0]);
     desk.assert_refused(&["cosim", &example, "--rtl", "out"], &["no .sv or .v file"]);
 }

@@ -10,6 +10,11 @@ module core #(
     parameter int ROWS = 2,
     parameter int BANKS = 2,
     parameter int ROUTES = 2,
+    parameter int HAS_LEAK_RATE = 0,
+    parameter int HAS_READOUT = 0,
+    parameter int HAS_DAC_TABLES = 0,
+    parameter int HAS_SYNAPSE_GAINS = 0,
+    parameter int DELAY_STAGES = 0,
     localparam int N = NEURONS_PER_CORE,
     localparam int ADDRESS = PACKET - 1 - 2 * X_BITS - 2 * Y_BITS,
     localparam int SLOT = map_pkg::index_bits(N),
@@ -61,14 +66,18 @@ module core #(
   );
 
   synapse_array #(
-      .NEURONS_PER_CORE(N), .MEMBRANE_BITS(MEMBRANE_BITS), .ROWS(ROWS), .BANKS(BANKS)
+      .NEURONS_PER_CORE(N), .MEMBRANE_BITS(MEMBRANE_BITS), .ROWS(ROWS), .BANKS(BANKS),
+      .HAS_DAC_TABLES(HAS_DAC_TABLES), .HAS_SYNAPSE_GAINS(HAS_SYNAPSE_GAINS), .DELAY_STAGES(DELAY_STAGES)
   ) synapses (
       .clk, .reset, .run, .period_ends, .write, .write_register, .write_index, .write_data,
       .serve, .first_row, .end_row, .polarity(head[PACKET-1-ADDRESS]), .membranes, .collected,
       .stepped, .probe_neuron, .probe_row, .probe_incoming, .probe_synapse
   );
 
-  neuron_array #(.NEURONS_PER_CORE(N), .MEMBRANE_BITS(MEMBRANE_BITS)) neurons (
+  neuron_array #(
+      .NEURONS_PER_CORE(N), .MEMBRANE_BITS(MEMBRANE_BITS),
+      .HAS_LEAK_RATE(HAS_LEAK_RATE), .HAS_READOUT(HAS_READOUT)
+  ) neurons (
       .clk, .reset, .run, .tick, .write, .write_register, .write_index, .write_data,
       .collected, .membranes, .fired, .probe_neuron, .probe_state
   );

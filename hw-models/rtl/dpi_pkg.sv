@@ -1,11 +1,11 @@
 // The linear DPI.
 package dpi_pkg;
-  // `incoming` after one DAC has added its charge.
-  function automatic logic [31:0] collect(input logic [31:0] incoming, input logic [5:0] magnitude,
+  // `incoming`, or a stage of its delay line, after one DAC has added its charge.
+  function automatic logic [31:0] collect(input logic [31:0] incoming, input logic [15:0] level,
                                           input logic [32:0] unit);
-    logic [39:0] sum;
-    sum = 40'(incoming) + 40'(magnitude) * 40'(unit);
-    collect = sum[39:32] != 0 ? 32'hffff_ffff : sum[31:0];
+    logic [49:0] sum;
+    sum = 50'(incoming) + 50'(level) * 50'(unit);
+    collect = sum[49:32] != 0 ? 32'hffff_ffff : sum[31:0];
   endfunction
 
   // The store with a period's charge added, up to `most`.

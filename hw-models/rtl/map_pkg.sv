@@ -1,4 +1,4 @@
-// The register map: the values of `write_register`. docs/rtl.md gives each one's index and data.
+// The register map: the values of `write_register`. register-map.csv gives each one's index and data.
 package map_pkg;
   // In the core `write_core`.
   localparam logic [7:0] NEURONS_USED = 8'h00;
@@ -14,10 +14,13 @@ package map_pkg;
   localparam logic [7:0] V = 8'h0a;
   localparam logic [7:0] HELD = 8'h0b;
   localparam logic [7:0] Z = 8'h0c;
+  localparam logic [7:0] LEAK_RATE = 8'h0d;
+  localparam logic [7:0] LEAK_REVERSAL = 8'h0e;
   localparam logic [7:0] KEEP = 8'h10;
   localparam logic [7:0] GAIN = 8'h11;
   localparam logic [7:0] STORED = 8'h12;
   localparam logic [7:0] INCOMING = 8'h13;
+  localparam logic [7:0] READOUT = 8'h1a;
   localparam logic [7:0] REFERENCE_LOW = 8'h20;
   localparam logic [7:0] REFERENCE_HIGH = 8'h21;
   localparam logic [7:0] PULSE_CYCLES = 8'h22;
@@ -25,11 +28,16 @@ package map_pkg;
   localparam logic [7:0] LEARNING = 8'h24;
   localparam logic [7:0] FEEDBACK = 8'h25;
   localparam logic [7:0] STOP_BAND = 8'h26;
+  localparam logic [7:0] DELAY_TICKS = 8'h27;
+  localparam logic [7:0] DAC_TABLES = 8'h28;
+  localparam logic [7:0] DAC_LEVEL = 8'h29;
   localparam logic [7:0] FIRST_ROW = 8'h30;
   localparam logic [7:0] ROW_COUNT = 8'h31;
   localparam logic [7:0] ROW_LENGTH = 8'h32;
   localparam logic [7:0] ROW_BANK = 8'h33;
   localparam logic [7:0] SYNAPSE = 8'h34;
+  localparam logic [7:0] SYNAPSE_GAINS = 8'h35;
+  localparam logic [7:0] SYNAPSE_GAIN = 8'h36;
   // A route table has three registers in a row: first rectangle, number of rectangles, rectangle.
   localparam logic [7:0] FIRST_ROUTE = 8'h40;
 

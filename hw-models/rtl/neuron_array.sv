@@ -5,6 +5,8 @@
 module neuron_array #(
     parameter int NEURONS_PER_CORE = 2,
     parameter int MEMBRANE_BITS = 24,
+    parameter int HAS_LEAK_RATE = 0,
+    parameter int HAS_READOUT = 0,
     localparam int N = NEURONS_PER_CORE,
     localparam int SLOT = map_pkg::index_bits(N)
 ) (
@@ -57,6 +59,30 @@ module neuron_array #(
         default: ;
       endcase
 
+  // A neuron's `leak_rate` counts only while its bit in `leaky` is set, and is 0 otherwise.
+  logic [(1<<SLOT)-1:0] leaky;
+  logic [30:0] leak_rate[1<<SLOT];
+  logic signed [31:0] leak_reversal[1<<SLOT];
+
+  always_ff @(posedge clk)
+    if (reset) leaky <= '0;
+    else if (write && HAS_LEAK_RATE != 0)
+      case (write_register)
+        map_pkg::LEAK_RATE: begin
+          leaky[slot] <= 1'b1;
+          leak_rate[slot] <= write_data[30:0];
+        end
+        map_pkg::LEAK_REVERSAL: leak_reversal[slot] <= neuron_pkg::to_rails(write_data, B);
+        default: ;
+      endcase
+
+  // A read-out's comparator is off.
+  logic [(1<<SLOT)-1:0] readout;
+
+  always_ff @(posedge clk)
+    if (reset) readout <= '0;
+    else if (write && write_register == map_pkg::READOUT) readout[slot] <= write_data[0];
+
   logic signed [31:0] v[1<<SLOT];
   logic [30:0] held[1<<SLOT];
   logic [31:0] z[1<<SLOT], stored[2<<SLOT];
@@ -86,6 +112,8 @@ module neuron_array #(
         for (int n = 0; n < N; n++)
           if (n < 32'(used)) begin
             sum = 64'(v[n]) + 64'(bias[n]) - 64'(leak[n]);
+            if (HAS_LEAK_RATE != 0 && leaky[n])
+              sum = sum + neuron_pkg::toward(leak_reversal[n], v[n], leak_rate[n]);
             for (int i = 0; i < 2; i++) begin
               filled = dpi_pkg::fill(stored[2*n+i], collected[32*(2*n+i)+:32], gain[2*n+i], MOST_STORED);
               stored[2*n+i] = dpi_pkg::decay(filled, keep[2*n+i]);
@@ -99,7 +127,7 @@ module neuron_array #(
             if (held[n] != '0) held[n] = held[n] - 1'b1;
             else begin
               v[n] = neuron_pkg::settle(sum, 64'(barrier[n]), B);
-              if (v[n] >= threshold[n]) begin
+              if (v[n] >= threshold[n] && !(HAS_READOUT != 0 && readout[n])) begin
                 fired[n] <= 1'b1;
                 held[n] = refractory_ticks[n];
                 sum = 64'(reset_value[n]) + 64'(v[n]) - 64'(threshold[n]);

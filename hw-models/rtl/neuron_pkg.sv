@@ -8,6 +8,12 @@ package neuron_pkg;
     settle = 32'(sum > high ? high : sum < floor ? floor : sum);
   endfunction
 
+  // What leak toward rest adds on a tick: the share `rate` of the way from `v` to `reversal`.
+  function automatic logic signed [63:0] toward(input logic signed [31:0] reversal,
+                                                input logic signed [31:0] v, input logic [30:0] rate);
+    toward = ((64'(reversal) - 64'(v)) * $signed({33'd0, rate}) + 64'sh4000_0000) >>> 31;
+  endfunction
+
   // A written value, held between the rails.
   function automatic logic signed [31:0] to_rails(input logic signed [31:0] value, input int bits);
     to_rails = settle(64'(value), -(64'sd1 <<< (bits - 1)), bits);

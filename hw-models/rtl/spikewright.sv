@@ -23,6 +23,12 @@ module spikewright #(
     parameter int SENSOR_HEIGHT = 2,
     parameter int FRAMES = 1,
     parameter int HOST_EVENTS = 1,
+    // The optional modes, which 0 leaves out. A delay line has a stage for each tick, and at most 63.
+    parameter int HAS_LEAK_RATE = 0,
+    parameter int HAS_READOUT = 0,
+    parameter int HAS_DAC_TABLES = 0,
+    parameter int HAS_SYNAPSE_GAINS = 0,
+    parameter int DELAY_STAGES = 0,
     // 0 leaves out every observation port but `spikes`.
     parameter int OBSERVE = 1,
     localparam int CORES = WIDTH * HEIGHT,
@@ -150,7 +156,9 @@ module spikewright #(
       core #(
           .X_BITS(X_BITS), .Y_BITS(Y_BITS), .PACKET(PACKET), .NEURONS_PER_CORE(N),
           .MEMBRANE_BITS(MEMBRANE_BITS), .CORE_FIFO_DEPTH(CORE_FIFO_DEPTH),
-          .SYNAPSES_PER_CYCLE(SYNAPSES_PER_CYCLE), .ROWS(ROWS), .BANKS(BANKS), .ROUTES(ROUTES)
+          .SYNAPSES_PER_CYCLE(SYNAPSES_PER_CYCLE), .ROWS(ROWS), .BANKS(BANKS), .ROUTES(ROUTES),
+          .HAS_LEAK_RATE(HAS_LEAK_RATE), .HAS_READOUT(HAS_READOUT), .HAS_DAC_TABLES(HAS_DAC_TABLES),
+          .HAS_SYNAPSE_GAINS(HAS_SYNAPSE_GAINS), .DELAY_STAGES(DELAY_STAGES)
       ) core (
           .clk, .reset, .run, .tick, .period_ends,
           .write(write && write_core == 12'(K)), .write_register, .write_index, .write_data,

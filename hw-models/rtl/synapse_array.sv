@@ -1,5 +1,6 @@
 // A core's crossbar: a pulse extender for each row, and at each crossing a weight, a DAC and a
-// learning circuit. Each column sums its DACs' charge for the neuron's two DPIs.
+// learning circuit. Each column sums its DACs' charge for the neuron's two DPIs, or for a stage of
+// their delay lines.
 //
 // The loops unroll into parallel hardware. Their state is private to the one process and assigned
 // with `=`, so that a simulator spends time only on rows whose pulse is high.
@@ -8,6 +9,9 @@ module synapse_array #(
     parameter int MEMBRANE_BITS = 24,
     parameter int ROWS = 2,
     parameter int BANKS = 2,
+    parameter int HAS_DAC_TABLES = 0,
+    parameter int HAS_SYNAPSE_GAINS = 0,
+    parameter int DELAY_STAGES = 0,
     localparam int N = NEURONS_PER_CORE,
     localparam int SLOT = map_pkg::index_bits(N),
     localparam int ROW = map_pkg::index_bits(ROWS)
@@ -66,6 +70,37 @@ module synapse_array #(
         default: ;
       endcase
 
+  // The optional modes. One that is left out keeps two words of its memory, which nothing reads.
+  localparam int LEVEL = HAS_DAC_TABLES != 0 ? BANK + 6 : 1;
+  localparam int GAIN = HAS_SYNAPSE_GAINS != 0 ? ROW + SLOT : 1;
+  localparam int STAGE = map_pkg::index_bits(DELAY_STAGES);
+  localparam int DELAYED = DELAY_STAGES != 0 ? STAGE + SLOT + 1 : 1;
+
+  logic has_tables, has_gains;
+  logic [15:0] levels[1<<LEVEL], gains[1<<GAIN];
+  // Six bits for each bank.
+  logic [(6<<BANK)-1:0] delay_ticks;
+
+  always_ff @(posedge clk)
+    if (reset) begin
+      has_tables  <= 1'b0;
+      has_gains   <= 1'b0;
+      delay_ticks <= '0;
+    end else if (write)
+      case (write_register)
+        map_pkg::DAC_TABLES: has_tables <= write_data[0];
+        map_pkg::DAC_LEVEL: levels[write_index[LEVEL-1:0]] <= write_data[15:0];
+        map_pkg::SYNAPSE_GAINS: has_gains <= write_data[0];
+        map_pkg::SYNAPSE_GAIN:
+        gains[GAIN'({write_index[ROW-1:0], write_data[16+:SLOT]})] <= write_data[15:0];
+        map_pkg::DELAY_TICKS: delay_ticks[6*write_index[BANK-1:0]+:6] <= write_data[5:0];
+        default: ;
+      endcase
+
+  // The delay lines' stages form a ring, so that charge stays where it is while `first_stage` moves on.
+  logic [31:0] delayed[1<<DELAYED];
+  logic [STAGE-1:0] first_stage;
+
   logic [9:0] crossings[ROWS<<SLOT];
   logic [31:0] incoming[2<<SLOT];
   // A row's `left` counts only while its bit in `high` is set, and is 0 otherwise.
@@ -83,7 +118,10 @@ module synapse_array #(
   logic [32:0] unit;
   logic [9:0] crossing;
   logic [6:0] weight;
+  logic [15:0] level;
   logic [SLOT:0] dpi;
+  logic [5:0] delay;
+  logic [DELAYED-1:0] stage;
   logic triggered, rising, falling, learns;
 
   // verilator lint_off BLKSEQ
@@ -91,6 +129,8 @@ module synapse_array #(
     if (reset) begin
       for (int g = 0; g < GROUPS; g++) high[g] = '0;
       for (int d = 0; d < 2 * N; d++) incoming[d] = '0;
+      if (DELAY_STAGES != 0) for (int s = 0; s < 1 << DELAYED; s++) delayed[s] = '0;
+      first_stage = '0;
       any_high = 1'b0;
       any_stepped = 1'b0;
       stepped <= '0;
@@ -122,6 +162,7 @@ module synapse_array #(
                 any_high = any_high || !falling;
 
                 unit = dac_pkg::unit({reference_high[bank], reference_low[bank]}, r);
+                delay = DELAY_STAGES != 0 ? delay_ticks[6*bank+:6] : 6'd0;
                 learns = plastic[bank] && (rising || falling);
                 if (unit != '0 || learns)
                   for (int n = 0; n < N; n++) begin
@@ -129,7 +170,14 @@ module synapse_array #(
                     if (crossing[PRESENT]) begin
                       weight = crossing[6:0];
                       dpi = {SLOT'(n), dac_pkg::steer(crossing[SIGN], off[row])};
-                      incoming[dpi] = dpi_pkg::collect(incoming[dpi], weight[5:0], unit);
+                      level = 16'(weight[5:0]);
+                      if (HAS_DAC_TABLES != 0 && has_tables && level != '0)
+                        level = levels[LEVEL'({bank, weight[5:0]})];
+                      if (HAS_SYNAPSE_GAINS != 0 && has_gains)
+                        level = dac_pkg::with_gain(level, gains[GAIN'({row, SLOT'(n)})]);
+                      stage = DELAYED'({first_stage + STAGE'(delay - 6'd1), dpi});
+                      if (delay == '0) incoming[dpi] = dpi_pkg::collect(incoming[dpi], level, unit);
+                      else delayed[stage] = dpi_pkg::collect(delayed[stage], level, unit);
                       if (learns) begin
                         if (rising)
                           crossing[SL:INC] = learning_pkg::compare(
@@ -148,11 +196,18 @@ module synapse_array #(
               end
             end
       end
-      if (period_ends)
+      if (period_ends) begin
         for (int d = 0; d < 2 * N; d++) begin
           collected[32*d+:32] <= incoming[d];
           incoming[d] = '0;
+          if (DELAY_STAGES != 0) begin
+            stage = DELAYED'({first_stage, (SLOT + 1)'(d)});
+            incoming[d] = delayed[stage];
+            delayed[stage] = '0;
+          end
         end
+        first_stage = first_stage + 1'b1;
+      end
     end
   // verilator lint_on BLKSEQ
 endmodule

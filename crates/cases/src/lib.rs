@@ -2,6 +2,7 @@
 
 mod draw;
 mod neurons;
+pub mod rtl;
 mod traffic;
 mod wiring;
 
@@ -75,7 +76,7 @@ impl Case {
         for core in &mut image.cores {
             neurons::populate(core, &geometry, (scope.optional_modes, wild), random);
         }
-        wiring::wire(&mut image, (wild, scope.geometry.is_none()), random);
+        wiring::wire(&mut image, (wild, scope.geometry.is_none()), None, random);
         for bank in image.cores.iter_mut().flat_map(|core| &mut core.banks) {
             match style {
                 Style::Calm if random.random_bool(0.99) => {

@@ -7,14 +7,15 @@ use spikewright_chip::{Address, Bank, CoreId, CoreImage, Geometry, Image, Positi
 
 use crate::draw::{Random, any_value, pick, scale};
 
-/// `is_free` if the chip was not given.
-pub fn wire(image: &mut Image, (wild, is_free): (bool, bool), random: &mut Random) {
+/// `is_free` if the chip was not given. `routed` is the share of the neurons that have routes, or `None` for any.
+pub fn wire(image: &mut Image, (wild, is_free): (bool, bool), routed: Option<f64>, random: &mut Random) {
     let geometry = image.geometry;
     for core in &mut image.cores {
         core.banks =
             (0..random.random_range(1..=3)).map(|_| bank(&geometry, image.tick_cycles, wild, random)).collect();
     }
-    let (routed, reach) = (pick(random, &[0.05, 0.3, 0.9]), pick(random, &[0, 1, 2, 64]));
+    let routed = routed.unwrap_or_else(|| pick(random, &[0.05, 0.3, 0.9]));
+    let reach = pick(random, &[0, 1, 2, 64]);
     let first_input = geometry.input_address(0);
     // On some chips every source has the same rectangle, and on some it has only near ones.
     let is_local = is_free && random.random_bool(0.4);

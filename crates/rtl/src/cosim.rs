@@ -10,8 +10,8 @@ use crate::difference::{AFTER, History};
 use crate::expected::Expected;
 use crate::parameters::Parameters;
 use crate::simulator::Simulator;
-use crate::stimulus::{Stimulus, probe_all_rows};
-use crate::{Coverage, Difference, Model, Options, Result, coverage, load, verilator};
+use crate::stimulus::{Stimulus, load, probe_all_rows};
+use crate::{Coverage, Difference, Model, Options, Result, verilator};
 
 /// Periods go to the simulator in batches, which end at this many periods or commands.
 const BATCH_PERIODS: usize = 64;
@@ -36,15 +36,15 @@ pub fn cosim(
     inputs: impl IntoIterator<Item: Borrow<TickInput>>,
     options: &Options,
 ) -> Result<Outcome> {
-    let parameters = Parameters::new(image, options.capacities, true)?;
-    let mut commands = load::commands(image, &parameters.capacities)?;
+    let parameters = Parameters::new(image, options.capacities, true)?.offered_by(&options.sources, image)?;
+    let mut commands = load(image, &parameters);
     let mut run = Run {
         image,
         simulator: Simulator::start(&verilator::build(options, &parameters, options.optimise)?)?,
         expected: Expected::new(image),
         fast: Fast::new(image.clone(), spikewright_engine::Options { threads: 1, ..Default::default() }),
         history: History::default(),
-        forks: 0,
+        coverage: Coverage::default(),
         difference: None,
     };
     let (mut inputs, mut stimulus) = (inputs.into_iter().fuse(), Stimulus::new(image, parameters));
@@ -75,7 +75,8 @@ struct Run<'a> {
     expected: Expected,
     fast: Fast,
     history: History,
-    forks: u64,
+    /// The counts that the chip's own counters don't keep.
+    coverage: Coverage,
     difference: Option<Difference>,
 }
 
@@ -99,7 +100,7 @@ impl Run<'_> {
             let [expected, found] = self.history.push(now);
             self.expected.cycle(input, &mut spikes).clone_into(expected);
             self.simulator.read_cycle(now, found)?;
-            self.forks += coverage::forks(&self.image.geometry, self.expected.reference().traffic());
+            self.coverage.add_cycle(self.image, self.expected.reference());
             if self.difference.is_none() {
                 self.difference = Difference::between(&self.image.geometry, expected, found);
             }
@@ -125,7 +126,7 @@ impl Run<'_> {
         if let Some(difference) = &mut self.difference {
             difference.waveform = self.history.waveform(&self.image.geometry)?;
         }
-        let coverage = Coverage::new(self.expected.reference().current(), self.forks);
+        let coverage = self.coverage.with_counters(self.image, self.expected.reference().current());
         Ok(Outcome { difference: self.difference, coverage })
     }
 }

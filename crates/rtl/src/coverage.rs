@@ -5,7 +5,7 @@ use std::ops::AddAssign;
 
 use spikewright_chip::mesh::Traffic;
 use spikewright_chip::router::{Side, leaves_by};
-use spikewright_chip::{Geometry, State};
+use spikewright_chip::{Geometry, Image, Reference, State};
 
 macro_rules! counts {
     ($($(#[$doc:meta])* $name:ident,)*) => {
@@ -59,17 +59,41 @@ counts! {
     weight_saturations,
     /// Address events that the camera port made.
     camera_events,
+    /// Updates of a neuron that leaks toward rest.
+    leaky_updates,
+    /// Updates of a read-out neuron.
+    readout_updates,
+    /// Rows triggered in a bank with a delay.
+    delayed_rows,
+    /// Rows triggered in a bank with a DAC table.
+    rows_with_tables,
+    /// Rows triggered whose synapses have gains.
+    rows_with_gains,
 }
 
 impl Coverage {
-    pub(crate) fn new(state: &State, forks: u64) -> Self {
-        let counters = &state.counters;
+    /// Counts what the chip's counters leave out of the cycle that has just run.
+    pub(crate) fn add_cycle(&mut self, image: &Image, reference: &Reference) {
+        self.forks += forks(&image.geometry, reference.traffic());
+        for (core, packet) in reference.served() {
+            let core = &image.cores[core.index()];
+            for row in &core.rows[core.rows_of(packet.source)] {
+                self.delayed_rows += u64::from(core.banks[usize::from(row.bank)].delay_ticks > 0);
+                self.rows_with_tables += u64::from(!core.transfers.is_empty());
+                self.rows_with_gains += u64::from(!core.gains.is_empty());
+            }
+        }
+    }
+
+    /// Takes the other counts from the chip's last state.
+    pub(crate) fn with_counters(self, image: &Image, state: &State) -> Self {
+        let (counters, ticks) = (&state.counters, state.cycle.div_ceil(image.tick_cycles.into()));
+        let neurons = || image.cores.iter().flat_map(|core| &core.registers);
         Self {
             cycles: state.cycle,
             spikes: counters.total(|core| core.source.events),
             transfers: counters.routers.iter().flat_map(|router| router.transfers).sum(),
             stalls: counters.stalls,
-            forks,
             late: counters.total(|core| core.service.late),
             sender_drops: counters.total(|core| core.source.dropped),
             port_drops: counters.port.source.dropped,
@@ -79,6 +103,9 @@ impl Coverage {
             weight_updates: counters.total(|core| core.synapses.weight_updates),
             weight_saturations: counters.total(|core| core.synapses.weight_saturations),
             camera_events: counters.port.camera_events,
+            leaky_updates: neurons().filter(|it| it.leak_rate != 0).count() as u64 * ticks,
+            readout_updates: neurons().filter(|it| it.is_readout).count() as u64 * ticks,
+            ..self
         }
     }
 }
@@ -92,7 +119,7 @@ impl fmt::Display for Coverage {
 }
 
 /// The transfers of one cycle whose packet also leaves that router by another output.
-pub(crate) fn forks(geometry: &Geometry, traffic: &Traffic) -> u64 {
+fn forks(geometry: &Geometry, traffic: &Traffic) -> u64 {
     let forked = traffic.transfers.iter().filter(|hop| {
         let leaves = |output| leaves_by(geometry.position(hop.router), hop.input, hop.packet.destination, output);
         Side::ALL.into_iter().any(|output| output != hop.output && leaves(output))

@@ -10,12 +10,20 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     /// The image uses something that the RTL leaves out.
-    #[error("the RTL leaves out {mode}, which {user} uses; turn it off to co-simulate or export")]
+    #[error("the RTL leaves out {mode}, which {user} uses; turn it off to co-simulate or to make test vectors")]
     OptionalMode {
         /// The mode's name.
         mode: &'static str,
         /// The first block that uses it.
         user: String,
+    },
+    /// The image uses a mode that a team's own RTL doesn't offer.
+    #[error("the image needs {mode}, but this RTL's top module has no parameter {parameter}; docs/rtl.md describes it")]
+    MissingParameter {
+        /// The mode's name.
+        mode: &'static str,
+        /// The parameter that builds it.
+        parameter: &'static str,
     },
     /// The input comes from an event camera.
     #[error("the RTL takes frames only, and pixel events arrive on cycle {cycle}; convert the recording to .dat first")]

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use spikewright_chip::{CoreId, Cycle, Image, Reference, Spike, TickInput, Weight};
+use spikewright_image::weight_bits;
 
-use crate::record::{Kind, READER, Record, SENDER, Signal, packet_bits, weight_bits};
+use crate::record::{Kind, READER, Record, SENDER, Signal, packet_bits};
 
 /// The reference engine, and what it takes to tell what each cycle changed.
 pub struct Expected {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use spikewright_chip::{Cycle, Image, TickInput};
+use spikewright_image::{HEX_FILE, Layout, map, write_hex};
 use spikewright_shipped::RTL_TESTBENCH;
 
 use crate::error::at;
@@ -14,7 +15,7 @@ use crate::expected::Expected;
 use crate::parameters::Parameters;
 use crate::record::Record;
 use crate::stimulus::{Command, Stimulus, probe_all_rows};
-use crate::{Capacities, Error, Result, Sources, load, map};
+use crate::{Capacities, Error, Result, Sources};
 
 /// The version of the files that [`export`] writes.
 pub const FORMAT_VERSION: u32 = 1;
@@ -41,14 +42,11 @@ pub fn export(
     directory: &Path,
 ) -> Result<Exported> {
     let parameters = Parameters::new(image, least, true)?;
-    let writes = load::commands(image, &parameters.capacities)?;
     fs::create_dir_all(directory).map_err(at(directory))?;
     let scratch = tempfile::tempdir_in(directory).map_err(at(directory))?;
     let create = |name, fields| HexFile::create(scratch.path().join(name), fields);
-    let mut image_file = create("image.hex", COMMAND_FIELDS)?;
-    let mut stimulus_file = create("stimulus.hex", COMMAND_FIELDS)?;
+    let mut stimulus_file = create("stimulus.hex", "operation_register_core_index_data")?;
     let mut expected_file = create("expected.hex", "cycle_kind_core_index_value")?;
-    image_file.commands(&writes)?;
 
     let (mut stimulus, mut expected) = (Stimulus::new(image, parameters), Expected::new(image));
     for input in inputs {
@@ -67,7 +65,7 @@ pub fn export(
 
     let exported = Exported {
         cycles: stimulus.cycles(),
-        image_records: image_file.move_to(directory)?,
+        image_records: write_image(image, &parameters, directory)?,
         stimulus_records: stimulus_file.move_to(directory)?,
         expected_records: expected_file.move_to(directory)?,
     };
@@ -76,14 +74,24 @@ pub fn export(
     Ok(exported)
 }
 
-/// Writes into `directory`, which must exist, only the image, its parameters and the register map.
+/// Writes into `directory`, which must exist, only the image, its parameters and the register map. It takes any image.
 pub fn export_image(image: &Image, least: Capacities, directory: &Path) -> Result<()> {
-    let parameters = Parameters::new(image, least, true)?;
-    let writes = load::commands(image, &parameters.capacities)?;
-    let mut file = HexFile::create(directory.join("image.hex"), COMMAND_FIELDS)?;
-    file.commands(&writes)?;
-    let image_records = file.move_to(directory)?;
+    let parameters = Parameters::unchecked(image, least);
+    let image_records = write_image(image, &parameters, directory)?;
     write_map(directory, &parameters, &Exported { cycles: 0, image_records, stimulus_records: 0, expected_records: 0 })
+}
+
+/// How [`export`] and [`export_image`] lay this image's writes out.
+pub fn layout(image: &Image, least: Capacities) -> Layout {
+    Parameters::unchecked(image, least).layout(image)
+}
+
+/// Gives the number of writes.
+fn write_image(image: &Image, parameters: &Parameters, directory: &Path) -> Result<u64> {
+    let path = directory.join(HEX_FILE);
+    let mut out = BufWriter::new(fs::File::create(&path).map_err(at(&path))?);
+    let count = write_hex(image, parameters.layout(image), &mut out).map_err(at(&path))?;
+    out.flush().map(|()| count).map_err(at(&path))
 }
 
 fn write_map(directory: &Path, parameters: &Parameters, exported: &Exported) -> Result<()> {
@@ -94,11 +102,10 @@ fn write_map(directory: &Path, parameters: &Parameters, exported: &Exported) -> 
         ("EXPECTED_RECORDS", exported.expected_records),
     ];
     let values = counts.into_iter().chain(parameters.list().into_iter().map(|(name, value)| (name, value.into())));
-    let files = [
-        ("parameters.svh", values.map(|(name, value)| format!("localparam int {name} = {value};\n")).collect()),
-        ("register-map.csv", map::csv()),
-    ];
-    write_all(directory, files)
+    let values = values.map(|(name, value)| format!("localparam int {name} = {value};\n"));
+    // The testbench sets a mode's parameter only where it must, so that it still takes RTL without that mode.
+    let macros = parameters.capacities.modes.parameters().map(|(name, _)| format!("`define SET_{name}\n"));
+    write_all(directory, [("parameters.svh", values.chain(macros).collect()), ("register-map.csv", map::csv())])
 }
 
 fn write_bench(directory: &Path) -> Result<()> {
@@ -117,8 +124,6 @@ fn write_all(directory: &Path, files: [(&str, String); 2]) -> Result<()> {
         fs::write(&path, text).map_err(at(&path))
     })
 }
-
-const COMMAND_FIELDS: &str = "operation_register_core_index_data";
 
 /// A file for `$readmemh`, with a record on each line and underscores between its fields.
 struct HexFile {

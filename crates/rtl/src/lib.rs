@@ -5,8 +5,8 @@
 //! - [`export`] writes an image and its test vectors for `$readmemh`.
 //! - [`observe`] turns the reference engine's cycles into waveforms and packet traces.
 //!
-//! The first two speak one language: an image and its input become a list of commands (`load`,
-//! `stimulus`), and what the chip does becomes a list of records (`record`, `expected`).
+//! The first two speak one language: an image and its input become a list of commands (`stimulus`),
+//! and what the chip does becomes a list of records (`record`, `expected`).
 //!
 //! Every image must be valid, and every input valid for its image.
 
@@ -16,10 +16,10 @@ mod difference;
 mod error;
 mod expected;
 mod export;
-mod load;
-mod map;
+mod modes;
 pub mod observe;
 mod parameters;
+mod random;
 mod record;
 mod simulator;
 mod sources;
@@ -32,8 +32,10 @@ pub use cosim::{Outcome, cosim};
 pub use coverage::Coverage;
 pub use difference::{Difference, Model};
 pub use error::{Error, Result};
-pub use export::{Exported, FORMAT_VERSION, export, export_image};
+pub use export::{Exported, FORMAT_VERSION, export, export_image, layout};
+pub use modes::{Modes, check_omissions};
 pub use parameters::Capacities;
+pub use random::{Random, SMALL_CHIPS};
 pub use sources::Sources;
 pub use timing::{Timing, time};
 pub use verilator::{Optimise, Options};

@@ -1,8 +1,10 @@
 //! The RTL's parameters for an image.
 
 use spikewright_chip::{Address, Geometry, Image};
+use spikewright_image::Layout;
 
-use crate::{Error, Result};
+use crate::modes::{Modes, check_omissions};
+use crate::{Error, Result, Sources};
 
 /// The sizes of the RTL's memories and input lanes, which the chip model doesn't fix.
 ///
@@ -29,6 +31,8 @@ pub struct Capacities {
     pub frames: u32,
     /// Host events on one cycle. It grows to two for every input.
     pub host_events: u32,
+    /// The optional modes that are built.
+    pub modes: Modes,
 }
 
 impl Capacities {
@@ -44,6 +48,7 @@ impl Capacities {
         sensor_height: 2,
         frames: 1,
         host_events: 2,
+        modes: Modes::NONE,
     };
 
     fn grown_to_fit(self, image: &Image) -> Self {
@@ -67,6 +72,7 @@ impl Capacities {
             sensor_height: fit(self.sensor_height, height as usize),
             frames: self.frames.max(1),
             host_events: fit(self.host_events, 2 * image.inputs as usize),
+            modes: self.modes.grown_to_fit(image),
         }
     }
 }
@@ -85,6 +91,7 @@ impl Default for Capacities {
             sensor_height: 64,
             frames: 2,
             host_events: 256,
+            modes: Modes::NONE,
         }
     }
 }
@@ -98,8 +105,33 @@ pub(crate) struct Parameters {
 }
 
 impl Parameters {
+    /// Those for an image that our RTL can run.
     pub fn new(image: &Image, least: Capacities, observe: bool) -> Result<Self> {
-        let (geometry, capacities) = (image.geometry, least.grown_to_fit(image));
+        let parameters = Self { observe, ..Self::unchecked(image, least) };
+        parameters.check(image).map(|()| parameters)
+    }
+
+    /// Those for any image.
+    pub fn unchecked(image: &Image, least: Capacities) -> Self {
+        Self { geometry: image.geometry, capacities: least.grown_to_fit(image), observe: true }
+    }
+
+    /// Leaves out the optional modes that `sources` lack, unless the image needs one of them.
+    pub fn offered_by(mut self, sources: &Sources, image: &Image) -> Result<Self> {
+        Modes::NONE.grown_to_fit(image).check_offered_by(sources)?;
+        self.capacities.modes = self.capacities.modes.offered_by(sources);
+        Ok(self)
+    }
+
+    /// Our RTL's memories power up at random, so an image that it can run fills them. Any other is kept short.
+    pub fn layout(&self, image: &Image) -> Layout {
+        let Capacities { sensor_width, sensor_height, .. } = self.capacities;
+        Layout { sensor: [sensor_width, sensor_height], writes_every_source: self.check(image).is_ok() }
+    }
+
+    fn check(&self, image: &Image) -> Result<()> {
+        let Self { geometry, capacities, .. } = self;
+        check_omissions(image)?;
         let (cores, slots) = (geometry.cores() as u64, u64::from(geometry.neurons_per_core));
         let addresses = (cores * slots + u64::from(capacities.inputs)).next_power_of_two();
         let pixels = u64::from(capacities.sensor_width) * u64::from(capacities.sensor_height);
@@ -112,11 +144,11 @@ impl Parameters {
         ];
         match bounds.into_iter().find(|&(_, needed, most)| needed > most) {
             Some((what, needed, most)) => Err(Error::TooLarge { what, needed, most }),
-            None => Ok(Self { geometry, capacities, observe }),
+            None => Ok(()),
         }
     }
 
-    /// Each parameter of the top module, with its value.
+    /// Each parameter of the top module, with its value. Those of modes that aren't built are left out.
     pub fn list(&self) -> Vec<(&'static str, u32)> {
         let Geometry {
             width,
@@ -130,7 +162,7 @@ impl Parameters {
             membrane_bits,
         } = self.geometry;
         let capacities = &self.capacities;
-        vec![
+        let always = [
             ("WIDTH", width.into()),
             ("HEIGHT", height.into()),
             ("NEURONS_PER_CORE", neurons_per_core),
@@ -151,6 +183,7 @@ impl Parameters {
             ("FRAMES", capacities.frames),
             ("HOST_EVENTS", capacities.host_events),
             ("OBSERVE", self.observe.into()),
-        ]
+        ];
+        always.into_iter().chain(capacities.modes.parameters()).collect()
     }
 }

@@ -1,6 +1,7 @@
 //! What a bench reports: one record for each thing that its observation ports show.
 
-use spikewright_chip::{CoreId, Cycle, Geometry, Packet, Polarity, Rectangle, Weight};
+use spikewright_chip::{CoreId, Cycle, Geometry, Packet, Polarity};
+use spikewright_image::rectangle_bits;
 
 /// The channel of a core's sender. Channels 0 to 4 are its router's outputs.
 pub const SENDER: u32 = 5;
@@ -105,17 +106,8 @@ pub fn tile_name(geometry: &Geometry, core: CoreId) -> String {
     format!("row[{}].column[{}]", at.y, at.x)
 }
 
-pub fn rectangle_bits(Rectangle { west, east, north, south }: Rectangle) -> u32 {
-    u32::from_be_bytes([west, east, north, south])
-}
-
 /// A packet as `channel_packet` shows it.
 pub fn packet_bits(packet: &Packet) -> u64 {
     let off = u64::from(packet.polarity == Polarity::Off);
     off << 63 | u64::from(packet.source.0) << 32 | u64::from(rectangle_bits(packet.destination))
-}
-
-/// Sign and magnitude.
-pub fn weight_bits(weight: Weight) -> u32 {
-    u32::from(weight.steps() < 0) << 6 | u32::from(weight.magnitude())
 }

@@ -48,6 +48,17 @@ impl Sources {
         self.files.iter().map(|(name, _)| name.as_str()).filter(|name| !name.ends_with('h'))
     }
 
+    /// Whether the top module has this parameter: whether its file or a header names it outside comments.
+    pub(crate) fn has_parameter(&self, parameter: &str) -> bool {
+        self.files.iter().any(|(name, text)| {
+            let code = without_comments(&String::from_utf8_lossy(text));
+            let is_gap = |letter: char| !letter.is_ascii_alphanumeric() && letter != '_';
+            let words: Vec<_> = code.split(is_gap).filter(|word| !word.is_empty() && *word != "automatic").collect();
+            let is_top = words.windows(2).any(|pair| pair == ["module", "spikewright"]);
+            (is_top || name.ends_with('h')) && words.contains(&parameter)
+        })
+    }
+
     /// Writes the files into `directory`, which it makes if need be.
     pub fn write(&self, directory: &Path) -> Result<()> {
         fs::create_dir_all(directory).map_err(at(directory))?;
@@ -61,4 +72,18 @@ impl Sources {
     pub fn files(&self) -> &[(String, Vec<u8>)] {
         &self.files
     }
+}
+
+fn without_comments(mut text: &str) -> String {
+    let mut code = String::new();
+    while let Some((before, after)) = text.split_once('/') {
+        code.extend([before, " "]);
+        let after_end = |end| after[1..].split_once(end).map_or("", |(_, rest)| rest);
+        text = match after.chars().next() {
+            Some('/') => after_end("\n"),
+            Some('*') => after_end("*/"),
+            _ => after,
+        };
+    }
+    code + text
 }

@@ -1,10 +1,11 @@
 //! The commands that a bench obeys, and a run's input as such commands.
 
 use spikewright_chip::camera::CameraRegisters;
-use spikewright_chip::{Cycle, Image, InputEvent, Polarity, Register, TickInput, Write, dac};
+use spikewright_chip::{Cycle, Image, InputEvent, Polarity, Register, TickInput, Weight, Write, dac};
+use spikewright_image::{RegisterWrite, map, parts};
 
 use crate::parameters::Parameters;
-use crate::{Error, Result, map};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
 enum Operation {
@@ -33,6 +34,12 @@ impl Command {
     pub fn write(core: u16, register: u8, index: u32, data: u32) -> Self {
         Self([(Operation::Write as u32) << 24 | u32::from(register) << 16 | u32::from(core), index, data])
     }
+}
+
+/// The writes that load `image` into a chip that has just been reset.
+pub fn load(image: &Image, parameters: &Parameters) -> Vec<Command> {
+    let writes = parts(image, parameters.layout(image)).flat_map(|part| part.writes);
+    writes.map(|RegisterWrite { core, register, index, data }| Command::write(core, register, index, data)).collect()
 }
 
 /// The commands that read back every row.
@@ -68,7 +75,7 @@ impl<'a> Stimulus<'a> {
         if let Some(pixel) = pixels.first() {
             return Err(Error::PixelEvents { cycle: pixel.cycle });
         }
-        writes.iter().try_for_each(|write| timed_write(self.image, write, commands))?;
+        writes.iter().for_each(|write| timed_write(self.image, write, commands));
         let frames: Vec<_> = input.frames().collect();
         let (mut frames, mut events) = (&frames[..], &events[..]);
         let (tick, end) = (self.cycle, self.image.tick_after(self.cycle));
@@ -128,7 +135,7 @@ impl<'a> Stimulus<'a> {
     }
 }
 
-fn timed_write(image: &Image, write: &Write, commands: &mut Vec<Command>) -> Result<()> {
+fn timed_write(image: &Image, write: &Write, commands: &mut Vec<Command>) {
     match *write {
         Write::Neurons { core, first, count, register, value } => {
             let register = match register {
@@ -153,12 +160,12 @@ fn timed_write(image: &Image, write: &Write, commands: &mut Vec<Command>) -> Res
             let widest = dac::widest_pulse(&image.cores[core.index()].banks[usize::from(bank)]);
             commands.push(Command::write(core.0, map::PULSE_CYCLES, bank.into(), cycles.clamp(1, widest)));
         }
-        Write::DacLevel { core, bank, .. } => {
-            return Err(Error::OptionalMode {
-                mode: "DAC transfer tables",
-                user: format!("bank {bank} of core {}", core.0),
-            });
+        Write::DacLevel { core, bank, code, level } => {
+            // A larger code would reach into the next bank's table.
+            if code <= Weight::MAX_MAGNITUDE && image.cores[core.index()].transfer(bank).is_some() {
+                let index = u32::from(bank) << 6 | u32::from(code);
+                commands.push(Command::write(core.0, map::DAC_LEVEL, index, level.into()));
+            }
         }
     }
-    Ok(())
 }

@@ -6,8 +6,8 @@ use spikewright_chip::{Cycle, Image, TickInput};
 
 use crate::parameters::Parameters;
 use crate::simulator::Simulator;
-use crate::stimulus::Stimulus;
-use crate::{Optimise, Options, Result, load, verilator};
+use crate::stimulus::{Stimulus, load};
+use crate::{Optimise, Options, Result, verilator};
 
 /// Commands that are queued before waiting for the simulator.
 const BATCH_COMMANDS: usize = 1 << 18;
@@ -25,8 +25,8 @@ pub struct Timing {
 
 /// Runs the RTL for one period of each input: fully optimised, with no observation and no comparison.
 pub fn time(image: &Image, inputs: impl IntoIterator<Item: Borrow<TickInput>>, options: &Options) -> Result<Timing> {
-    let parameters = Parameters::new(image, options.capacities, false)?;
-    let mut commands = load::commands(image, &parameters.capacities)?;
+    let parameters = Parameters::new(image, options.capacities, false)?.offered_by(&options.sources, image)?;
+    let mut commands = load(image, &parameters);
     let mut simulator = Simulator::start(&verilator::build(options, &parameters, Optimise::Most)?)?;
     let mut stimulus = Stimulus::new(image, parameters);
     for input in inputs {

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::OnceLock;
 use std::{env, iter};
 
 use sha2::{Digest, Sha256};
@@ -43,10 +44,10 @@ pub enum Optimise {
 
 /// The simulator for these parameters, from the cache or newly built into it.
 pub(crate) fn build(options: &Options, parameters: &Parameters, optimise: Optimise) -> Result<PathBuf> {
-    let version = run("verilator", "asking Verilator for its version", Command::new("verilator").arg("--version"))?;
+    let version = version()?;
     let (verilate, make) = (verilator_arguments(&options.sources, parameters), make_arguments(optimise));
     let settings =
-        [&version[..], RTL_HARNESS, env::consts::ARCH].into_iter().chain(verilate.iter().chain(&make).map(|s| &s[..]));
+        [version, RTL_HARNESS, env::consts::ARCH].into_iter().chain(verilate.iter().chain(&make).map(|s| &s[..]));
     let files = options.sources.files().iter().flat_map(|(name, text)| [name.as_bytes(), text]);
     let key = digest(settings.map(str::as_bytes).chain(files));
 
@@ -56,14 +57,12 @@ pub(crate) fn build(options: &Options, parameters: &Parameters, optimise: Optimi
     if program.exists() {
         return Ok(program);
     }
-    // The lock only saves work: files enter the cache whole, by renaming.
-    let lock = File::create(&lock_path).map_err(at(&lock_path))?;
-    lock.lock().map_err(at(&lock_path))?;
+    // The lock only saves work, since files enter the cache whole, by renaming. So a file system may refuse it.
+    let _lock = File::create(&lock_path).and_then(|lock| lock.lock().map(|()| lock));
     if program.exists() {
         return Ok(program);
     }
 
-    // Not in the cache, because make can't work under a path with spaces.
     let scratch = tempfile::tempdir().map_err(at(&env::temp_dir()))?;
     let (work, objects) = (scratch.path(), scratch.path().join("obj_dir"));
     options.sources.write(&work.join("rtl"))?;
@@ -86,6 +85,16 @@ pub(crate) fn build(options: &Options, parameters: &Parameters, optimise: Optimi
     Ok(program)
 }
 
+/// Asking takes as long as a random case runs, so it is done once.
+fn version() -> Result<&'static str> {
+    static VERSION: OnceLock<String> = OnceLock::new();
+    if let Some(version) = VERSION.get() {
+        return Ok(version);
+    }
+    let version = run("verilator", "asking Verilator for its version", Command::new("verilator").arg("--version"))?;
+    Ok(VERSION.get_or_init(|| version))
+}
+
 fn verilator_arguments(sources: &Sources, parameters: &Parameters) -> Vec<String> {
     // Loops over a router's sides are unrolled, and those over neurons, rows and pixels are not.
     let fixed = "--cc --exe --top-module spikewright -O3 --unroll-count 7 --x-assign fast --x-initial unique \
@@ -103,7 +112,8 @@ fn make_arguments(optimise: Optimise) -> Vec<String> {
         Optimise::Some => "-O1",
         Optimise::Most => "-O3 -march=native",
     };
-    let fixed = ["-s", "-f", "Vspikewright.mk", "VM_PARALLEL_BUILDS=0", "OPT_GLOBAL=-O2"];
+    // Verilator's makefile refuses a CURDIR with a space. All paths of this build are relative, so one does no harm.
+    let fixed = ["-s", "-f", "Vspikewright.mk", "CURDIR=.", "VM_PARALLEL_BUILDS=0", "OPT_GLOBAL=-O2"];
     fixed.map(String::from).into_iter().chain(iter::once(format!("OPT_FAST={level}"))).collect()
 }
 

@@ -78,7 +78,8 @@ class Bench {
     }
 
     void probe_neurons() {
-        for (uint32_t neuron = 0; neuron < N; neuron++) {
+        const uint32_t most_used = *std::max_element(used.begin(), used.end());
+        for (uint32_t neuron = 0; neuron < most_used; neuron++) {
             chip.probe_neuron = neuron;
             chip.eval();
             for (uint32_t core = 0; core < CORES; core++)

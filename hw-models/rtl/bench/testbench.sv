@@ -25,6 +25,22 @@ module testbench;
   wire [256*CORES-1:0] probe;
 
   spikewright #(
+      // parameters.svh defines a macro for each optional mode that the image needs.
+`ifdef SET_HAS_LEAK_RATE
+      .HAS_LEAK_RATE(HAS_LEAK_RATE),
+`endif
+`ifdef SET_HAS_READOUT
+      .HAS_READOUT(HAS_READOUT),
+`endif
+`ifdef SET_HAS_DAC_TABLES
+      .HAS_DAC_TABLES(HAS_DAC_TABLES),
+`endif
+`ifdef SET_HAS_SYNAPSE_GAINS
+      .HAS_SYNAPSE_GAINS(HAS_SYNAPSE_GAINS),
+`endif
+`ifdef SET_DELAY_STAGES
+      .DELAY_STAGES(DELAY_STAGES),
+`endif
       .WIDTH(WIDTH), .HEIGHT(HEIGHT), .NEURONS_PER_CORE(N), .MEMBRANE_BITS(MEMBRANE_BITS),
       .LINK_LATENCY(LINK_LATENCY), .ROUTER_FIFO_DEPTH(ROUTER_FIFO_DEPTH),
       .CORE_FIFO_DEPTH(CORE_FIFO_DEPTH), .PORT_FIFO_DEPTH(PORT_FIFO_DEPTH),

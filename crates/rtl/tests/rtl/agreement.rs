@@ -7,9 +7,9 @@ use spikewright_chip::camera::CameraRegisters;
 use spikewright_chip::{Engine, Geometry, Image, Rectangle, Reference, RouteTable, TickInput};
 use spikewright_formats::dat::{DatOptions, DatReader};
 use spikewright_formats::{Frame, FrameSource};
-use spikewright_rtl::{Coverage, Optimise, cosim, time};
+use spikewright_rtl::{Coverage, Optimise, Random, cosim, time};
 
-use crate::chips::{TINY, add_row, case, core, is_full_run, options, plastic_bank};
+use crate::chips::{DELAY_STAGES, TINY, add_row, case, core, is_full_run, options, plastic_bank};
 
 const SQUARE: Geometry = Geometry {
     width: 3,
@@ -55,8 +55,15 @@ fn random_cases_show_no_difference_and_meet_every_corner() {
         }
         total += outcome.coverage;
     }
-    println!("{cases} cases: {total}");
     assert!(total.cycles >= cases * u64::from(cycles));
+    let random = Random { chips: chips.iter().map(|&chip| (chip, DELAY_STAGES)).collect(), seed: 0 };
+    for place in 0..cases as u32 {
+        let (case, aim, options) = random.case(place, &options);
+        let outcome = cosim(&case.image, &case.inputs, &options).unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!(outcome.difference.map(|difference| difference.to_string()), None, "case {place}, for {aim}");
+        total += outcome.coverage;
+    }
+    println!("{} cases: {total}", 2 * cases);
     for (name, count) in total.counts() {
         assert!(count > 0, "no case had any {name}");
     }

@@ -12,7 +12,7 @@ use spikewright_chip::neuron::Neuron;
 use spikewright_chip::{
     Address, Bank, CoreImage, Geometry, Image, NeuronRegisters, Position, Rectangle, RouteTable, Row, TickInput, Weight,
 };
-use spikewright_rtl::{Capacities, Optimise, Options};
+use spikewright_rtl::{Capacities, Modes, Optimise, Options};
 
 /// Shallow FIFOs and narrow rails, so that a few hundred cycles meet every corner.
 pub const TINY: Geometry = Geometry {
@@ -27,6 +27,9 @@ pub const TINY: Geometry = Geometry {
     membrane_bits: 16,
 };
 
+/// The ring of stages is then larger than the line.
+pub const DELAY_STAGES: u32 = 5;
+
 /// Whether the long form of the tests is asked for.
 pub fn is_full_run() -> bool {
     std::env::var_os("SPIKEWRIGHT_FULL_COSIM").is_some()
@@ -39,7 +42,12 @@ pub fn case(seed: u64, geometry: Geometry, cycles: u32) -> Case {
 /// Room for any random case, so that a geometry is built once.
 pub fn options(optimise: Optimise) -> Options {
     Options {
-        capacities: Capacities { sensor_width: 640, sensor_height: 16, ..Capacities::default() },
+        capacities: Capacities {
+            sensor_width: 640,
+            sensor_height: 16,
+            modes: Modes::all(DELAY_STAGES),
+            ..Capacities::default()
+        },
         optimise,
         cache: Some(Path::new(env!("CARGO_TARGET_TMPDIR")).into()),
         ..Options::default()

@@ -5,11 +5,9 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::Arc;
 
-use fixed::types::I1F31;
-use spikewright_chip::dac::Transfer;
 use spikewright_chip::dpi::Nonlinear;
 use spikewright_chip::{CoreImage, InputEvent, Mode, PixelEvent, Polarity, TickInput};
-use spikewright_rtl::{Capacities, Optimise, Sources, cosim, export};
+use spikewright_rtl::{Capacities, Modes, Optimise, Options, Sources, cosim, export};
 
 use crate::chips::{options, tour};
 
@@ -24,9 +22,21 @@ fn each_optional_mode_is_refused_by_name() {
     let nonlinear = Some(Nonlinear { knee: 1, floor: 1, bend: 0 });
     assert!(refusal(|core| core.registers[2].mode = Mode::Binary).contains("binary mode, which neuron 2 of core 3"));
     assert!(refusal(|core| core.registers[0].mode = Mode::Conductance).contains("conductance synapses"));
-    assert!(refusal(|core| core.registers[0].leak_rate = I1F31::DELTA).contains("leak toward rest"));
     assert!(refusal(|core| core.registers[0].dpis[1].nonlinear = nonlinear).contains("the nonlinear DPI"));
-    assert!(refusal(|core| core.transfers = vec![Transfer((0..64).collect())]).contains("DAC transfer tables"));
+}
+
+#[test]
+fn a_mode_is_refused_by_its_parameter_unless_the_top_module_has_that() {
+    let (mut case, directory) = (tour(), tempfile::tempdir().unwrap());
+    Arc::make_mut(&mut case.image).cores[3].banks[0].delay_ticks = 2;
+    let top = "module /* the top */ spikewright #(parameter HAS_READOUT = 0 // DELAY_STAGES\n /* HAS_LEAK_RATE */);";
+    fs::write(directory.path().join("top.sv"), top).unwrap();
+    fs::write(directory.path().join("other.sv"), "module other #(parameter HAS_DAC_TABLES = 4 / 2);").unwrap();
+    let sources = Sources::read(directory.path()).unwrap();
+    assert_eq!(Modes::all(3).offered_by(&sources), Modes { readout: true, ..Modes::NONE });
+    assert_eq!(Modes::all(3).offered_by(&Sources::default()), Modes::all(3));
+    let error = cosim(&case.image, &case.inputs, &Options { sources, ..Options::default() }).unwrap_err();
+    assert!(error.to_string().contains("synaptic delays, but this RTL's top module has no parameter DELAY_STAGES"));
 }
 
 #[test]

@@ -5,10 +5,10 @@ use std::path::Path;
 
 use spikewright_cases::Case;
 use spikewright_chip::TickInput;
-use spikewright_rtl::{Capacities, export};
+use spikewright_rtl::{Capacities, Options, Random, export};
 use tempfile::TempDir;
 
-use crate::chips::{TINY, case, run, tour};
+use crate::chips::{DELAY_STAGES, TINY, case, run, tour};
 
 fn exported(case: &Case) -> TempDir {
     let directory = tempfile::tempdir().unwrap();
@@ -68,7 +68,10 @@ fn vectors_that_would_check_nothing_are_refused() {
 #[test]
 #[ignore = "needs Icarus Verilog"]
 fn the_testbench_passes_right_vectors() {
-    for case in (0..8).map(|seed| case(seed, TINY, 300)).chain([tour()]) {
+    let random = Random { chips: vec![(TINY, DELAY_STAGES)], seed: 0 };
+    let with_modes = [0, 3].map(|place| random.case(place, &Options::default()).0);
+    let shortened = |case: Case| Case { inputs: case.inputs[..10].to_vec(), ..case };
+    for case in (0..8).map(|seed| case(seed, TINY, 300)).chain([tour()]).chain(with_modes.map(shortened)) {
         let (passed, log) = icarus(exported(&case).path());
         let cycles = case.inputs.len() as u32 * case.image.tick_cycles;
         assert!(passed && log.contains(&format!("PASS: {cycles} cycles")), "{log}");
