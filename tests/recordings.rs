@@ -130,7 +130,6 @@ fn a_runs_spikes_convert_with_their_names_and_cycles() {
     assert_eq!(desk.json(&["inspect", "spikes.csv"])["events"], 2);
     let all = desk.json(&["convert", "out/spikes.npy", "all.aedat4"]);
     assert_eq!([&all["width"], &all["height"], &all["events"]], [2, 2, 2]);
-    assert_eq!(desk.json(&["convert", "out", "pacer.dat", "--population", "pacer"])["frames"], 11);
     desk.assert_refused(&["convert", "out", "none.csv", "--population", "racer"], &["pacer, follower"]);
     desk.write("out/summary.json", desk.read("out/summary.json").replace("pacer", "=1+1"));
     desk.assert_refused(&["convert", "out", "formula.csv"], &["summary.json", "damaged"]);

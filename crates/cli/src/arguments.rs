@@ -103,7 +103,7 @@ pub struct RecordingArguments {
     /// The order of an array's axes: time, height and width
     #[arg(long, value_name = "thw|hwt", help_heading = "Recording")]
     axes: Option<String>,
-    /// The array of a .npz file, the stream of an AEDAT file, or the population of a run
+    /// The array or group of a .npz or HDF5 file, the stream of an AEDAT file, or the population of a run
     #[arg(long, value_name = "NAME", visible_alias = "population", help_heading = "Recording")]
     stream: Option<String>,
     /// An event table's columns, such as x,y,p,t
@@ -115,6 +115,9 @@ pub struct RecordingArguments {
     /// Where the camera's clock steps back: carry on from there, or put the events in order
     #[arg(long, value_name = "splice|sort", help_heading = "Recording")]
     clock_steps: Option<String>,
+    /// Read and write AEDAT 1.0 and 2.0 with x, y and polarity as stored [default: as jAER shows them]
+    #[arg(long, help_heading = "Recording")]
+    raw_addresses: bool,
 }
 
 impl RecordingArguments {
@@ -124,12 +127,13 @@ impl RecordingArguments {
         (options.row_padding, options.format, options.axes) = (self.row_padding, self.format, self.axes);
         (options.stream, options.columns) = (self.stream, self.columns);
         (options.time_unit, options.clock_steps) = (self.time_unit, self.clock_steps);
+        options.raw_addresses = self.raw_addresses;
         options.frame_rate_hz = self.frame_rate.map(|text| parse_frequency("--frame-rate", &text)).transpose()?;
         Ok(options)
     }
 }
 
-fn size(text: &str) -> Result<(u32, u32), &'static str> {
+pub fn size(text: &str) -> Result<(u32, u32), &'static str> {
     let sides = text.split_once(['x', 'X']).and_then(|(width, height)| width.parse().ok().zip(height.parse().ok()));
     sides.ok_or("write the width and the height like 400x250")
 }

@@ -17,7 +17,8 @@ mod readers;
 mod shared;
 
 pub use opening::{export, recording};
-pub use readers::{camera, dat, events, npy, pictures, table, waveform};
+pub use readers::{camera, dat, events, hdf5, npy, pictures, table, waveform};
 pub use shared::error::{Error, Result};
 pub use shared::frame::{Frame, FrameSource, Summary};
+pub use shared::roles::role as column_role;
 pub use shared::{scene, text};

@@ -98,6 +98,9 @@ fn write_spikes(
         list = Some(EventFormat::Aedat4);
         recording.warnings.push("the file is AEDAT 4, as AEDAT 2.0 holds only 640x480 pixels and 35 minutes".into());
     }
+    if list == Some(EventFormat::Aedat2) && options.raw_addresses {
+        list = Some(EventFormat::Aedat2Raw);
+    }
     let target = list.map_or(Target::Dat { frame_rate_hz }, Target::List);
     let written = disk::write_with(out, |file| match (&run, &recording.source) {
         (Some(run), Source::Events(events)) if list == Some(EventFormat::Csv) => {

@@ -22,7 +22,7 @@ pub struct RecordingOptions {
     pub format: Option<String>,
     /// The order of an array's axes: `thw` or `hwt`.
     pub axes: Option<String>,
-    /// Which part to read: an array of a `.npz` file, a stream of an AEDAT file, or a population of a run.
+    /// Which part to read: an array of a `.npz` or HDF5 file, a stream of an AEDAT file, or a population of a run.
     pub stream: Option<String>,
     /// The names of an event table's columns, such as `x,y,p,t`.
     pub columns: Option<String>,
@@ -30,6 +30,8 @@ pub struct RecordingOptions {
     pub time_unit: Option<String>,
     /// What to do where a camera's clock steps back: `splice` or `sort`.
     pub clock_steps: Option<String>,
+    /// Whether AEDAT 1.0 and 2.0 are read and written with their addresses as stored, and not as jAER shows them.
+    pub raw_addresses: bool,
 }
 
 impl RecordingOptions {
@@ -45,6 +47,7 @@ impl RecordingOptions {
             columns: self.columns.clone(),
             time_unit: parse("--time-unit", &self.time_unit)?,
             clock_steps: parse("--clock-steps", &self.clock_steps)?,
+            raw_addresses: self.raw_addresses,
             defaults,
         })
     }

@@ -143,7 +143,8 @@ fn frames_as_list(source: &mut dyn FrameSource, first: i64, format: EventFormat,
 
 fn events_as_list(source: &EventSource, format: EventFormat, out: impl Write) -> Result<Written> {
     let (earliest_us, latest_us) = source.span_us().unwrap_or_default();
-    let is_moved = format == EventFormat::Aedat2 && (earliest_us < 0 || latest_us > i32::MAX.into());
+    let is_moved = matches!(format, EventFormat::Aedat2 | EventFormat::Aedat2Raw)
+        && (earliest_us < 0 || latest_us > i32::MAX.into());
     let origin_us = if is_moved { earliest_us } else { 0 };
     let mut writer =
         EventWriter::new(out, format, Plan { size: source.size(), events: source.events() }).map_err(unwritten)?;

@@ -1,8 +1,10 @@
 //! The second layer: each format's reader and writer, and the model of a camera. It uses only `shared`.
 
+pub(crate) mod array_frames;
 pub mod camera;
 pub mod dat;
 pub mod events;
+pub mod hdf5;
 pub mod npy;
 pub mod pictures;
 pub mod table;

@@ -1,11 +1,13 @@
 //! A folder of pictures for the camera model to watch.
 
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use image::imageops::{self, FilterType};
 use image::{DynamicImage, ImageDecoder, ImageReader};
 
 use crate::shared::frame::check_size;
+use crate::shared::text;
 use crate::{Error, Result};
 
 const EXTENSIONS: [&str; 5] = ["png", "pgm", "ppm", "jpg", "jpeg"];
@@ -85,8 +87,12 @@ fn natural_key(path: &Path) -> Vec<u8> {
 /// Decodes a picture, turned upright as its EXIF data says.
 fn decode(path: &Path) -> Result<DynamicImage> {
     let unreadable = |cause| Error::new(format!("cannot be read as a picture: {cause}")).in_file(path);
-    let file = std::io::BufReader::new(crate::shared::text::open(path)?.0);
-    let reader = ImageReader::new(file).with_guessed_format().map_err(|cause| Error::reading(path, cause))?;
+    let bytes = text::read_bytes(path)?;
+    if bytes.starts_with(&[0xFF, 0xD8]) && !is_whole_jpeg(&bytes) {
+        return Err(Error::new("the JPEG picture is cut off before its end; copy or save it again").in_file(path));
+    }
+    let reader =
+        ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|cause| Error::reading(path, cause))?;
     let mut decoder = reader.into_decoder().map_err(unreadable)?;
     let (width, height) = decoder.dimensions();
     check_size(width, height).map_err(|error| error.in_file(path))?;
@@ -94,4 +100,19 @@ fn decode(path: &Path) -> Result<DynamicImage> {
     let mut picture = DynamicImage::from_decoder(decoder).map_err(unreadable)?;
     picture.apply_orientation(orientation);
     Ok(picture)
+}
+
+/// Whether a JPEG file reaches its closing marker. The decoder would paint what is missing grey, without a word.
+fn is_whole_jpeg(mut bytes: &[u8]) -> bool {
+    loop {
+        bytes = match bytes {
+            [] => return false,
+            [0xFF, 0xD9, ..] => return true,
+            // A segment is passed over by its length, since it may hold a thumbnail with a closing marker of its own.
+            [0xFF, 0xC0..=0xCF | 0xDA..=0xFE, high, low, ..] => {
+                bytes.get(2 + usize::from(u16::from_be_bytes([*high, *low]))..).unwrap_or_default()
+            }
+            [_, rest @ ..] => rest,
+        };
+    }
 }

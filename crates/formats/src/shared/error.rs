@@ -58,7 +58,8 @@ impl std::error::Error for Error {}
 /// A failed read. Whoever knows the file names it.
 impl From<std::io::Error> for Error {
     fn from(cause: std::io::Error) -> Self {
-        Self::new(format!("cannot be read: {cause}"))
+        // A reader of this crate that stands behind `Read` wraps its own errors.
+        cause.downcast().unwrap_or_else(|cause| Self::new(format!("cannot be read: {cause}")))
     }
 }
 

@@ -8,6 +8,8 @@ pub struct Notes {
     pub assumptions: Vec<String>,
     /// Signs of damage, and data that is left out.
     pub warnings: Vec<String>,
+    /// The events are AEDAT 1.0 or 2.0, turned as jAER shows them. The first release gave those as stored.
+    pub is_turned: bool,
 }
 
 impl Notes {

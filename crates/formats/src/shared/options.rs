@@ -23,7 +23,7 @@ pub struct ReadOptions {
     pub row_padding: Option<u32>,
     /// The order of an array's axes.
     pub axes: Option<Axes>,
-    /// The name of an array in a `.npz` file, or the number of a stream in an AEDAT file.
+    /// The name of an array or group in a `.npz` or HDF5 file, or the number of a stream in an AEDAT file.
     pub stream: Option<String>,
     /// The names of an event table's columns, such as `x,y,p,t`. Other names mark columns to pass over.
     pub columns: Option<String>,
@@ -31,6 +31,8 @@ pub struct ReadOptions {
     pub time_unit: Option<TimeUnit>,
     /// What it means when a camera's clock steps back.
     pub clock_steps: Option<ClockSteps>,
+    /// Whether AEDAT 1.0 and 2.0 give x, y and polarity as stored, and not as jAER shows them.
+    pub raw_addresses: bool,
     /// The firmware's camera settings, which count where neither the file nor these options say otherwise.
     pub defaults: DatOptions,
 }
@@ -102,6 +104,10 @@ named! {
         NpyEvents = "npy-events",
         /// An event table in a `.npz` archive.
         NpzEvents = "npz-events",
+        /// Frames in an HDF5 file.
+        Hdf5Frames = "hdf5-frames",
+        /// An event table in an HDF5 file.
+        Hdf5Events = "hdf5-events",
         /// AEDAT 1.0 from a DVS128.
         Aedat1 = "aedat1",
         /// AEDAT 2.0 from a DAVIS.
@@ -116,6 +122,8 @@ named! {
         Aedat4 = "aedat4",
         /// Prophesee's EVT2.
         Evt2 = "evt2",
+        /// Prophesee's EVT2.1.
+        Evt21 = "evt21" | "evt2.1",
         /// Prophesee's EVT3.
         Evt3 = "evt3",
         /// Prophesee's DAT.
@@ -147,13 +155,13 @@ named! {
     /// The unit of a table's times.
     TimeUnit, "a unit of time" {
         /// Seconds.
-        Seconds = "s" | "sec" | "secs" | "seconds",
+        Seconds = "s" | "sec" | "secs" | "second" | "seconds",
         /// Milliseconds.
-        Milliseconds = "ms" | "msec" | "milliseconds",
+        Milliseconds = "ms" | "msec" | "millisecond" | "milliseconds",
         /// Microseconds, with `u`, the micro sign or the Greek letter.
-        Microseconds = "us" | "\u{b5}s" | "\u{3bc}s" | "usec" | "microseconds",
+        Microseconds = "us" | "\u{b5}s" | "\u{3bc}s" | "usec" | "microsecond" | "microseconds",
         /// Nanoseconds.
-        Nanoseconds = "ns" | "nsec" | "nanoseconds",
+        Nanoseconds = "ns" | "nsec" | "nanosecond" | "nanoseconds",
     }
 }
 
@@ -168,7 +176,8 @@ named! {
 }
 
 impl TimeUnit {
-    pub(crate) fn to_us(self, time: f64) -> f64 {
+    /// A time in this unit, as microseconds.
+    pub fn to_us(self, time: f64) -> f64 {
         match self {
             Self::Seconds => time * 1e6,
             Self::Milliseconds => time * 1e3,

@@ -1,10 +1,10 @@
 //! What the name of an event table's column says that it holds.
 
-const TIME_NAMES: [&str; 7] = ["t", "ts", "time", "times", "timestamp", "timestamps", "stamp"];
+pub(crate) const TIME_NAMES: [&str; 7] = ["time", "times", "t", "ts", "timestamp", "timestamps", "stamp"];
 const POLARITY_NAMES: [&str; 7] = ["p", "ps", "pol", "polarity", "polarities", "on", "sign"];
 
 /// A column's role as one of `txyp`, and the unit in its name.
-pub(crate) fn role(name: &str) -> Option<(char, Option<&str>)> {
+pub fn role(name: &str) -> Option<(char, Option<&str>)> {
     let is_filler = |word: &&str| {
         word.is_empty() || ["event", "events", "in"].iter().any(|filler| word.eq_ignore_ascii_case(filler))
     };
@@ -18,4 +18,9 @@ pub(crate) fn role(name: &str) -> Option<(char, Option<&str>)> {
         }
         _ => None,
     }
+}
+
+/// Whether these are the names of an event table's columns: at least a time and both coordinates.
+pub(crate) fn is_event_header(names: &[String]) -> bool {
+    ['t', 'x', 'y'].iter().all(|&wanted| names.iter().any(|name| role(name).is_some_and(|(role, _)| role == wanted)))
 }

@@ -34,6 +34,11 @@ impl Span {
         Ok(BufReader::with_capacity(1 << 16, file).take(self.length))
     }
 
+    /// The last bytes, or all if there are fewer.
+    pub fn tail(&self, bytes: u64) -> Result<Vec<u8>> {
+        self.after(self.length.saturating_sub(bytes)).head(bytes)
+    }
+
     /// The first bytes, or all if there are fewer.
     pub fn head(&self, bytes: u64) -> Result<Vec<u8>> {
         let mut head = Vec::new();

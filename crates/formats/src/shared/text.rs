@@ -1,4 +1,4 @@
-//! Text as editors and spreadsheets save it: UTF-8 or UTF-16, with or without a byte-order mark, with any line ending.
+//! Text as editors and spreadsheets save it: UTF-8, UTF-16 or Windows-1252, with any line ending.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -39,12 +39,12 @@ pub(crate) fn open(path: &Path) -> Result<(File, u64)> {
 
 /// Decodes text, drops its byte-order mark, and ends every line with `\n` alone.
 ///
-/// A legacy code page is refused, not guessed: the same byte is `µ` in one and another letter in the next.
+/// Bytes that are not UTF-8 are taken as Windows-1252, in which Excel and Notepad save text in the West.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let (encoding, mark) = Encoding::of(bytes);
     let body = &bytes[mark..];
     let text = match encoding {
-        Encoding::Utf8 => Cow::Borrowed(utf8(body)?),
+        Encoding::Utf8 => eight_bit(body)?,
         Encoding::Utf16Little | Encoding::Utf16Big => Cow::Owned(utf16(body, encoding)?),
     };
     if text.contains('\0') {
@@ -94,10 +94,10 @@ impl Encoding {
         })
     }
 
-    /// Text with a replacement character for whatever is invalid.
+    /// Text with a stand-in for whatever is invalid.
     pub(crate) fn decode_lossy(self, bytes: &[u8]) -> Cow<'_, str> {
         match self {
-            Self::Utf8 => String::from_utf8_lossy(bytes),
+            Self::Utf8 => eight_bit(bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes)),
             _ => char::decode_utf16(self.units(bytes)).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect(),
         }
     }
@@ -107,19 +107,37 @@ fn not_text() -> Error {
     Error::new("this is not UTF-8 or UTF-16 text, as it holds zero bytes; save it as plain UTF-8 text")
 }
 
-fn utf8(bytes: &[u8]) -> Result<&str> {
+fn eight_bit(bytes: &[u8]) -> Result<Cow<'_, str>> {
     if bytes.starts_with(b"PK\x03\x04") {
         return Err(Error::new("this is a zip archive (such as .xlsx or .npz), not text; save it as CSV or .npy"));
     }
-    std::str::from_utf8(bytes).map_err(|error| {
-        if bytes.contains(&0) {
-            return not_text();
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return Ok(Cow::Borrowed(text));
+    }
+    if bytes.contains(&0) {
+        return Err(not_text());
+    }
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        for &byte in chunk.invalid() {
+            let letter = windows_1252(byte).ok_or_else(|| {
+                let cause = format!("byte 0x{byte:02X} is neither UTF-8 nor Windows-1252; save the file as UTF-8");
+                Error::at(1 + text.matches('\n').count(), cause)
+            })?;
+            text.push(letter);
         }
-        let (good, bad) = bytes.split_at(error.valid_up_to());
-        let line = 1 + good.iter().filter(|&&byte| byte == b'\n').count();
-        let byte = bad[0];
-        Error::at(line, format!("byte 0x{byte:02X} is not UTF-8, so the encoding is unknown; save the file as UTF-8"))
-    })
+    }
+    Ok(Cow::Owned(text))
+}
+
+/// The code page is Latin-1, but for the bytes from 0x80 to 0x9F. Five of those have no letter.
+fn windows_1252(byte: u8) -> Option<char> {
+    const FROM_0X80: &str = "€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+    match byte {
+        0x80..=0x9F => FROM_0X80.chars().nth(usize::from(byte - 0x80)).filter(|&letter| letter != '?'),
+        _ => Some(char::from(byte)),
+    }
 }
 
 fn utf16(bytes: &[u8], encoding: Encoding) -> Result<String> {

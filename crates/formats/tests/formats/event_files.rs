@@ -14,6 +14,11 @@ fn times(bytes: &[u8]) -> Vec<i64> {
     read(bytes).unwrap().rows.iter().map(|row| row.0).collect()
 }
 
+/// Reads AEDAT 1.0 or 2.0 with its addresses as stored.
+fn read_raw(bytes: &[u8]) -> Read {
+    read_with(bytes, &with(|options| options.raw_addresses = true)).unwrap()
+}
+
 fn noise(bytes: usize) -> Vec<u8> {
     let mut random = SplitMix64::seed_from_u64(1);
     (0..bytes).map(|_| random.next_u32() as u8).collect()
@@ -75,14 +80,14 @@ fn unknown_words_and_newer_headers_do_not_stop_a_read() {
         assert_says(&found.notes.warnings, "unknown type left out: 1");
     }
     assert_eq!(read(&evt2(&[8 << 28, 5 << 28, 10 << 28, evt2_event(1, 5, 3, 4)])).unwrap().rows, [(5, 3, 4, 1)]);
-    assert_refused(read(&evt3("% evt 2.1\n", &[0x8000])), "encoding `2.1` is not read");
+    assert_refused(read(&evt3("% evt 4.0\n", &[0x8000])), "encoding `4.0` is not read");
     assert_refused(read(&evt3("% Date 2020-01-01\n", &[0x8000])), "--format evt3");
 }
 
 #[test]
 fn data_that_starts_like_a_header_line_is_data() {
     // Its bytes are `#`, a line feed, and two zeros.
-    assert_eq!(read(&aedat2("DAVIS240C", &[(davis(160, 140, 0), 5)])).unwrap().rows, [(5, 160, 140, 0)]);
+    assert_eq!(read_raw(&aedat2("DAVIS240C", &[(davis(160, 140, 0), 5)])).rows, [(5, 160, 140, 0)]);
     assert_eq!(times(&evt2(&[0x800A_2025, evt2_event(0, 0, 1, 1)])), [0xA_2025 << 6]);
 }
 
@@ -95,9 +100,9 @@ fn events_with_no_time_before_them_are_counted_and_left_out() {
 
 #[test]
 fn frame_imu_and_trigger_records_are_not_events() {
-    let found = read(&aedat2("Davis346B", &[(1 << 31 | 77, 1), (1 << 10, 2), (davis(345, 259, 1), 3)])).unwrap();
+    let found = read_raw(&aedat2("Davis346B", &[(1 << 31 | 77, 1), (1 << 10, 2), (davis(345, 259, 1), 3)]));
     assert_eq!((found.size, found.rows), ((346, 260), vec![(3, 345, 259, 1)]));
-    assert_eq!(read(&aedat2("DVS128", &[(0x8000, 1), (0xFFFF_8000, 1), (0x0207, 2)])).unwrap().rows, [(2, 3, 2, 1)]);
+    assert_eq!(read_raw(&aedat2("DVS128", &[(0x8000, 1), (0xFFFF_8000, 1), (0x0207, 2)])).rows, [(2, 3, 2, 1)]);
     let packets = [aedat3_packet(3, 1, 0, &[1, 1]), aedat3_packet(1, 1, 0, &[2, 2, 5 << 17 | 6 << 2 | 3, 3])];
     let found = read(&aedat3(&packets)).unwrap();
     assert_eq!((found.size, found.rows), ((128, 128), vec![(3, 5, 6, 1)]));
@@ -138,7 +143,7 @@ fn the_wrong_bit_layout_is_refused_and_an_unknown_one_asked_for() {
     let unknown = aedat2("Cochlea", &[(0x0207, 1)]);
     assert_refused(read(&unknown), "`Cochlea`, so the address layout is unknown");
     let given = with(|options| options.format = Some(Format::Aedat2Dvs128));
-    assert_eq!(read_with(&unknown, &given).unwrap().rows, [(1, 3, 2, 1)]);
+    assert_eq!(read_with(&unknown, &given).unwrap().rows, [(1, 124, 125, 0)]);
 }
 
 #[test]
@@ -176,7 +181,7 @@ fn one_version_of_aedat_never_reaches_anothers_reader() {
 fn a_headerless_aedat_1_file_shows_in_its_times() {
     let bytes: Vec<u8> = (0..50u32).flat_map(|n| [&[2, 7], &(n * 77).to_be_bytes()[..]].concat()).collect();
     let found = read(&bytes).unwrap();
-    assert_eq!((found.format.as_str(), found.rows[49]), ("aedat1", (49 * 77, 3, 2, 1)));
+    assert_eq!((found.format.as_str(), found.rows[49]), ("aedat1", (49 * 77, 124, 125, 0)));
 }
 
 #[test]
@@ -225,7 +230,7 @@ fn a_clock_that_is_reset_needs_an_answer_before_it_replays() {
         let (recording, _folder) = open_named("a", &bytes, &with(|options| options.clock_steps = steps)).unwrap();
         event_source(&recording)
             .in_order()
-            .map(|events| rows(events).iter().map(|row| (row.0, row.1)).collect::<Vec<_>>())
+            .map(|events| rows(events).iter().map(|row| (row.0, 127 - row.1)).collect::<Vec<_>>())
     };
     assert_refused(replay(None), "--clock-steps splice");
     assert_eq!(replay(Some(ClockSteps::Sort)).unwrap(), [(5, 3), (25, 4), (900_000, 1), (900_010, 2)]);

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use spikewright_formats::events::Event;
-use spikewright_formats::events::write::EventFormat::{self, Aedat2, Aedat4, Csv, Npy};
+use spikewright_formats::events::write::EventFormat::{self, Aedat2, Aedat2Raw, Aedat4, Csv, Npy};
 use spikewright_formats::export::{Target, Written, export};
 use spikewright_formats::recording::{Axes, Recording};
 
@@ -33,10 +33,10 @@ fn written(mut recording: Recording, target: Target) -> (Vec<u8>, Written) {
 
 #[test]
 fn events_read_back_from_every_list_and_aedat_keeps_the_sensor() {
-    for format in [Csv, Npy, Aedat2, Aedat4] {
+    for format in [Csv, Npy, Aedat2, Aedat2Raw, Aedat4] {
         let found = read(&written(held(&many()), Target::List(format)).0).unwrap();
         assert!(found.rows == many() && found.notes.warnings.is_empty(), "{format:?}");
-        assert_eq!(found.size == (300, 200), matches!(format, Aedat2 | Aedat4));
+        assert_eq!(found.size == (300, 200), matches!(format, Aedat2 | Aedat2Raw | Aedat4));
     }
 }
 
@@ -84,7 +84,8 @@ fn public_python_readers_open_what_is_written() {
     let readers: [(EventFormat, String); 5] = [
         (Csv, "rows = numpy.loadtxt(path, delimiter=',', skiprows=1)".into()),
         (Npy, "rows = numpy.load(path)[['t', 'x', 'y', 'p']].tolist()".into()),
-        (Aedat2, format!("import dv\nrows = {FROM_DV}dv.LegacyAedatFile(path))")),
+        // `dv` gives addresses as they are stored.
+        (Aedat2Raw, format!("import dv\nrows = {FROM_DV}dv.LegacyAedatFile(path))")),
         (Aedat4, format!("import dv\nrows = {FROM_DV}dv.AedatFile(path)['events'])")),
         (
             Aedat4,

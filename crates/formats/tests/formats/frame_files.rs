@@ -87,7 +87,7 @@ fn arrays_that_are_not_spikes_or_not_whole_are_refused() {
     assert_refused(read_frames(&sound[..150], &plain), "cut off");
     assert_refused(
         read_frames(&npz(true, &[("a", sound.clone()), ("b", sound.clone())]), &plain),
-        "`a, b`; choose one",
+        "`a`, `b`; choose one",
     );
     let mut archive = npz(false, &[("a", sound)]);
     assert_refused(read_frames(&archive[..200], &plain), "cut off or damaged");

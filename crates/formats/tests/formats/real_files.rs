@@ -62,7 +62,9 @@ fn event_recordings_give_their_manifests_values() {
     let text: String =
         std::fs::read_to_string(shared("recordings/manifest.json")).unwrap().split_whitespace().collect();
     for (path, entry) in recordings {
-        let (recording, expected) = (open(&path, &ReadOptions::default()).unwrap(), &entry["expected"]);
+        // The manifest has AEDAT's addresses as they are stored.
+        let options = ReadOptions { raw_addresses: true, ..ReadOptions::default() };
+        let (recording, expected) = (open(&path, &options).unwrap(), &entry["expected"]);
         let fields = |&(t, x, y, p): &Row| match expected["fields"][1].as_str() {
             Some("chip") => [t, (y / 4).into(), (y % 4).into(), x.into()],
             _ => [t, x.into(), y.into(), p.into()],

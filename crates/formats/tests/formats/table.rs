@@ -14,12 +14,13 @@ fn text_is_the_same_in_every_encoding() {
     for bytes in encodings("tick = \"5 µs\"\nend\n") {
         assert_eq!(text::decode(&bytes).unwrap(), "tick = \"5 µs\"\nend\n");
     }
+    assert_eq!(text::decode(b"\x935 \xb5s\x94 \x80\x9f").unwrap(), "“5 µs” €Ÿ");
     assert_eq!(text::decode(b"a\rb\r").unwrap(), "a\nb\n");
 }
 
 #[test]
 fn what_is_not_text_is_refused_with_its_cause() {
-    assert_refused(text::decode(b"a\n5 \xb5s"), "line 2: byte 0xB5 is not UTF-8");
+    assert_refused(text::decode(b"a\n5 \x81s"), "line 2: byte 0x81 is neither UTF-8 nor Windows-1252");
     assert_refused(text::decode(b"\xff\xfea\0b"), "cut off");
     assert_refused(text::decode(b"\xff\xfe\0\0a\0\0\0"), "not UTF-8 or UTF-16");
     assert_refused(text::decode(b"PK\x03\x04"), "zip archive");

@@ -106,7 +106,7 @@ fn a_bad_or_doubtful_table_is_refused_with_its_cause() {
         ("Index TIME V(1)\n0 0 1\n", "lacks Xyce's closing line"),
         ("FREQ,V(1)\n1,1\n", "no column is named `time`"),
         ("time (min),v\n0,1\n", "the time axis is in `min`"),
-        ("time (ms) v\n0 1\n", "must name the 2 columns"),
+        ("time (ms) v w\n0 1\n", "must name the 2 columns"),
         ("time,v\n0,1M\n", "`1M` means one thing in SPICE and another in SI"),
         ("time,v (MV)\n0,1\n", "means one thing in SPICE"),
         ("time,v (mV)\n0,1u\n", "has a prefix, and so has"),

@@ -1,11 +1,12 @@
 //! Tells a file's format from its first bytes.
 
-use crate::readers::dat::foreign;
+use crate::readers::dat::foreign::{self, rises};
 use crate::readers::events::{aedat4, nmnist};
 use crate::readers::npy;
 use crate::shared::error::quote;
 use crate::shared::notes::Notes;
 use crate::shared::options::{Format, ReadOptions};
+use crate::shared::signatures;
 use crate::shared::span::Span;
 use crate::shared::text::Encoding;
 use crate::{Error, Result};
@@ -16,16 +17,21 @@ pub(super) enum Family {
     SpikeDat,
     Npy,
     Npz,
+    Hdf5,
     Aedat1,
     Aedat2,
     Aedat3,
     Aedat4,
     Prophesee,
+    /// Prophesee's DAT with no header.
+    BareDat,
     Nmnist,
     Text,
 }
 
-const SIGNATURES: [(&[u8], Family); 6] = [
+const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n";
+const SIGNATURES: [(&[u8], Family); 7] = [
+    (HDF5_MAGIC, Family::Hdf5),
     (npy::MAGIC, Family::Npy),
     (b"PK\x03\x04", Family::Npz),
     (b"#!AER-DAT1.0", Family::Aedat1),
@@ -41,7 +47,7 @@ impl Family {
             Format::SpikeDat => Self::SpikeDat,
             Format::Aedat1 => Self::Aedat1,
             Format::Aedat2Davis | Format::Aedat2Dvs128 => Self::Aedat2,
-            Format::Evt2 | Format::Evt3 | Format::PropheseeDat => Self::Prophesee,
+            Format::Evt2 | Format::Evt21 | Format::Evt3 | Format::PropheseeDat => Self::Prophesee,
             Format::Nmnist => Self::Nmnist,
             Format::Text => Self::Text,
             _ => return None,
@@ -61,8 +67,12 @@ pub(super) fn family(file: &Span, options: &ReadOptions, notes: &mut Notes) -> R
         let version = quote(String::from_utf8_lossy(rest).lines().next().unwrap_or_default());
         return Err(Error::new(format!("AEDAT version {version} is not read; 1.0, 2.0, 3.1 and 4.0 are")));
     }
-    if let Some(kind) = foreign::signature(&head) {
-        return Err(Error::new(format!("this is {kind}, which is not read as a recording")));
+    // HDF5 may follow a block of the user's own, as in MATLAB's files of version 7.3.
+    if [512, 1024, 2048].iter().any(|&at| head.get(at..).is_some_and(|rest| rest.starts_with(HDF5_MAGIC))) {
+        return Ok(Family::Hdf5);
+    }
+    if let Some(foreign) = signatures::identify(&head, &file.tail(signatures::TAIL_BYTES as u64)?) {
+        return Err(foreign.refusal("a recording"));
     }
     options.format.and_then(Family::of).map_or_else(|| unsigned_family(file, &head, options, notes), Ok)
 }
@@ -85,14 +95,31 @@ fn unsigned_family(file: &Span, head: &[u8], options: &ReadOptions, notes: &mut 
     if is_text {
         return Ok(Family::Text);
     }
-    // Two formats have no header, and show in their time stamps. A few rising ones are enough if the name agrees.
+    // Three formats may have no header, and show in their time stamps. A few rising ones are enough if the name agrees.
+    let after_type = matches!(head, [0 | 12, 8, ..]) && !file.length.is_multiple_of(8);
+    let records = if after_type { &head[2..] } else { head };
+    let is_enough = records.len() >= 32 * 8 || ends_in(&["dat"]) && options.sensor.is_none() && records.len() % 8 == 0;
+    if is_enough && foreign::has_prophesee_records(records) {
+        notes.assume("Prophesee's DAT, as the file has no header and reads as records of 8 bytes with rising times");
+        return Ok(Family::BareDat);
+    }
+    if foreign::has_old_prophesee_records(records) {
+        return Err(Error::new(
+            "this is Prophesee DAT version 1, with no header and addresses of 18 bits, which is not read; \
+             save its events as CSV with the columns t, x, y and p",
+        ));
+    }
     let records = head.as_chunks::<5>().0.iter().filter(|record| record[1] != nmnist::MARKER_ROW);
     let times = records.map(|&[_, _, high, middle, low]| u32::from_be_bytes([0, high & 0x7F, middle, low]));
-    if rises(times, if ends_in(&["bin"]) && file.length < 1000 && file.length.is_multiple_of(5) { 0 } else { 32 }) {
+    if rises(
+        &times.collect::<Vec<_>>(),
+        if ends_in(&["bin"]) && file.length < 1000 && file.length.is_multiple_of(5) { 0 } else { 32 },
+    ) {
         notes.assume("N-MNIST's format, as the file has no header and reads as records of 5 bytes with rising times");
         return Ok(Family::Nmnist);
     }
-    if rises(head.as_chunks::<6>().0.iter().map(|&[_, _, time @ ..]| u32::from_be_bytes(time)), 32) {
+    let times = head.as_chunks::<6>().0.iter().map(|&[_, _, time @ ..]| u32::from_be_bytes(time));
+    if rises(&times.collect::<Vec<_>>(), 32) {
         notes.assume("AEDAT 1.0, as the file has no header and reads as records of 6 bytes with rising times");
         return Ok(Family::Aedat1);
     }
@@ -103,11 +130,4 @@ fn unsigned_family(file: &Span, head: &[u8], options: &ReadOptions, notes: &mut 
         return Ok(Family::SpikeDat);
     }
     Err(Error::new("this is in no known format; if it is a recording that has no header, give `--format`"))
-}
-
-/// Whether times rise at least so often, and hardly ever fall.
-fn rises(times: impl Iterator<Item = u32>, least: usize) -> bool {
-    let times: Vec<u32> = times.collect();
-    let steps = |test: fn(&u32, &u32) -> bool| times.windows(2).filter(|pair| test(&pair[0], &pair[1])).count();
-    steps(u32::lt) >= least.max(8 * steps(u32::gt))
 }

@@ -1,9 +1,10 @@
 //! Any recording, whatever its format: [`open()`] tells which by the content.
 
+mod arrays;
+mod container;
 mod detect;
 mod files;
 mod memory;
-mod numpy;
 mod open;
 mod picture;
 mod source;

@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
+use super::container::Container;
 use super::detect::{self, Family};
 use super::source::events;
-use super::{Recording, Source, numpy};
+use super::{Recording, Source, arrays};
 use crate::readers::dat::folder::DatFolder;
 use crate::readers::dat::{DatReader, layout};
 use crate::readers::events::{aedat2, aedat3, aedat4, nmnist, prophesee, text};
+use crate::readers::hdf5::Hdf5File;
+use crate::readers::npy::array::Member;
 use crate::shared::frame::check_positive;
 use crate::shared::notes::Notes;
 use crate::shared::options::{Format, ReadOptions};
@@ -39,13 +42,15 @@ fn read(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<(Format
             reader.warnings().iter().for_each(|warning| notes.warn(warning.strip_prefix(&place).unwrap_or(warning)));
             return Ok((Format::SpikeDat, Source::Frames(Box::new(reader))));
         }
-        Family::Npy => return numpy::open_array(&file, options, notes),
-        Family::Npz => return numpy::open_archive(&file, options, notes),
-        Family::Aedat1 => aedat2::open_first_version(&file, notes)?,
-        Family::Aedat2 => aedat2::open(&file, given, notes)?,
+        Family::Npy => return arrays::open_npy(&file, options, notes),
+        Family::Npz => return arrays::open_container(path, &Container::Npz(Member::all_in(&file)?), options, notes),
+        Family::Hdf5 => return arrays::open_container(path, &Container::Hdf5(Hdf5File::open(path)?), options, notes),
+        Family::Aedat1 => aedat2::open_first_version(&file, options, notes)?,
+        Family::Aedat2 => aedat2::open(&file, given, options, notes)?,
         Family::Aedat3 => aedat3::open(&file, options)?,
         Family::Aedat4 => aedat4::open(&file, options, notes)?,
         Family::Prophesee => prophesee::open(&file, given)?,
+        Family::BareDat => prophesee::open(&file, Some(Format::PropheseeDat))?,
         Family::Nmnist => nmnist::open(&file),
         Family::Text => text::open(&file, options, notes)?,
     };

@@ -2,50 +2,24 @@
 //!
 //! Any bytes are legal spike data, so each test asks for more than chance would give.
 
+use std::collections::BTreeSet;
+
+use crate::shared::signatures;
 use crate::shared::text::Encoding;
 
 /// How much of a file's start the tests look at.
 pub(crate) const HEAD_BYTES: u64 = 4096;
 
-/// The offset and bytes of a signature, and what it marks.
-const SIGNATURES: [(usize, &[u8], &str); 19] = [
-    (0, b"#!AER-DAT", "an AEDAT event recording"),
-    (0, crate::readers::npy::MAGIC, "a NumPy .npy array"),
-    (0, b"PK\x03\x04", "a zip or NumPy .npz archive"),
-    (0, b"\x1f\x8b\x08\x08", "a gzip archive"),
-    (0, b"\x1f\x8b\x08\x00", "a gzip archive"),
-    (0, b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive"),
-    (0, b"Rar!\x1a\x07", "a RAR archive"),
-    (257, b"ustar", "a tar archive"),
-    (0, b"\x89HDF\r\n", "an HDF5 file"),
-    (0, b"MATLAB ", "a MATLAB file"),
-    (0, b"#ROSBAG", "a ROS bag"),
-    (0, b"\x89PNG\r\n", "a PNG picture"),
-    (6, b"JFIF\0", "a JPEG picture"),
-    (6, b"Exif\0", "a JPEG picture"),
-    (4, b"ftyp", "an MP4 video"),
-    (8, b"AVI LIST", "an AVI video"),
-    (0, b"%PDF-", "a PDF document"),
-    (0, b"\x7fELF", "a program"),
-    (0, b"version https://git-lfs", "a Git LFS pointer (`git lfs pull` fetches the data)"),
-];
-
 /// What a file plainly is, from its first bytes and its length.
 pub(super) fn identify(head: &[u8], length: u64) -> Option<&'static str> {
-    match signature(head) {
-        Some(kind) => Some(kind),
+    match signatures::identify(head, &[]) {
+        Some(foreign) => Some(foreign.kind),
         None if head.starts_with(b"Title:") || head.starts_with(b"T\0i\0t\0l\0e\0") => Some("a SPICE waveform"),
         None if is_text(head) => Some("a text file"),
         None if has_percent_header(head) => Some("a Prophesee event recording (EVT2, EVT3 or DAT)"),
         None if length.is_multiple_of(5) && has_rising_times(head) => Some("an N-MNIST event recording"),
         None => None,
     }
-}
-
-/// What a file's signature says that it is.
-pub(crate) fn signature(head: &[u8]) -> Option<&'static str> {
-    let marked = SIGNATURES.iter().find(|(at, bytes, _)| head.get(*at..).is_some_and(|rest| rest.starts_with(bytes)));
-    marked.map(|signature| signature.2)
 }
 
 pub(crate) fn is_text(head: &[u8]) -> bool {
@@ -65,4 +39,47 @@ fn has_rising_times(head: &[u8]) -> bool {
     let records = head.as_chunks::<5>().0;
     let times: Vec<_> = records.iter().map(|&[_, _, high, middle, low]| [high & 0x7F, middle, low]).collect();
     times.is_sorted() && times.windows(2).filter(|pair| pair[0] < pair[1]).count() >= 32
+}
+
+/// Whether these are 8-byte records of a Prophesee DAT file: rising times, and addresses on a sensor.
+pub(crate) fn has_prophesee_records(bytes: &[u8]) -> bool {
+    const LARGEST_SIDE: u32 = 2048;
+    let records = bytes.as_chunks::<8>().0.iter().map(|&record| u64::from_le_bytes(record));
+    let (times, addresses): (Vec<u32>, Vec<u32>) = records.map(|record| (record as u32, (record >> 32) as u32)).unzip();
+    let is_pixel = |at: &&u32| *at >> 28 <= 1 && *at & 0x3FFF < LARGEST_SIDE && *at >> 14 & 0x3FFF < LARGEST_SIDE;
+    let misfits = addresses.len() - addresses.iter().filter(is_pixel).count();
+    // Dark spike frames are nearly all zeros, which would pass as addresses.
+    let zeros = addresses.iter().filter(|&&address| address == 0).count();
+    let is_varied = addresses.iter().collect::<BTreeSet<_>>().len() * 2 > addresses.len().min(32);
+    misfits * 50 <= addresses.len() && zeros * 2 <= addresses.len() && rises(&times, if is_varied { 1 } else { 8 })
+}
+
+/// The same for the first version of that format, whose addresses have 18 bits.
+pub(crate) fn has_old_prophesee_records(bytes: &[u8]) -> bool {
+    let records = bytes.as_chunks::<8>().0.iter().map(|&record| u64::from_le_bytes(record));
+    records.clone().all(|record| record >> 50 == 0)
+        && rises(&records.map(|record| record as u32).collect::<Vec<_>>(), 32)
+}
+
+/// Whether times rise at least so often, and hardly ever fall.
+pub(crate) fn rises(times: &[u32], least: usize) -> bool {
+    let steps = |test: fn(&u32, &u32) -> bool| times.windows(2).filter(|pair| test(&pair[0], &pair[1])).count();
+    steps(u32::lt) >= least.max(8 * steps(u32::gt))
+}
+
+/// Whether this is the stream of a 1000x1000 camera as the device sends it. Each 64 bytes then end in a line's number,
+/// from 1 to 500, and the stream may begin at any multiple of 16 bytes.
+pub(super) fn is_device_stream(sample: &[u8]) -> bool {
+    const CHANNELS: usize = 4;
+    (0..64).step_by(16).any(|start| {
+        let halves = sample.get(start..).unwrap_or_default().as_chunks::<64>().0;
+        let lines: Vec<u16> =
+            halves.iter().map(|&[.., low, high]| u16::from_le_bytes([low, high]) >> 4 & 0x3FF).collect();
+        let follows_on = |recent: &&[u16]| {
+            let line = recent[CHANNELS];
+            (1..=500).contains(&line) && recent[..CHANNELS].iter().any(|earlier| earlier.abs_diff(line) <= 1)
+        };
+        let different = lines.iter().collect::<BTreeSet<_>>().len();
+        different >= 64 && lines.windows(CHANNELS + 1).filter(follows_on).count() * 10 >= lines.len() * 9
+    })
 }

@@ -1,6 +1,6 @@
 //! Settles what a `.dat` file doesn't say: from the user's options, a sidecar, the firmware, or the file itself.
 
-use super::sidecar;
+use super::{foreign, sidecar};
 use crate::shared::dat_options::{DatOptions, USUAL_SIZES};
 use crate::shared::notes::Notes;
 use crate::shared::options::ReadOptions;
@@ -14,6 +14,12 @@ const DEFAULT_BONUS: f64 = 0.05;
 
 pub(crate) fn choose(file: &Span, options: &ReadOptions, notes: &mut Notes) -> Result<DatOptions> {
     let (size, sample) = (known_size(file, options, notes)?, file.head(SAMPLE_BYTES)?);
+    if options.format.is_none() && foreign::is_device_stream(&sample) {
+        return Err(Error::new(
+            "this is the raw device stream of a 1000x1000 spike camera, with a line number in each half row, which is \
+             not read; load it with SpikeCV, and save plain frames or a NumPy array",
+        ));
+    }
     let base = DatOptions {
         frame_rate_hz: options.frame_rate(notes),
         flip: options.flip.unwrap_or(options.defaults.flip),

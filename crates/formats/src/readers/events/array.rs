@@ -1,31 +1,25 @@
-//! Event tables in NumPy files: records with named fields, rows of plain numbers, or one array for each column.
+//! Event tables in NumPy and HDF5 files: records with named fields, rows of plain numbers, or an array for each column.
 
 use std::io::Read;
 use std::sync::Arc;
 
 use super::columns::{Columns, MAX_COLUMNS, SAMPLE_ROWS};
-use super::decoder::{BATCH_EVENTS, Batch, Decoder, Stored};
-use crate::readers::npy::array::Array;
-use crate::readers::npy::read::Scalar;
+use super::decoder::{BATCH_EVENTS, Batch, Decoder, Opener};
+use crate::shared::array::{Array, Scalar};
 use crate::shared::event::MAX_EVENTS;
 use crate::shared::notes::Notes;
-use crate::shared::options::{Format, ReadOptions};
-use crate::shared::roles::role;
+use crate::shared::options::ReadOptions;
 use crate::{Error, Result};
 
-/// Whether an archive's array is a column of an event table, by its name.
-pub(crate) fn is_column(name: &str) -> bool {
-    role(name).is_some()
-}
-
-/// Opens arrays that lie side by side as one table. `names` are theirs, if each is one column.
+/// Opens arrays that lie side by side as one table. `names` are the columns', unless there is just one array.
+/// `time_offset` is added to every time, in the times' own unit.
 pub(crate) fn open(
-    format: Format,
     arrays: Vec<Array>,
     names: Option<Vec<String>>,
+    time_offset: f64,
     options: &ReadOptions,
     notes: &mut Notes,
-) -> Result<Stored> {
+) -> Result<Opener> {
     let table = Arc::new(Table::new(arrays)?);
     let mut first = Rows::new(&table)?;
     let sample = (0..table.rows.min(SAMPLE_ROWS as u64)).map(|_| first.next().map(<[f64]>::to_vec));
@@ -34,9 +28,16 @@ pub(crate) fn open(
     if header.as_ref().is_some_and(|names| names.len() != table.columns) {
         return Err(Error::new("the arrays of an event table must each be one plain column"));
     }
-    let columns = Columns::find(header.as_deref(), table.columns, &sample, options, notes)?;
-    let opener = move || -> Result<Box<dyn Decoder>> { Ok(Box::new(Reader { rows: Rows::new(&table)?, columns })) };
-    Ok(Stored { format, opener: Box::new(opener), sensor: None })
+    let columns = Columns::find(header.as_deref(), table.columns, &sample, time_offset, options, notes)?;
+    Ok(Box::new(move || Ok(Box::new(Reader { rows: Rows::new(&table)?, columns }))))
+}
+
+/// An array with its events along the first axis. MATLAB, and `numpy.array([t, x, y, p])`, put them along the second.
+pub(crate) fn with_events_in_rows(array: Array) -> Array {
+    match array.shape[..] {
+        [1..=4, length] if length > MAX_COLUMNS as u64 => array.transposed(),
+        _ => array,
+    }
 }
 
 /// Columns that are stored row by row, from some byte of an array on.
@@ -102,7 +103,7 @@ struct Rows {
 
 impl Rows {
     fn new(table: &Arc<Table>) -> Result<Self> {
-        let streams = table.parts.iter().map(|part| part.array.data_from(part.start)).collect::<Result<_>>()?;
+        let streams = table.parts.iter().map(|part| part.array.store.bytes_from(part.start)).collect::<Result<_>>()?;
         Ok(Self { table: Arc::clone(table), streams, read: 0, bytes: Vec::new(), row: Vec::new() })
     }
 

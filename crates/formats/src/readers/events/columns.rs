@@ -1,6 +1,7 @@
 //! Which column of a table is which, and the unit of its times.
 
 use super::decoder::Batch;
+use super::time_unit::{self, Guess};
 use crate::shared::error::quote;
 use crate::shared::frame::MAX_SIDE;
 use crate::shared::notes::Notes;
@@ -14,6 +15,7 @@ pub(super) const MAX_COLUMNS: usize = 64;
 
 /// The orders in which tools write tables with no header, the usual one first.
 const ORDERS: [&str; 5] = ["t,x,y,p", "x,y,t,p", "x,y,p,t", "t,p,x,y", "p,t,x,y"];
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Columns {
     t: usize,
@@ -21,8 +23,9 @@ pub(super) struct Columns {
     y: usize,
     p: Option<usize>,
     unit: TimeUnit,
-    /// The unit was guessed from times that were all whole numbers.
-    expects_whole_times: bool,
+    time_offset: f64,
+    /// What the unit was guessed from, which later times must bear out.
+    guess: Option<Guess>,
 }
 
 impl Columns {
@@ -31,6 +34,7 @@ impl Columns {
         header: Option<&[String]>,
         count: usize,
         sample: &[Vec<f64>],
+        time_offset: f64,
         options: &ReadOptions,
         notes: &mut Notes,
     ) -> Result<Self> {
@@ -42,7 +46,7 @@ impl Columns {
         if names.len() != count {
             return Err(Error::new(format!("`--columns` names {} columns, and the table has {count}", names.len())));
         }
-        let mut columns = Self::named(&names)?;
+        let mut columns = Self { time_offset, ..Self::named(&names)? };
         if columns.p.is_none() {
             notes.assume("every event is ON, as no column is named `p` or `polarity`");
         }
@@ -55,7 +59,11 @@ impl Columns {
                     .parse()
                     .map_err(|cause| Error::new(format!("in the time column's name, {cause}; give `--time-unit`")))?;
             }
-            (None, None) => columns.guess_unit(sample, notes)?,
+            (None, None) => {
+                let times: Vec<f64> = sample.iter().map(|row| row[columns.t]).filter(|time| time.is_finite()).collect();
+                let guess = time_unit::guess(&times, time_offset, notes)?;
+                (columns.unit, columns.guess) = (guess.unit, Some(guess));
+            }
         }
         Ok(columns)
     }
@@ -74,26 +82,7 @@ impl Columns {
         };
         let require = |wanted| find(wanted)?.ok_or_else(|| problem(format!("no column is `{wanted}`")));
         let (t, x, y, p) = (require('t')?, require('x')?, require('y')?, find('p')?);
-        Ok(Self { t, x, y, p, unit: TimeUnit::Microseconds, expects_whole_times: false })
-    }
-
-    fn guess_unit(&mut self, sample: &[Vec<f64>], notes: &mut Notes) -> Result<()> {
-        let times = || sample.iter().map(|row| row[self.t]).filter(|time| time.is_finite());
-        let (least, most) = (times().fold(f64::INFINITY, f64::min), times().fold(f64::NEG_INFINITY, f64::max));
-        let has_fractions = times().any(|time| time.fract() != 0.0);
-        let (unit, why) = match has_fractions {
-            true if most - least > 1000.0 || most > 1e10 => {
-                return Err(Error::new(format!(
-                    "the first times run from {least} to {most} and have fractions, so their unit is unclear; give `--time-unit`"
-                )));
-            }
-            true => (TimeUnit::Seconds, "seconds, as they have fractions"),
-            false if most > 1e17 => (TimeUnit::Nanoseconds, "nanoseconds, as they are too large for any other unit"),
-            false => (TimeUnit::Microseconds, "microseconds, as they are whole numbers"),
-        };
-        notes.assume(format!("times in {why}; `--time-unit` sets it"));
-        (self.unit, self.expects_whole_times) = (unit, !has_fractions);
-        Ok(())
+        Ok(Self { t, x, y, p, unit: TimeUnit::Microseconds, time_offset: 0.0, guess: None })
     }
 
     /// The columns that make an event.
@@ -113,10 +102,8 @@ impl Columns {
         if !time.is_finite() {
             return Err(format!("the time is {time}, and must be a finite number"));
         }
-        if self.expects_whole_times && time.fract() != 0.0 {
-            return Err(format!("the time {time} has a fraction, unlike those before it; give `--time-unit`"));
-        }
-        batch.push(self.unit.to_us(time).round() as i64, x as u32, y as u32, p > 0.0);
+        self.guess.map_or(Ok(()), |guess| guess.check(time))?;
+        batch.push(self.unit.to_us(time + self.time_offset).round() as i64, x as u32, y as u32, p > 0.0);
         Ok(())
     }
 }

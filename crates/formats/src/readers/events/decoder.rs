@@ -37,6 +37,14 @@ pub(crate) enum Sensor {
     Named(String, (u32, u32)),
 }
 
+impl Sensor {
+    pub fn size(&self) -> (u32, u32) {
+        match *self {
+            Self::Stated(width, height) | Self::Named(_, (width, height)) => (width, height),
+        }
+    }
+}
+
 /// Something that a decoder counts for the user.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Remark {
@@ -123,6 +131,25 @@ impl<const N: usize, F: FnMut([u8; N], &mut Batch) + Send> Decoder for Records<N
         self.body.read_exact(self.block.as_flattened_mut())?;
         self.block.iter().for_each(|&record| (self.decode)(record, batch));
         Ok(true)
+    }
+}
+
+/// Passes every event through `adjust`, which may change it and tells whether to keep it.
+pub(super) fn adjusted(opener: Opener, adjust: impl Fn(&mut Event) -> bool + Copy + Send + Sync + 'static) -> Opener {
+    Box::new(move || Ok(Box::new(Adjusted { decoder: opener()?, adjust })))
+}
+
+struct Adjusted<F> {
+    decoder: Box<dyn Decoder>,
+    adjust: F,
+}
+
+impl<F: Fn(&mut Event) -> bool + Send> Decoder for Adjusted<F> {
+    fn read(&mut self, batch: &mut Batch) -> Result<bool> {
+        let first = batch.events.len();
+        let more = self.decoder.read(batch)?;
+        batch.events.extract_if(first.., |event| !(self.adjust)(event)).for_each(drop);
+        Ok(more)
     }
 }
 

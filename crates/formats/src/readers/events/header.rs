@@ -51,6 +51,10 @@ impl Header {
         Ok(Self { lines, is_closed, data: file.after(length) })
     }
 
+    pub fn has_line(&self, text: &str) -> bool {
+        self.lines.iter().any(|line| line == text)
+    }
+
     /// The rest of the first line that starts with these words, in any case.
     pub fn value(&self, key: &str) -> Option<&str> {
         self.lines.iter().find_map(|line| {
@@ -60,8 +64,13 @@ impl Header {
     }
 }
 
-/// A first record that starts with a mark has a byte that is no plain letter among its first four.
+/// A first record that starts with a mark has a byte that is no plain letter among its first four. Further on, a long
+/// line may hold a few control bytes: jAER writes only the low byte of each letter of a name.
 fn is_text(line: &[u8]) -> bool {
-    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
-    line.ends_with(b"\n") && line.iter().take(4).all(u8::is_ascii) && !line.iter().any(is_control)
+    const LONG_LINE_BYTES: usize = 16;
+    let is_control = |byte: &&u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    let starts_plainly = |bytes| line.iter().take(bytes).all(|byte| byte.is_ascii() && !is_control(&byte));
+    let controls = line.iter().filter(is_control).count();
+    let is_damaged_text = line.len() >= LONG_LINE_BYTES && starts_plainly(8) && controls * 4 <= line.len();
+    line.ends_with(b"\n") && starts_plainly(4) && (controls == 0 || is_damaged_text)
 }

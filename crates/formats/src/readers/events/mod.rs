@@ -15,10 +15,13 @@ mod header;
 pub(crate) mod nmnist;
 mod order;
 pub(crate) mod prophesee;
-mod sensor;
+pub(crate) mod sensor;
 mod source;
 mod survey;
+mod systems;
 pub(crate) mod text;
+pub(crate) mod text_start;
+mod time_unit;
 pub mod write;
 
 pub use self::source::{EventSource, Events};

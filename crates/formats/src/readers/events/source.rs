@@ -29,13 +29,16 @@ impl EventSource {
         if options.clock_steps == Some(ClockSteps::Splice) {
             opener = clock::spliced(opener);
         }
-        let survey = Survey::of(&mut *opener()?)?;
+        let mut survey = Survey::of(&mut *opener()?)?;
         // A table may be in any order, but a camera's file follows its clock.
-        let has_clock = !matches!(format, Format::Text | Format::NpyEvents | Format::NpzEvents | Format::EventList);
+        let has_clock = !matches!(
+            format,
+            Format::Text | Format::NpyEvents | Format::NpzEvents | Format::Hdf5Events | Format::EventList
+        );
         if has_clock {
-            survey.check_plausible(format)?;
+            survey.check_plausible(format, options)?;
         }
-        let size = sensor::choose(sensor, &survey, options, notes)?;
+        let (size, opener) = sensor::choose(sensor, opener, &mut survey, options, notes)?;
         let in_doubt = has_clock && options.clock_steps.is_none() && survey.clock_steps > 0;
         survey.report(in_doubt, notes);
         Ok(Self { path: path.map(Path::to_owned), opener, size, flip: options.flip == Some(true), survey, in_doubt })

@@ -7,8 +7,11 @@ use super::decoder::{Batch, Decoder, Remark};
 use super::order::BatchSpan;
 use crate::shared::event::{Event, MAX_TIME_US};
 use crate::shared::notes::Notes;
-use crate::shared::options::Format;
+use crate::shared::options::{Format, ReadOptions};
 use crate::{Error, Result};
+
+/// So many steps back of the clock are no longer the odd reset.
+const MANY_STEPS: u64 = 8;
 
 #[derive(Debug, Default)]
 pub(super) struct Survey {
@@ -64,17 +67,28 @@ impl Survey {
     }
 
     /// Nearly any bytes decode to events, but not to events that a camera would send.
-    pub fn check_plausible(&self, format: Format) -> Result<()> {
+    pub fn check_plausible(&self, format: Format, options: &ReadOptions) -> Result<()> {
         let (events, steps) = (self.events, self.clock_steps);
         let misfits = self.remarks.get(&Remark::Misfit).copied().unwrap_or(0);
         let sign = if misfits > events {
             format!("{misfits} of its {} event records don't fit that layout", misfits + events)
-        } else if steps >= 8 && steps > events / 100 {
+        } else if steps >= MANY_STEPS && steps > events / 100 {
             format!("time jumps back {steps} times in {events} events")
+        } else if options.clock_steps.is_none() && self.is_scrambled(format) {
+            let late = self.late_events;
+            format!("{late} of its {events} events are out of order (`--clock-steps sort` replays them all the same)")
         } else {
             return Ok(());
         };
         Err(Error::new(format!("this doesn't read as {format}: {sign}; it is damaged, or needs another `--format`")))
+    }
+
+    /// Whether nearly every event is stored after a later one. An early reset of the clock has that effect too, but
+    /// Prophesee's cameras don't reset theirs.
+    fn is_scrambled(&self, format: Format) -> bool {
+        let can_reset = !matches!(format, Format::Evt2 | Format::Evt21 | Format::Evt3);
+        let is_reset = can_reset && (1..MANY_STEPS).contains(&self.clock_steps);
+        !is_reset && self.events >= 16 && self.late_events > self.events / 4 * 3
     }
 
     pub fn clock_question(&self) -> String {

@@ -3,10 +3,11 @@
 use std::io::Read;
 
 use super::columns::{Columns, MAX_COLUMNS, SAMPLE_ROWS};
-use super::decoder::{Batch, Decoder, Sensor, Stored};
+use super::decoder::{Batch, Decoder, Stored};
+use super::text_start::{header, take_size_line, value};
 use crate::shared::delimited::{Delimiter, Sheet, is_row, no_numbers, not_a_number};
 use crate::shared::notes::Notes;
-use crate::shared::number::{self, DecimalMarks};
+use crate::shared::number::DecimalMarks;
 use crate::shared::options::{Format, ReadOptions};
 use crate::shared::span::{Body, Span};
 use crate::shared::text::{self, Encoding};
@@ -18,55 +19,30 @@ const PIECE_BYTES: u64 = 1 << 18;
 pub(crate) fn open(file: &Span, options: &ReadOptions, notes: &mut Notes) -> Result<Stored> {
     let mut start = Pieces::new(file)?.next()?.unwrap_or_default();
     let sensor = take_size_line(&mut start);
-    let sheet = Sheet::find(&start, is_value).map_err(|lines| no_numbers(&lines))?;
-    let (delimiter, first_line, count) = (sheet.delimiter, sheet.first.0, sheet.columns());
+    let sheet = Sheet::find(&start, |cell| value(cell).is_some()).map_err(|lines| no_numbers(&lines))?;
+    let (delimiter, first_line, names) = (sheet.delimiter, sheet.first.0, header(&sheet)?);
+    let count = names.as_ref().map_or(sheet.columns(), Vec::len);
     if count > MAX_COLUMNS {
         return Err(Error::at(first_line, format!("this row has {count} values, and the limit is {MAX_COLUMNS}")));
     }
-    let rows = sheet.rows().take(SAMPLE_ROWS).map(|row| delimiter.split(row.1)).filter(|cells| cells.len() == count);
-    let sample: Vec<Vec<f64>> =
-        rows.map(|cells| cells.iter().map(|cell| value(cell).unwrap_or(f64::NAN)).collect()).collect();
-    let columns = Columns::find(header(&sheet)?.as_deref(), count, &sample, options, notes)?;
+    let values = |cells: Vec<&str>| {
+        (0..count).map(|at| cells.get(at).and_then(|cell| value(cell)).unwrap_or(f64::NAN)).collect()
+    };
+    let sample: Vec<Vec<f64>> = sheet.rows().take(SAMPLE_ROWS).map(|row| values(delimiter.split(row.1))).collect();
+    let columns = Columns::find(names.as_deref(), count, &sample, 0.0, options, notes)?;
+    let layout = Layout {
+        delimiter,
+        first_line,
+        columns,
+        count,
+        repeatable_lines: sheet.repeatable_lines().into_iter().map(str::to_owned).collect(),
+    };
     let file = file.clone();
     let opener = move || -> Result<Box<dyn Decoder>> {
         let (pieces, marks) = (Pieces::new(&file)?, DecimalMarks::default());
-        Ok(Box::new(Rows { pieces, delimiter, first_line, columns, row: vec![0.0; count], marks }))
+        Ok(Box::new(Rows { pieces, layout: layout.clone(), row: vec![0.0; count], marks }))
     };
     Ok(Stored { format: Format::Text, opener: Box::new(opener), sensor })
-}
-
-fn value(cell: &str) -> Option<f64> {
-    let is = |words: [&str; 2]| words.iter().any(|word| cell.eq_ignore_ascii_case(word));
-    number::parse(cell).or_else(|| is(["true", "on"]).then_some(1.0)).or_else(|| is(["false", "off"]).then_some(0.0))
-}
-
-/// `on` in small letters is a column's name too, so it doesn't mark a row as data.
-fn is_value(cell: &str) -> bool {
-    !cell.eq_ignore_ascii_case("on") && value(cell).is_some()
-}
-
-/// Among spaces, a unit in brackets belongs to the name before it: `t [us] x y p`.
-fn header(sheet: &Sheet) -> Result<Option<Vec<String>>> {
-    let joined = || {
-        let line = sheet.above.last().filter(|_| sheet.delimiter == Delimiter::Spaces)?.1;
-        let names = sheet.names(&line.trim_start_matches(['#', '%', ' ']).replace(" [", "[").replace(" (", "("));
-        (names.len() == sheet.columns()).then_some(names)
-    };
-    // Above columns split by spaces, a title may have as many words as there are columns.
-    let is_header = |names: &Vec<String>| {
-        sheet.delimiter != Delimiter::Spaces
-            || names.iter().filter_map(|name| crate::shared::roles::role(name)).count() > 1
-    };
-    Ok(sheet.header(is_value)?.or_else(joined).filter(is_header))
-}
-
-/// Some tools start the file with `width height`. This blanks such a line.
-fn take_size_line(text: &mut String) -> Option<Sensor> {
-    let mut lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
-    let ([width, height], [_, _, _, _]) = (&lines.next()?[..], &lines.next()?[..]) else { return None };
-    let sensor = Sensor::Stated(width.parse().ok()?, height.parse().ok()?);
-    text.replace_range(..text.find('\n')?, "");
-    Some(sensor)
 }
 
 /// A text file in pieces of whole lines.
@@ -111,36 +87,49 @@ impl Pieces {
     }
 }
 
-struct Rows {
-    pieces: Pieces,
+/// What the start of a table tells of all its rows.
+#[derive(Clone)]
+struct Layout {
     delimiter: Delimiter,
     first_line: usize,
     columns: Columns,
+    /// The cells in a row.
+    count: usize,
+    repeatable_lines: Vec<String>,
+}
+
+struct Rows {
+    pieces: Pieces,
+    layout: Layout,
     row: Vec<f64>,
     marks: DecimalMarks,
 }
 
 impl Rows {
     fn read_row(&mut self, line: usize, text: &str, batch: &mut Batch) -> Result<()> {
-        let cells = self.delimiter.split(text);
-        if cells.len() != self.row.len() {
-            let (found, first, needed) = (cells.len(), self.first_line, self.row.len());
-            return Err(Error::at(line, format!("this row has {found} values, but line {first} has {needed}")));
+        let Layout { delimiter, first_line, columns, count, .. } = self.layout;
+        let cells = delimiter.split(text);
+        // Unused cells at the end of a row may be empty, as long as their delimiters are there.
+        let is_whole = cells.len() == count || cells.len() < count && delimiter.slots(text) >= count;
+        if !is_whole || columns.used().any(|column| column >= cells.len()) {
+            let found = cells.len();
+            return Err(Error::at(line, format!("this row has {found} values, but line {first_line} has {count}")));
         }
-        for column in self.columns.used() {
+        for column in columns.used() {
             self.row[column] = value(cells[column]).ok_or_else(|| not_a_number(line, cells[column]))?;
             self.marks.note(line, cells[column]);
         }
-        self.columns.push(&self.row, batch).map_err(|message| Error::at(line, message))
+        columns.push(&self.row, batch).map_err(|message| Error::at(line, message))
     }
 }
 
 impl Decoder for Rows {
     fn read(&mut self, batch: &mut Batch) -> Result<bool> {
         let next_line = self.pieces.lines + 1;
-        let Some(piece) = self.pieces.next()? else { return self.marks.check(self.delimiter).map(|()| false) };
+        let Some(piece) = self.pieces.next()? else { return self.marks.check(self.layout.delimiter).map(|()| false) };
         for (line, text) in (next_line..).zip(piece.lines()) {
-            if line >= self.first_line && is_row(text) {
+            let is_repeat = || self.layout.repeatable_lines.iter().any(|above| above == text.trim());
+            if line >= self.layout.first_line && is_row(text) && !is_repeat() {
                 self.read_row(line, text, batch)?;
             }
         }

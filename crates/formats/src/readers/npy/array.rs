@@ -1,6 +1,8 @@
 //! An array that is streamed from a `.npy` file, or from a member of a `.npz` archive.
 
 use std::io::{self, BufReader, Read};
+use std::path::Path;
+use std::sync::Arc;
 
 use flate2::CrcReader;
 use flate2::bufread::DeflateDecoder;
@@ -8,7 +10,7 @@ use rawzip::{CompressionMethod, ZipArchive};
 
 use super::MAGIC;
 use super::header::{Header, MAX_HEADER_BYTES};
-use super::read::Scalar;
+use crate::shared::array::{Array, Store};
 use crate::shared::error::quote;
 use crate::shared::span::Span;
 use crate::shared::text;
@@ -17,6 +19,12 @@ use crate::{Error, Result};
 const MAX_MEMBERS: usize = 1024;
 /// Deflate can do no better.
 const MAX_RATIO: u64 = 1032;
+
+/// The shape of the plain array in a `.npy` file, of which only the header is read. `None` for any other file.
+pub fn shape_of(path: &Path) -> Option<Vec<usize>> {
+    let array = Member::file(Span::whole(path).ok()?).array().ok()?;
+    array.names.is_none().then(|| array.shape.iter().map(|&length| length as usize).collect())
+}
 
 /// Where the bytes of a `.npy` file are.
 #[derive(Clone, Debug)]
@@ -64,6 +72,28 @@ impl Member {
         Err(Error::new(format!("the archive has more members than the limit of {MAX_MEMBERS}")))
     }
 
+    /// Reads the header, and checks that the data is as long as it says.
+    pub fn array(&self) -> Result<Array> {
+        let mut head = Vec::new();
+        self.open()?.take(MAX_HEADER_BYTES as u64 + 12).read_to_end(&mut head)?;
+        if !head.starts_with(MAGIC) {
+            return Err(Error::new("an array in the archive is not in NumPy's format"));
+        }
+        let (Header { scalars, names, fortran_order, shape }, rest) = Header::split(&head)?;
+        let record_bytes = scalars.iter().map(|scalar| scalar.bytes as u64).sum();
+        let needed = shape.iter().fold(record_bytes, |bytes: u64, &length| bytes.saturating_mul(length));
+        let header_bytes = (head.len() - rest.len()) as u64;
+        let found = self.bytes - header_bytes;
+        if needed != found {
+            return Err(Error::new(format!(
+                "the .npy header claims shape {shape:?}, which takes {needed} bytes, but {found} follow; \
+                 the file is cut off or damaged"
+            )));
+        }
+        let store = Arc::new(Data { member: self.clone(), header_bytes });
+        Ok(Array { store, scalars, names, fortran_order, shape })
+    }
+
     fn open(&self) -> Result<Box<dyn Read + Send>> {
         let stored = self.span.open()?;
         let Some(checksum) = self.checksum else { return Ok(Box::new(stored)) };
@@ -92,44 +122,15 @@ impl Read for Checked {
     }
 }
 
-/// An array whose data is as long as its header says.
-#[derive(Clone, Debug)]
-pub(crate) struct Array {
+/// What follows the header of a `.npy` file.
+#[derive(Debug)]
+struct Data {
     member: Member,
     header_bytes: u64,
-    /// An element, or each field of a record.
-    pub scalars: Vec<Scalar>,
-    pub names: Option<Vec<String>>,
-    pub fortran_order: bool,
-    pub shape: Vec<u64>,
 }
 
-impl Array {
-    pub fn open(member: Member) -> Result<Self> {
-        let mut head = Vec::new();
-        member.open()?.take(MAX_HEADER_BYTES as u64 + 12).read_to_end(&mut head)?;
-        if !head.starts_with(MAGIC) {
-            return Err(Error::new("an array in the archive is not in NumPy's format"));
-        }
-        let (Header { types, names, fortran_order, shape }, rest) = Header::split(&head)?;
-        let scalar =
-            |name: &&str| Scalar::padding(name).filter(|_| names.is_some()).map_or_else(|| Scalar::named(name), Ok);
-        let scalars = types.iter().map(scalar).collect::<Result<Vec<_>>>()?;
-        let record_bytes = scalars.iter().map(|scalar| scalar.bytes as u64).sum();
-        let needed = shape.iter().fold(record_bytes, |bytes: u64, &length| bytes.saturating_mul(length));
-        let header_bytes = (head.len() - rest.len()) as u64;
-        let found = member.bytes - header_bytes;
-        if needed != found {
-            return Err(Error::new(format!(
-                "the .npy header claims shape {shape:?}, which takes {needed} bytes, but {found} follow; \
-                 the file is cut off or damaged"
-            )));
-        }
-        Ok(Self { member, header_bytes, scalars, names, fortran_order, shape })
-    }
-
-    /// The data, from one of its bytes on.
-    pub fn data_from(&self, byte: u64) -> Result<Box<dyn Read + Send>> {
+impl Store for Data {
+    fn bytes_from(&self, byte: u64) -> Result<Box<dyn Read + Send>> {
         if self.member.checksum.is_none() {
             return Ok(Box::new(self.member.span.after(self.header_bytes + byte).open()?));
         }

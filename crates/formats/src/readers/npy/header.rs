@@ -2,27 +2,31 @@
 //!
 //! `npyz` is not used: it trusts the sizes in a header, and its Python parser needs a C compiler to build.
 
+use crate::shared::array::{Kind, Scalar};
 use crate::shared::error::quote;
+use crate::shared::roles::role;
 use crate::{Error, Result};
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 pub(super) const MAX_HEADER_BYTES: usize = 1 << 16;
-const MAX_NESTING: usize = 4;
+const MAX_NESTING: usize = 5;
 /// NumPy's own limit.
 const MAX_AXES: usize = 64;
+/// The widest field that is no number: padding, or text.
+const MAX_UNUSED_BYTES: usize = 1 << 16;
 
-pub(super) struct Header<'a> {
-    /// The type of an element, such as `<f8`, or of each field of a record.
-    pub(super) types: Vec<&'a str>,
+pub(super) struct Header {
+    /// An element, or each field of a record.
+    pub(super) scalars: Vec<Scalar>,
     /// The names of a record's fields.
     pub(super) names: Option<Vec<String>>,
     pub(super) fortran_order: bool,
     pub(super) shape: Vec<u64>,
 }
 
-impl<'a> Header<'a> {
+impl Header {
     /// Splits a file that starts with the magic bytes into its header and its data.
-    pub(super) fn split(bytes: &'a [u8]) -> Result<(Self, &'a [u8])> {
+    pub(super) fn split(bytes: &[u8]) -> Result<(Self, &[u8])> {
         let cut_off = || Error::new("the .npy file is cut off in its header");
         let (length, rest) = match &bytes[MAGIC.len()..] {
             [1, _, a, b, rest @ ..] => (usize::from(u16::from_le_bytes([*a, *b])), rest),
@@ -34,14 +38,19 @@ impl<'a> Header<'a> {
             return Err(Error::new(format!("the .npy header claims {length} bytes; the limit is {MAX_HEADER_BYTES}")));
         }
         let (text, data) = rest.split_at_checked(length).ok_or_else(cut_off)?;
-        let header = std::str::from_utf8(text).ok().and_then(Self::parse).ok_or_else(|| {
-            let found = quote(&String::from_utf8_lossy(text));
-            Error::new(format!("the .npy header is damaged, or describes more than plain numbers: {found}"))
+        // Only version 3 is UTF-8, and the others are Latin-1.
+        let text: String = match std::str::from_utf8(text) {
+            Ok(text) if bytes[MAGIC.len()] == 3 => text.to_owned(),
+            _ => text.iter().copied().map(char::from).collect(),
+        };
+        let header = Self::parse(&text).ok_or_else(|| {
+            Error::new(format!("the .npy header is damaged, or describes more than plain numbers: {}", quote(&text)))
         })?;
-        Ok((header, data))
+        Ok((header?, data))
     }
 
-    fn parse(mut text: &'a str) -> Option<Self> {
+    /// `None` if the text is damaged, and an error if it is sound but names a type that is not read.
+    fn parse(mut text: &str) -> Option<Result<Self>> {
         let dictionary = Literal::take(&mut text, 0)?;
         let entries = dictionary.items()?.as_chunks::<2>().0;
         let entry = |key: &str| entries.iter().find(|[found, _]| found.word() == Some(key)).map(|[_, value]| value);
@@ -56,8 +65,40 @@ impl<'a> Header<'a> {
         // Python 2 wrote an `L` after each length.
         let length = |item: &Literal| item.word()?.trim_end_matches('L').parse().ok();
         let shape: Vec<u64> = entry("shape")?.items()?.iter().map(length).collect::<Option<_>>()?;
-        (!types.is_empty() && shape.len() <= MAX_AXES).then_some(Self { types, names, fortran_order, shape })
+        if types.is_empty() || shape.len() > MAX_AXES {
+            return None;
+        }
+        let scalar = |name: &str| {
+            let unknown =
+                || format!("the .npy file holds {}; save it as bool, integers, float32 or float64", quote(name));
+            number(name).or_else(|| unused(name).filter(|_| names.is_some())).ok_or_else(|| Error::new(unknown()))
+        };
+        let scalars = types.into_iter().map(scalar).collect::<Result<_>>();
+        Some(scalars.map(|scalars| Self { scalars, names, fortran_order, shape }))
     }
+}
+
+/// A type such as `<f8`.
+fn number(name: &str) -> Option<Scalar> {
+    let &[order @ (b'<' | b'>' | b'|'), letter, size @ b'1'..=b'8'] = name.as_bytes() else { return None };
+    let kind = match letter {
+        b'i' => Kind::Signed,
+        b'u' | b'b' => Kind::Unsigned,
+        b'f' => Kind::Float,
+        _ => return None,
+    };
+    Scalar::number(kind, usize::from(size - b'0'), order == b'>')
+}
+
+/// A record's padding, or a field of text.
+fn unused(name: &str) -> Option<Scalar> {
+    let letter_bytes = match name.get(..2)? {
+        "|V" | "|S" => 1,
+        "<U" | ">U" => 4,
+        _ => return None,
+    };
+    let bytes = name[2..].parse::<usize>().ok()?.checked_mul(letter_bytes)?;
+    (1..=MAX_UNUSED_BYTES).contains(&bytes).then(|| Scalar::unused(bytes))
 }
 
 /// A Python literal. A dictionary is a group of keys and values in turn.
@@ -96,10 +137,18 @@ impl<'a> Literal<'a> {
         if let Self::Group(items) = self { Some(items) } else { None }
     }
 
-    /// A record field's type and name.
+    /// A record field's type and name. A field may have a title before its name, and is then called by whichever of
+    /// the two is a usual column's name.
     fn field(&self) -> Option<(&'a str, String)> {
         let [name, element] = self.items()? else { return None };
-        Some((element.word()?, name.word()?.to_owned()))
+        let name = match name.items() {
+            Some([title, name]) => {
+                let name = name.word()?;
+                title.word().filter(|title| role(name).is_none() && role(title).is_some()).unwrap_or(name)
+            }
+            _ => name.word()?,
+        };
+        Some((element.word()?, name.to_owned()))
     }
 }
 

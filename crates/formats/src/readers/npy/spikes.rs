@@ -4,7 +4,8 @@ use std::io::Read;
 use std::path::Path;
 
 use super::MAGIC;
-use super::array::{Array, Member};
+use super::array::Member;
+use crate::shared::array::Array;
 use crate::shared::span::Span;
 use crate::{Error, Result};
 
@@ -35,7 +36,7 @@ impl SpikeFile {
             if file.head(MAGIC.len() as u64)? != MAGIC {
                 return Ok(None);
             }
-            let array = Array::open(Member::file(file))?;
+            let array = Member::file(file).array()?;
             let fields =
                 array.names.iter().flatten().zip(&array.scalars).map(|(name, kind)| (name.as_str(), kind.bytes));
             Ok((fields.eq(FIELDS) && array.shape.len() == 1).then_some(Self(array)))
@@ -45,7 +46,7 @@ impl SpikeFile {
 
     /// Every spike, in the file's order.
     pub fn spikes(&self) -> Result<impl Iterator<Item = Result<SpikeRecord>> + Send + use<>> {
-        let mut data = self.0.data_from(0)?;
+        let mut data = self.0.store.bytes_from(0)?;
         Ok((0..self.0.shape[0]).map(move |_| {
             let mut bytes = [0; 16];
             data.read_exact(&mut bytes[..15])?;

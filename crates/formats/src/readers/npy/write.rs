@@ -59,19 +59,25 @@ fn invalid(message: String) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidInput, message)
 }
 
-/// Streams a two-dimensional `float64` array, row by row.
+/// Streams a `float64` array, row by row.
 pub struct RowWriter<W>(Stream<W>);
 
 impl<W: Write + Seek> RowWriter<W> {
     /// Starts an array at the start of `out`.
     pub fn new(out: W, columns: usize) -> io::Result<Self> {
-        Stream::new(out, ROW_TYPE, vec![0, columns as u64]).map(Self)
+        Self::shaped(out, &[columns])
+    }
+
+    /// Starts an array whose rows each have the axes `row`, such as a sheet's.
+    pub fn shaped(out: W, row: &[usize]) -> io::Result<Self> {
+        Stream::new(out, ROW_TYPE, shape_of(0, row)).map(Self)
     }
 
     /// Appends a row.
     pub fn push(&mut self, row: &[f64]) -> io::Result<()> {
-        if row.len() as u64 != self.0.shape[1] {
-            return Err(invalid(format!("a row has {} values, and the array {} columns", row.len(), self.0.shape[1])));
+        let columns: u64 = self.0.shape[1..].iter().product();
+        if row.len() as u64 != columns {
+            return Err(invalid(format!("a row has {} values, and the array {columns} columns", row.len())));
         }
         row.iter().for_each(|value| value.append_to(&mut self.0.buffer));
         self.0.end_row()
@@ -91,8 +97,18 @@ impl RowWriter<ParkedFile> {
 
     /// Checks that `file` still holds the rows up to `mark`, and cuts off any later ones.
     pub fn resume(file: ParkedFile, columns: usize, mark: Mark) -> io::Result<Self> {
-        Stream::resume(file, ROW_TYPE, vec![mark.0, columns as u64], columns * size_of::<f64>(), mark.1).map(Self)
+        Self::resume_shaped(file, &[columns], mark)
     }
+
+    /// As [`Self::resume`], for an array that [`Self::shaped`] started.
+    pub fn resume_shaped(file: ParkedFile, row: &[usize], mark: Mark) -> io::Result<Self> {
+        let row_bytes = row.iter().product::<usize>() * size_of::<f64>();
+        Stream::resume(file, ROW_TYPE, shape_of(mark.0, row), row_bytes, mark.1).map(Self)
+    }
+}
+
+fn shape_of(rows: u64, row: &[usize]) -> Vec<u64> {
+    [rows].into_iter().chain(row.iter().map(|&length| length as u64)).collect()
 }
 
 /// Streams spikes as packed records of `cycle` (`u64`), `population` (`u16`), `neuron` (`u32`) and `on` (`u8`).

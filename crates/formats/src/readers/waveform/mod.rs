@@ -1,4 +1,4 @@
-//! Transient waveforms from circuit simulators and from plain CSV, told apart by content.
+//! Transient waveforms from circuit simulators, oscilloscopes and plain CSV, told apart by content.
 //!
 //! A [`Waveform`] has [`Signal`]s, and a signal has one [`Trace`] per step of a stepped run, or else just one.
 //! Times are in seconds and never fall, values are in SI units, and all are finite.
@@ -6,8 +6,10 @@
 mod builder;
 mod columns;
 mod ending;
+mod hspice;
 mod lookup;
 mod open;
+mod psf;
 mod raw;
 mod signals;
 

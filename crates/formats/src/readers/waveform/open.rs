@@ -1,11 +1,12 @@
 //! Chooses a waveform file's reader by its content.
 
-use std::io::Read;
 use std::path::Path;
 
-use super::{Waveform, columns, raw};
+use super::{Waveform, columns, hspice, psf, raw};
+use crate::Result;
+use crate::shared::signatures;
+use crate::shared::span::Span;
 use crate::shared::text::{self, Encoding};
-use crate::{Error, Result};
 
 impl Waveform {
     /// Reads a file.
@@ -17,16 +18,37 @@ impl Waveform {
 
     /// Reads a file's bytes.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        if raw::recognise(bytes) { raw::read(bytes) } else { columns::read(&text::decode(bytes)?) }
+        if raw::recognise(bytes) {
+            return raw::read(bytes);
+        }
+        if hspice::is_binary(bytes) {
+            return hspice::read_binary(bytes);
+        }
+        if let Some(foreign) = signatures::identify(bytes, bytes) {
+            return Err(foreign.refusal("a waveform"));
+        }
+        match &*text::decode(bytes)? {
+            text if psf::recognise(text) => psf::read(text),
+            text if hspice::is_text(text) => hspice::read_text(text),
+            text => columns::read(text),
+        }
     }
 }
 
 /// Whether a file starts like a waveform, even a damaged one. A list of camera events (`t x y p`) does not.
 pub fn is_waveform(path: &Path) -> Result<bool> {
     const HEAD_BYTES: u64 = 1 << 20;
-    let mut head = Vec::new();
-    text::open(path)?.0.take(HEAD_BYTES).read_to_end(&mut head).map_err(|cause| Error::reading(path, cause))?;
+    let file = Span::whole(path)?;
+    let head = file.head(HEAD_BYTES).map_err(|error| error.in_file(path))?;
+    let tail = file.tail(signatures::TAIL_BYTES as u64).map_err(|error| error.in_file(path))?;
+    if raw::recognise(&head) || hspice::is_binary(&head) {
+        return Ok(true);
+    }
+    if let Some(foreign) = signatures::identify(&head, &tail) {
+        return Ok(foreign.is_waveform());
+    }
     let (encoding, mark) = Encoding::of(&head);
     let start = encoding.decode_lossy(&head[mark..]).replace('\r', "\n");
-    Ok(raw::recognise(&head) || !start.contains('\0') && columns::recognise(&start))
+    let is_text = !start.contains(|c: char| c.is_ascii_control() && !c.is_whitespace() && c != '\u{1a}');
+    Ok(is_text && (psf::recognise(&start) || hspice::is_text(&start) || columns::recognise(&start)))
 }

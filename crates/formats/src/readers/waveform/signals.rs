@@ -54,6 +54,12 @@ pub enum Format {
     Nutbin,
     /// Spectre's nutascii.
     Nutascii,
+    /// Spectre's PSF ASCII.
+    PsfAscii,
+    /// HSPICE's binary `.tr0`.
+    HspiceBinary,
+    /// HSPICE's text `.tr0`.
+    HspiceText,
     /// Xyce's `.prn`, with its `Index` column.
     XycePrn,
     /// Columns split by spaces, as from ngspice's `wrdata`.
@@ -62,7 +68,7 @@ pub enum Format {
     VivaCsv,
     /// Cadence's `.vcsv`.
     Vcsv,
-    /// Any other table with a time column, Xyce's `.csv` among them.
+    /// Any other table with a time column, Xyce's `.csv` and an oscilloscope's among them.
     Csv,
 }
 
@@ -76,6 +82,9 @@ impl Format {
             Self::LtspiceText => "ltspice-raw-text",
             Self::Nutbin => "spectre-nutbin",
             Self::Nutascii => "spectre-nutascii",
+            Self::PsfAscii => "spectre-psf-ascii",
+            Self::HspiceBinary => "hspice-tr0-binary",
+            Self::HspiceText => "hspice-tr0-text",
             Self::XycePrn => "xyce-prn",
             Self::Wrdata => "ngspice-wrdata",
             Self::VivaCsv => "cadence-viva-csv",

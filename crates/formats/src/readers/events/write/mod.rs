@@ -6,6 +6,7 @@ mod record;
 
 use std::io::{self, BufWriter, Write};
 
+pub(crate) use self::aedat2::RAW_REMARK as RAW_AEDAT2_REMARK;
 use self::record::{invalid, record};
 use crate::readers::npy::header;
 use crate::shared::event::Event;
@@ -17,8 +18,10 @@ pub enum EventFormat {
     Csv,
     /// NumPy records of `t` (`i64` microseconds), `x`, `y` (`u16`) and `p` (`u8`).
     Npy,
-    /// AEDAT 2.0 in a DAVIS camera's layout.
+    /// AEDAT 2.0 in a DAVIS camera's layout, which jAER shows upright.
     Aedat2,
+    /// The same with each pixel's column and row as its address, which jAER shows turned by 180 degrees.
+    Aedat2Raw,
     /// AEDAT 4, compressed with LZ4.
     Aedat4,
 }
@@ -51,7 +54,8 @@ impl<W: Write> EventWriter<W> {
             EventFormat::Npy => {
                 header::encode("[('t', '<i8'), ('x', '<u2'), ('y', '<u2'), ('p', '|u1')]", &[plan.events])
             }
-            EventFormat::Aedat2 => aedat2::header(plan.size)?,
+            EventFormat::Aedat2 => aedat2::header(plan.size, false)?,
+            EventFormat::Aedat2Raw => aedat2::header(plan.size, true)?,
             EventFormat::Aedat4 => aedat4::header(plan.size),
         };
         let mut out = BufWriter::with_capacity(1 << 17, out);
@@ -69,7 +73,8 @@ impl<W: Write> EventWriter<W> {
         match self.format {
             EventFormat::Csv => writeln!(self.out, "{time_us},{x},{y},{}", u8::from(on)),
             EventFormat::Npy => self.out.write_all(&record(event)[..13]),
-            EventFormat::Aedat2 => self.out.write_all(&aedat2::record(event)?),
+            EventFormat::Aedat2 => self.out.write_all(&aedat2::record(aedat2::turned(event, self.plan.size)?)?),
+            EventFormat::Aedat2Raw => self.out.write_all(&aedat2::record(event)?),
             EventFormat::Aedat4 => {
                 self.packet.push(event);
                 if self.packet.len() == aedat4::PACKET_EVENTS { self.end_packet() } else { Ok(()) }

@@ -35,6 +35,16 @@ pub(super) fn skip(cursor: &mut Cursor, header: &Header) -> Result<()> {
 }
 
 fn take<'a>(cursor: &mut Cursor<'a>, header: &Header, point_bytes: usize) -> Result<&'a [u8]> {
+    if header.is_uncounted() {
+        let mut ahead = *cursor;
+        while !ahead.at_end_of_plot() && !ahead.at_table() {
+            if ahead.rest().len() < point_bytes {
+                return Err(Error::new("the file is cut off in the middle of a point; did the simulator finish?"));
+            }
+            ahead.take(point_bytes);
+        }
+        return Ok(cursor.take(cursor.rest().len() - ahead.rest().len()));
+    }
     let (claimed, present) = (header.points, cursor.rest().len() / point_bytes);
     if claimed > present as u64 {
         return Err(Error::new(format!(

@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::shared::text::Encoding;
 
+#[derive(Clone, Copy)]
 pub(super) struct Cursor<'a> {
     bytes: &'a [u8],
     at: usize,
@@ -38,7 +39,25 @@ impl<'a> Cursor<'a> {
 
     /// Whether a plot's header starts here.
     pub(super) fn at_plot(&self) -> bool {
-        ["Title:", "Date:", "Plotname:"].iter().any(|key| self.units().take(key.len()).eq(key.encode_utf16()))
+        let small = |unit: u16| u8::try_from(unit).map_or(0, |letter| letter.to_ascii_lowercase());
+        ["title:", "date:", "plotname:"].iter().any(|key| self.units().take(key.len()).map(small).eq(key.bytes()))
+    }
+
+    /// Whether another plot or the end of the file follows, after any white space.
+    pub(super) fn at_end_of_plot(mut self) -> bool {
+        !self.skip_blanks() || self.at_plot()
+    }
+
+    /// Passes over lines up to the next plot.
+    pub(super) fn skip_text(&mut self) {
+        while self.skip_blanks() && !self.at_plot() && self.line().is_some() {}
+    }
+
+    /// Whether a table of text starts here: a line of names, and only plain text after it.
+    pub(super) fn at_table(&self) -> bool {
+        let start = &self.rest()[..self.rest().len().min(256)];
+        let is_plain = start.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
+        is_plain && start.first().is_some_and(u8::is_ascii_alphabetic) && start.trim_ascii_end().contains(&b'\n')
     }
 
     /// The next line, trimmed.

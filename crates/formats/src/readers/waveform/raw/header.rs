@@ -4,6 +4,7 @@ use super::cursor::Cursor;
 use crate::Result;
 use crate::readers::waveform::Format;
 use crate::readers::waveform::builder::{Column, MAX_SIGNALS};
+use crate::shared::delimited::Delimiter;
 use crate::shared::error::quote;
 use crate::shared::text::Encoding;
 
@@ -36,18 +37,18 @@ impl Header {
         loop {
             let line = next_line(cursor)?;
             let (key, value) = line.split_once(':').map_or(("", ""), |(key, value)| (key, value.trim()));
-            match key {
-                "Plotname" => header.plot = value.to_owned(),
-                "Flags" => header.flags = value.split_whitespace().map(str::to_lowercase).collect(),
-                "No. Variables" => variables = Some(number(cursor, key, value)?),
-                "No. Points" => points = Some(number(cursor, key, value)?),
-                "Offset" => header.offset_s = number(cursor, key, value)?,
-                "Command" if value.contains("LTspice") || value.contains("Linear Technology") => {
+            match key.to_lowercase().as_str() {
+                "plotname" => header.plot = value.to_owned(),
+                "flags" => header.flags = value.split_whitespace().map(str::to_lowercase).collect(),
+                "no. variables" => variables = Some(number(cursor, key, value)?),
+                "no. points" => points = Some(number(cursor, key, value)?),
+                "offset" => header.offset_s = number(cursor, key, value)?,
+                "command" if value.contains("LTspice") || value.contains("Linear Technology") => {
                     header.dialect = Dialect::Ltspice;
                 }
-                "Variables" => header.read_variables(cursor, value, variables)?,
-                "Values" | "Binary" => {
-                    header.binary = key == "Binary";
+                "variables" => header.read_variables(cursor, value, variables)?,
+                "values" | "binary" => {
+                    header.binary = key.eq_ignore_ascii_case("binary");
                     break;
                 }
                 _ => {}
@@ -79,6 +80,13 @@ impl Header {
         Ok(())
     }
 
+    /// Whether the header counts 0 points only because the simulator never came back to fill the count in. Xyce does so
+    /// in a stepped run and Spectre in its last plot. ngspice does so when it is stopped, which is a fault.
+    pub(super) fn is_uncounted(&self) -> bool {
+        let is_step = self.plot.to_lowercase().contains("step");
+        self.points == 0 && (is_step || self.dialect == Dialect::Spectre || !self.is_transient())
+    }
+
     pub(super) fn has_flag(&self, flag: &str) -> bool {
         self.flags.iter().any(|found| found == flag)
     }
@@ -108,16 +116,21 @@ fn number<T: std::str::FromStr>(cursor: &Cursor, key: &str, value: &str) -> Resu
     value.parse().map_err(|_| cursor.error(format!("`{key}:` has {}, which is not a valid number", quote(value))))
 }
 
-/// An index, a name and a kind. Where tabs divide all three, the name may hold spaces.
+/// An index, a name and a kind. The name may hold spaces inside brackets, and anywhere if tabs divide all three.
 fn variable(line: &str, index: u64) -> Option<Column> {
+    let words = Delimiter::Spaces.split_outside_brackets(line);
     let mut fields: Vec<&str> = line.split('\t').map(str::trim).filter(|field| !field.is_empty()).collect();
     if fields.len() < 3 {
-        fields = line.split_whitespace().collect();
+        fields = if words.len() < 3 {
+            line.split_whitespace().collect()
+        } else {
+            words.iter().map(String::as_str).collect()
+        };
     }
     let [found, name, kind, ..] = fields[..] else { return None };
-    let unit = match kind.split(' ').next()? {
-        "voltage" | "V" => Some("V"),
-        "current" | "device_current" | "subckt_current" | "A" => Some("A"),
+    let unit = match kind.split(' ').next()?.to_lowercase().as_str() {
+        "voltage" | "v" => Some("V"),
+        "current" | "device_current" | "subckt_current" | "a" => Some("A"),
         _ => None,
     };
     (found.parse() == Ok(index)).then(|| Column { name: name.to_owned(), unit, values: Vec::new() })

@@ -16,9 +16,12 @@ use crate::{Error, Result};
 pub(super) fn recognise(bytes: &[u8]) -> bool {
     let mut cursor = Cursor::new(&bytes[..bytes.len().min(1 << 16)]);
     cursor.skip_blanks();
-    // A table's title may start with the same word, so the keys that follow decide.
-    let is_key = |line: String| ["Plotname:", "No. Variables:"].iter().any(|key| line.starts_with(key));
-    cursor.at_plot() && std::iter::from_fn(|| cursor.line()).take(10).any(is_key)
+    // A table's title may start with one of the keys, so it takes two.
+    let is_key = |line: &String| {
+        let key = line.split_once(':').unwrap_or_default().0.to_lowercase();
+        ["title", "plotname", "flags", "no. variables", "no. points"].contains(&key.as_str())
+    };
+    std::iter::from_fn(|| cursor.line()).filter(|line| !line.is_empty()).take(12).filter(is_key).count() > 1
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Waveform> {
@@ -34,15 +37,18 @@ pub(super) fn read(bytes: &[u8]) -> Result<Waveform> {
                 true => binary::read(&mut cursor, &header)?,
                 false => values::read(&mut cursor, &header, &mut builder.warnings)?,
             };
-            check_end(&mut cursor, &header)?;
+            builder.warnings.extend(check_end(&mut cursor, &header)?);
             format = Some(header.format());
             add(&mut builder, header, series)?;
         } else {
             others.push(quote(&header.plot));
             match (header.dialect, header.binary) {
                 (Dialect::Ltspice, _) => break, // It writes one plot to a file.
-                (_, true) => binary::skip(&mut cursor, &header)?,
-                (_, false) => while cursor.skip_blanks() && !cursor.at_plot() && cursor.line().is_some() {},
+                (_, true) => {
+                    binary::skip(&mut cursor, &header)?;
+                    builder.warnings.extend(skip_table(&mut cursor));
+                }
+                (_, false) => cursor.skip_text(),
             }
         }
     }
@@ -51,10 +57,24 @@ pub(super) fn read(bytes: &[u8]) -> Result<Waveform> {
     builder.finish(format.ok_or_else(none)?)
 }
 
-/// Only another plot may follow a plot's points.
-fn check_end(cursor: &mut Cursor, header: &Header) -> Result<()> {
-    if !cursor.skip_blanks() || cursor.at_plot() {
-        return Ok(());
+/// Passes over the table that Xyce appends to a plot for some analyses, and gives a warning if there is one.
+fn skip_table(cursor: &mut Cursor) -> Option<String> {
+    cursor.skip_blanks();
+    (!cursor.at_plot() && cursor.at_table()).then(|| {
+        let names = quote(&cursor.line().unwrap_or_default());
+        cursor.skip_text();
+        format!("a table of text after a plot is passed over: {names}")
+    })
+}
+
+/// Only a table of text or another plot may follow a plot's points. Gives a warning if the end is in doubt.
+fn check_end(cursor: &mut Cursor, header: &Header) -> Result<Option<String>> {
+    if header.is_uncounted() && !cursor.skip_blanks() {
+        return Ok(Some("the last plot doesn't count its points; check that the simulator finished".to_owned()));
+    }
+    let warning = skip_table(cursor);
+    if cursor.at_end_of_plot() {
+        return Ok(warning);
     }
     let (points, extra) = (header.points, cursor.rest().len());
     Err(Error::new(format!(

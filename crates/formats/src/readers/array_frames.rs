@@ -4,7 +4,7 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::array::Array;
+use crate::shared::array::Array;
 use crate::shared::dat_options::USUAL_SIZES;
 use crate::shared::event::MAX_EVENTS;
 use crate::shared::frame::check_size;
@@ -94,7 +94,7 @@ impl ArrayFrames {
         self.window = 0..0;
         self.bytes.clear();
         self.bytes.resize(step_bytes * count as usize, 0);
-        let mut data = self.data.take().map_or_else(|| self.array.data_from(0), Ok)?;
+        let mut data = self.data.take().map_or_else(|| self.array.store.bytes_from(0), Ok)?;
         let pixels = u64::from(self.size.0) * u64::from(self.size.1);
         let values = if self.time_is_slowest { pixels } else { pixels * self.steps };
         let (scalar, mut chunk) = (self.array.scalars[0], Vec::new());

@@ -1,0 +1,152 @@
+//! Finds the names of a block's columns among the lines above it, and a row of units below them.
+
+use super::cells::{
+    COMMENT_MARKS, Delimiter, Line, is_comment, marks_a_gap, not_a_number, number_the_columns, starts_as_number,
+};
+use super::sheet::Sheet;
+use crate::shared::error::quote;
+use crate::shared::units::{Suffix, is_time_unit, stated_unit};
+use crate::{Error, Result};
+
+/// Tells whether the names of the columns of numbers are those that a reader looks for.
+type Recogniser = fn(&[String]) -> bool;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Header {
+    pub line: usize,
+    /// A name for every column, with any unit from the row below as in `time [ms]`.
+    pub names: Vec<String>,
+    /// The reader doesn't know these names, and they may be the words of a title or a comment.
+    pub may_be_prose: bool,
+}
+
+impl Sheet<'_> {
+    /// The columns' names. A damaged first row never passes as a title.
+    pub fn header(&self, is_known: Recogniser) -> Result<Option<Header>> {
+        let last_plain = self.above.iter().rposition(|line| !is_comment(line.1));
+        // NumPy writes its header as a comment, so the comments below the last plain line count too.
+        for at in (last_plain.map_or(0, |at| at.saturating_sub(1))..self.above.len()).rev() {
+            let Some(names) = self.names_in(self.above[at].1, is_known) else { continue };
+            let units = self.above.get(at + 1).and_then(|line| self.units_in(line.1, is_known));
+            let starts_with_time = units.as_ref().is_some_and(|units| is_time_unit(&units[self.numeric[0]]));
+            if !starts_with_time && !is_known(&self.of_numbers(&names)) {
+                continue;
+            }
+            return match last_plain.filter(|&last| last > at + usize::from(units.is_some())) {
+                Some(between) => Err(self.stray_line(self.above[between])),
+                None => {
+                    Ok(Some(Header { line: self.above[at].0, names: with_units(names, units), may_be_prose: false }))
+                }
+            };
+        }
+        match (last_plain, self.above.last()) {
+            (Some(at), _) => self.unknown_header(self.above[at]),
+            (None, Some(&(line, text))) if self.columns() > 1 => {
+                Ok(self.names_in(text, is_known).map(|names| Header { line, names, may_be_prose: true }))
+            }
+            (None, _) => Ok(None),
+        }
+    }
+
+    /// A line's cells as names.
+    pub fn names(&self, line: &str) -> Vec<String> {
+        self.delimiter.split(line).into_iter().map(|name| name.replace("\"\"", "\"")).collect()
+    }
+
+    /// The names of the columns of numbers.
+    pub fn of_numbers(&self, names: &[String]) -> Vec<String> {
+        self.numeric.iter().filter_map(|&column| names.get(column).cloned()).collect()
+    }
+
+    /// A line right above the numbers, with no names that the reader knows: a header all the same, a title, or a fault.
+    fn unknown_header(&self, (line, text): Line) -> Result<Option<Header>> {
+        let (cells, names) = (self.names(text), self.names_in(text, |_| false));
+        let is_number = |cell: &String| (self.is_number)(cell);
+        let starts_as_row = cells.first().is_some_and(|cell| is_number(cell) || starts_as_number(cell));
+        let has_numbers = names.as_ref().is_some_and(|names| self.of_numbers(names).iter().any(is_number));
+        // A title such as `Run 3` may have as many words as there are columns, but no row has a word that long.
+        let is_title =
+            self.delimiter == Delimiter::Spaces && cells.iter().any(|cell| is_long_word(cell)) && !self.has_row_labels;
+        let is_row = starts_as_row || has_numbers && !is_title || cells.iter().any(|cell| marks_a_gap(cell));
+        if is_row && !number_the_columns(&cells) {
+            return Err(self.stray_line((line, text)));
+        }
+        match names {
+            Some(names) => Ok(Some(Header { line, names, may_be_prose: self.delimiter == Delimiter::Spaces })),
+            None if cells.len() == 1 || self.delimiter == Delimiter::Spaces => Ok(None),
+            None => {
+                let (found, first, columns) = (cells.len(), self.first.0, self.columns());
+                let advice = "fill in what is missing or, if this is a title, start it with #";
+                let fault = format!("the header names {found} columns, but line {first} has {columns}; {advice}");
+                Err(Error::at(line, fault))
+            }
+        }
+    }
+
+    /// The error for a line that stands where the first row should.
+    fn stray_line(&self, (line, text): Line) -> Error {
+        let cells = self.delimiter.split(text);
+        match self.numeric.iter().filter_map(|&column| cells.get(column)).find(|cell| !(self.is_number)(cell)) {
+            Some(cell) => not_a_number(line, cell),
+            None => Error::at(line, format!("{} is no whole row of {} values", quote(text), self.columns())),
+        }
+    }
+
+    /// A line as a name for each column. Names that the reader knows may be split in another way than the rows are.
+    fn names_in(&self, line: &str, is_known: Recogniser) -> Option<Vec<String>> {
+        let line = uncommented(line);
+        let split_at = |delimiter: Delimiter| {
+            let plain = || delimiter.split(line).into_iter().map(str::to_owned).collect();
+            self.fitted(delimiter.split_outside_brackets(line)).or_else(|| self.fitted(plain()))
+        };
+        let other = || Delimiter::all_in(line).filter_map(split_at).find(|names| is_known(&self.of_numbers(names)));
+        let names = split_at(self.delimiter).or_else(other)?;
+        Some(names.iter().map(|name| name.replace("\"\"", "\"")).collect())
+    }
+
+    /// Cells as one for each column, if their number allows that.
+    fn fitted(&self, mut cells: Vec<String>) -> Option<Vec<String>> {
+        let columns = self.columns();
+        if self.has_settings_beside_header {
+            cells.truncate(columns);
+        }
+        if self.has_row_labels && cells.len() + 1 == columns && !cells.first()?.is_empty() {
+            cells.insert(0, String::new());
+        }
+        let fits = (self.least_cells()..=self.slots.max(columns)).contains(&cells.len());
+        cells.resize(cells.len().max(columns), String::new());
+        fits.then_some(cells)
+    }
+
+    /// A line as a unit for each column, which is empty where there is none.
+    fn units_in(&self, line: &str, is_known: Recogniser) -> Option<Vec<String>> {
+        let mut cells = self.names(uncommented(line));
+        if self.delimiter != Delimiter::Spaces && cells.len() + usize::from(self.has_row_labels) < self.columns() {
+            cells.resize(self.columns(), String::new());
+        }
+        let padded = || self.fitted([cells.clone(), vec![String::new()]].concat());
+        let cells = self.fitted(cells.clone()).or_else(|| padded().filter(|_| self.delimiter != Delimiter::Spaces))?;
+        let in_block = self.of_numbers(&cells);
+        let stated: Vec<&str> = in_block.iter().filter_map(|cell| stated_unit(cell)).collect();
+        let known = stated.iter().filter(|unit| Suffix::of_header(unit).is_some()).count();
+        let is_units = known == stated.len() || known > 0 && !is_comment(line);
+        let is_other = is_known(&in_block) || stated.iter().any(|cell| (self.is_number)(cell));
+        (is_units && !is_other)
+            .then(|| cells.iter().map(|cell| stated_unit(cell).unwrap_or_default().to_owned()).collect())
+    }
+}
+
+fn uncommented(line: &str) -> &str {
+    if is_comment(line) { line.trim_start().trim_start_matches(COMMENT_MARKS) } else { line }
+}
+
+fn is_long_word(cell: &str) -> bool {
+    cell.len() >= 3 && cell.chars().all(char::is_alphabetic)
+}
+
+fn with_units(mut names: Vec<String>, units: Option<Vec<String>>) -> Vec<String> {
+    for (name, unit) in names.iter_mut().zip(units.unwrap_or_default()).filter(|(_, unit)| !unit.is_empty()) {
+        *name = format!("{name} [{unit}]");
+    }
+    names
+}
