@@ -117,6 +117,11 @@ impl Diagnostic {
         Self(Box::new(Details { problem, location: None, found, allowed, remedy }))
     }
 
+    /// The same diagnostic with something else to try.
+    pub(crate) fn with_remedy(&self, remedy: String) -> Self {
+        Self(Box::new(Details { remedy, ..*self.0.clone() }))
+    }
+
     /// The same diagnostic at `location`.
     pub fn at(mut self, location: Location) -> Self {
         self.0.location = Some(location);

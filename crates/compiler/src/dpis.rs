@@ -4,7 +4,8 @@ use fixed::types::{I16F16, U0F32};
 use spikewright_chip::dpi::DpiRegisters;
 
 use crate::context::Context;
-use crate::firmware::neuron::{DpiSpec, DpiTiming, NeuronSpec};
+use crate::firmware::dpi::{DpiSettings, DpiTiming};
+use crate::firmware::neuron::NeuronSpec;
 use crate::quantise::{Format, Law};
 use crate::scale::{MAX_31_BITS, Scale, TWO_TO_THE_32, time_constant};
 use crate::spread::Setting;
@@ -13,14 +14,32 @@ use crate::{ChipModel, Dimension, Quantisation, Result};
 /// `I_gain` fills two registers. An error in the second that is below this share isn't reported beside the first's.
 const FINE: f64 = 1e-4;
 
-/// The registers of the excitatory or the inhibitory DPI.
+/// The registers of the excitatory or the inhibitory DPI of each of `size` neurons, or one for all if they are alike.
 pub(crate) fn registers(
     spec: &NeuronSpec,
     side: usize,
+    size: u32,
+    scale: &Scale,
+    context: &mut Context<'_>,
+) -> Result<Vec<DpiRegisters>> {
+    let (settings, noted) = (spec.dpis[side].draw(size, context.seed)?, context.quantiser.errors.len());
+    let of_neuron = |dpi| {
+        let registers = of_one(spec, (side, dpi), scale, context);
+        if settings.len() > 1 {
+            context.quantiser.keep_worst_from(noted);
+        }
+        registers
+    };
+    settings.iter().map(of_neuron).collect()
+}
+
+fn of_one(
+    spec: &NeuronSpec,
+    (side, dpi): (usize, &DpiSettings),
     scale: &Scale,
     context: &mut Context<'_>,
 ) -> Result<DpiRegisters> {
-    let (chip, dpi) = (&context.firmware.chip, &spec.dpis[side]);
+    let chip = &context.firmware.chip;
     let asked = dpi.currents(chip).filter(|_| chip.generator.is_some());
     let (tau, gain) = match asked.clone() {
         Some(currents) => generated(currents, chip),
@@ -64,7 +83,12 @@ fn generated([i_tau, i_gain]: [Setting; 2], chip: &ChipModel) -> (Option<Setting
 }
 
 /// Notes how far the time constant and the gain that the chip has lie from the settings, in their own terms.
-fn note_as_written(dpi: &DpiSpec, [i_tau, i_gain]: &[Setting; 2], [tau, gain]: [f64; 2], context: &mut Context<'_>) {
+fn note_as_written(
+    dpi: &DpiSettings,
+    [i_tau, i_gain]: &[Setting; 2],
+    [tau, gain]: [f64; 2],
+    context: &mut Context<'_>,
+) {
     let tau_na = context.firmware.chip.dpi_charge / tau;
     let mut note = |written: &Setting, got, dimension| {
         context.quantiser.note(&[written.value], std::iter::once(got), &written.origin, dimension);

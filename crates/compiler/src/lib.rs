@@ -29,6 +29,7 @@
 //! # Ok::<(), spikewright_compiler::Diagnostic>(())
 //! ```
 
+mod array;
 mod biases;
 mod calibration;
 mod camera;
@@ -49,6 +50,7 @@ mod program;
 mod quantise;
 mod quantity;
 mod random;
+mod repack;
 mod resources;
 mod route;
 mod scale;
@@ -66,16 +68,17 @@ pub use chip::generator::BiasGenerator;
 pub use chip::model::{Capacity, ChipModel};
 pub use chip::ratings::{Costs, Limits};
 pub use chip::spreads::Mismatch;
-pub use compile::{Options, compile};
+pub use compile::{Options, compile, compile_trimmed};
 pub use diagnostic::{Details, Diagnostic, Location, Problem, Result, nearest};
 pub use document::Override;
 pub use files::{Disk, Files, Noted, Overlay, size as file_size};
 pub use firmware::Firmware;
 pub use firmware::camera::{Camera, DefaultInput};
+pub use firmware::classifier::{Accuracy, Classifier, Reading};
 pub use firmware::expectation::{Expectation, Leader, Measure, Statistic};
 pub use firmware::sign_off::{BalancedPair, Fault, SignOff, Waiver};
 pub use mutants::Mutant;
-pub use program::{Population, Probe, ProbeTarget, Program, Synapse, Weights};
+pub use program::{Population, Probe, ProbeTarget, Program, SheetProbe, Synapse, Weights};
 pub use quantise::Quantisation;
 pub use quantity::{Dimension, Quantity, parse_duration, parse_frequency};
 pub use resources::{CoreUse, Resource, ResourceUse};
@@ -84,4 +87,4 @@ pub use scene::{load_scene, parse_scene, scene_files};
 pub use shape::{Kind, Shape};
 pub use spikewright_shipped::{CHIPS as SHIPPED_CHIPS, SCENES as SHIPPED_SCENES};
 pub use stimuli::{Signal, Stimuli};
-pub use wire::Projection;
+pub use wire::{Projection, Trim};

@@ -1,6 +1,8 @@
 //! The standard ways to break a firmware, by which sign-off tests the firmware's own tests.
 
 use crate::Firmware;
+use crate::firmware::contacts;
+use crate::firmware::delay::Delay;
 use crate::firmware::projection::{Pattern, ProjectionSpec, WeightUnit};
 use crate::firmware::sign_off::Fault;
 use crate::firmware::write::Change;
@@ -50,6 +52,7 @@ impl Firmware {
                 (Fault::Scrambled, has_order && self.populations[spec.from].size() > 1),
                 (Fault::Doubled, true),
                 (Fault::NotLearning, self.ever_learns(index)),
+                (Fault::Undelayed, has_delay(spec, self.tick.value)),
             ];
             for (fault, _) in faults.into_iter().filter(|&(_, applies)| applies) {
                 add(&spec.name, fault, Place::Projection(index));
@@ -82,6 +85,7 @@ impl Firmware {
                 spec.stand_ins = derangement(self.populations[spec.from].size());
             }
             (Place::Projection(index), Fault::NotLearning) => firmware.stop_learning(index),
+            (Place::Projection(index), Fault::Undelayed) => remove_delays(&mut firmware.projections[index]),
         }
         firmware
     }
@@ -116,10 +120,30 @@ impl Firmware {
 
 /// Whether flipping the weights' signs gives other weights, and not another draw of the same.
 fn has_weight(spec: &ProjectionSpec) -> bool {
-    match (&spec.pattern, spec.weight) {
-        (Pattern::Explicit(contacts), _) => contacts.iter().any(|contact| contact.weight != 0.0),
-        (_, Distribution::Fixed(mean) | Distribution::Normal { mean, .. }) => mean != 0.0,
-        (_, Distribution::Uniform { low, high }) => low + high != 0.0,
+    match spec.weight {
+        _ if spec.pattern.lists_weights() => spec.largest_weight() > 0.0,
+        Distribution::Fixed(mean) | Distribution::Normal { mean, .. } => mean != 0.0,
+        Distribution::Uniform { low, high } => low + high != 0.0,
+    }
+}
+
+/// Whether one of its delays comes to a tick or more.
+fn has_delay(spec: &ProjectionSpec, tick_s: f64) -> bool {
+    match spec.delay {
+        Some(Delay::Drawn(distribution, _)) => distribution.reach() >= tick_s / 2.0,
+        ref listed => listed.is_some(),
+    }
+}
+
+fn remove_delays(spec: &mut ProjectionSpec) {
+    spec.delay = None;
+    match &mut spec.pattern {
+        Pattern::Convolution(kernel) => kernel.delays.clear(),
+        Pattern::Explicit(contacts) => {
+            contacts.iter_mut().for_each(|contact| contact.delay_ticks = 0);
+            *contacts = contacts::merged(contacts);
+        }
+        _ => {}
     }
 }
 
@@ -132,8 +156,10 @@ fn scale_weights(spec: &mut ProjectionSpec, factor: f64) {
         }
         Distribution::Normal { mean, sd } => Distribution::Normal { mean: factor * mean, sd: factor.abs() * sd },
     };
-    if let Pattern::Explicit(contacts) = &mut spec.pattern {
-        contacts.iter_mut().for_each(|contact| contact.weight *= factor);
+    match &mut spec.pattern {
+        Pattern::Explicit(contacts) => contacts.iter_mut().for_each(|contact| contact.weight *= factor),
+        Pattern::Convolution(kernel) => kernel.weights.iter_mut().for_each(|weight| *weight *= factor),
+        _ => {}
     }
 }
 

@@ -1,36 +1,82 @@
 //! A population's settings as registers.
 
-use fixed::types::{I22F10, U0F32};
+use fixed::types::{I1F31, I22F10, U0F32};
 use spikewright_chip::neuron::{Neuron, Rails};
 use spikewright_chip::noise::NoiseSource;
-use spikewright_chip::{CoreImage, Mode, NeuronRegisters, Register, Write};
+use spikewright_chip::{Address, CoreImage, Mode, NeuronRegisters, Register, Write};
 
 use crate::context::Context;
 use crate::firmware::neuron::NeuronSpec;
 use crate::firmware::population::PopulationSpec;
 use crate::quantise::Law;
-use crate::scale::{Scale, time_constant};
+use crate::scale::{Scale, decay_format, time_constant};
 use crate::spread::Spread;
 use crate::{Problem, Result, dpis};
 
-/// Each neuron's registers and first state. Bias and noise are left to [`crate::Stimuli`].
-pub(crate) fn build(
+/// Puts every neuron's registers and first state into its slot. Bias and noise are left to [`crate::Stimuli`].
+pub(crate) fn load(cores: &mut [CoreImage], scales: &[Option<Scale>], context: &mut Context<'_>) -> Result<()> {
+    let (firmware, placement) = (context.firmware, context.placement);
+    let per_core = firmware.chip.geometry.neurons_per_core as usize;
+    for (core, owners) in cores.iter_mut().zip(placement.owners.chunks(per_core)) {
+        let slots = owners.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        (core.registers, core.neurons) = (vec![NeuronRegisters::default(); slots], vec![Neuron::default(); slots]);
+    }
+    for ((population, addresses), scale) in firmware.populations.iter().zip(&placement.addresses).zip(scales) {
+        if let Some((spec, scale)) = population.neurons().zip(scale.as_ref()) {
+            build(Slots { cores, addresses, per_core }, population, spec, scale, context)?;
+        }
+    }
+    Ok(())
+}
+
+/// The slots of one population.
+struct Slots<'a> {
+    cores: &'a mut [CoreImage],
+    addresses: &'a [Address],
+    per_core: usize,
+}
+
+impl Slots<'_> {
+    fn at(&mut self, member: usize) -> (&mut NeuronRegisters, &mut Neuron) {
+        let address = self.addresses[member].index();
+        let (core, slot) = (&mut self.cores[address / self.per_core], address % self.per_core);
+        (&mut core.registers[slot], &mut core.neurons[slot])
+    }
+
+    /// Gives each member its value, or all of them the only one.
+    fn set<T: Copy>(&mut self, values: &[T], write: impl Fn(T, &mut NeuronRegisters, &mut Neuron)) {
+        for (member, &value) in (0..self.addresses.len()).zip(values.iter().cycle()) {
+            let (registers, neuron) = self.at(member);
+            write(value, registers, neuron);
+        }
+    }
+}
+
+fn build(
+    mut slots: Slots<'_>,
     population: &PopulationSpec,
     spec: &NeuronSpec,
     scale: &Scale,
     context: &mut Context<'_>,
-) -> Result<Vec<(NeuronRegisters, Neuron)>> {
+) -> Result<()> {
     let (size, level) = (population.size(), scale.held_level());
-    let shared = shared_registers(spec, scale, context)?;
-    let seeds = context.seed.named(population.origin.key()).named("noise seeds");
-    let start = |member: u32| Neuron {
-        noise: NoiseSource((seeds.numbered(member.into()).0 as u32).max(1)),
-        ..Neuron::default()
-    };
-    let mut neurons: Vec<_> = (0..size).map(|member| (shared, start(member))).collect();
-
+    let count = |spread: &Spread| if spread.is_fixed() { 1 } else { size };
+    let decay = |tau| context.spread(tau, count(tau), &decay_format(scale.timing));
+    let leak_rates = spec.tau.as_ref().map_or(Ok(vec![0]), decay)?;
+    let (shared, seeds) =
+        (shared_registers(spec, scale, context)?, context.seed.named(population.origin.key()).named("noise seeds"));
+    for member in 0..size {
+        let (registers, neuron) = slots.at(member as usize);
+        (*registers, neuron.noise) = (shared, NoiseSource((seeds.numbered(member.into()).0 as u32).max(1)));
+    }
+    slots.set(&leak_rates, |bits, registers, _| registers.leak_rate = I1F31::from_bits(bits as i32));
+    for (side, dpi) in spec.dpis.iter().enumerate() {
+        slots.set(&dpis::registers(spec, side, size, scale, context)?, |dpi, registers, _| registers.dpis[side] = dpi);
+        let reversal = context.optional(&dpi.reversal, &level, 0)? as i32;
+        slots.set(&[reversal], |bits, registers, _| registers.reversals[side] = bits);
+    }
     let registers = [
-        (Register::Threshold, Some(&spec.threshold)),
+        (Register::Threshold, spec.threshold.as_ref()),
         (Register::Reset, Some(&spec.reset)),
         (Register::Rest, Some(&spec.rest)),
         (Register::Barrier, spec.barrier.as_ref()),
@@ -39,61 +85,38 @@ pub(crate) fn build(
         (Register::Leak, Some(&spec.leak)),
     ];
     for (register, spread) in registers.into_iter().filter_map(|(register, spread)| Some((register, spread?))) {
-        for ((registers, neuron), bits) in
-            neurons.iter_mut().zip(context.spread(spread, size, &scale.register(register))?)
-        {
-            register.write(bits as i32, scale.rails, registers, neuron);
-        }
+        let values = context.spread(spread, count(spread), &scale.register(register))?;
+        slots.set(&values, |bits, registers, neuron| register.write(bits as i32, scale.rails, registers, neuron));
     }
-    for ((registers, _), bits) in neurons.iter_mut().zip(context.spread(&spec.leak_reversal, size, &level)?) {
-        registers.leak_reversal = bits as i32;
-    }
-    if spec.mode != Mode::Binary {
-        check_order(&neurons, &spec.threshold, scale)?;
-    }
-    Ok(neurons)
+    let reversals = context.spread(&spec.leak_reversal, count(&spec.leak_reversal), &level)?;
+    slots.set(&reversals, |bits, registers, _| registers.leak_reversal = bits as i32);
+    let Some(threshold) = spec.threshold.as_ref().filter(|_| spec.mode != Mode::Binary) else { return Ok(()) };
+    (0..size as usize).try_for_each(|member| check_order(member, slots.at(member).0, threshold, scale))
 }
 
 fn shared_registers(spec: &NeuronSpec, scale: &Scale, context: &mut Context<'_>) -> Result<NeuronRegisters> {
     // A neuron updates when a word from 1 to 2^32 - 1 is at most this register.
     let chance = time_constant(Law::Inverse(scale.timing.tick_s() * f64::from(u32::MAX)), 1..=u32::MAX.into());
-    let mut registers = NeuronRegisters {
+    Ok(NeuronRegisters {
         mode: spec.mode,
         reset_mode: spec.reset_mode,
+        is_readout: spec.is_readout(),
+        threshold: scale.rails.high,
         barrier: scale.rails.low,
-        leak_rate: scale.leak_rate,
-        is_readout: false,
         update_chance: U0F32::from_bits(context.optional(&spec.update, &chance, 0)? as u32),
         ..NeuronRegisters::default()
-    };
-    for (side, dpi) in spec.dpis.iter().enumerate() {
-        registers.dpis[side] = dpis::registers(spec, side, scale, context)?;
-        registers.reversals[side] = context.optional(&dpi.reversal, &scale.held_level(), 0)? as i32;
-    }
-    Ok(registers)
+    })
 }
 
 /// A neuron whose reset or barrier reaches its threshold would fire on every tick.
-fn check_order(neurons: &[(NeuronRegisters, Neuron)], threshold: &Spread, scale: &Scale) -> Result<()> {
+fn check_order(member: usize, registers: &NeuronRegisters, threshold: &Spread, scale: &Scale) -> Result<()> {
     let show = |bits: i32| scale.membrane.dimension.show(f64::from(bits) * scale.membrane.lsb);
-    for (member, (registers, _)) in neurons.iter().enumerate() {
-        let levels = [("reset", registers.reset), ("barrier", registers.barrier)];
-        if let Some((name, bits)) = levels.into_iter().find(|&(_, bits)| bits >= registers.threshold) {
-            let found = format!(
-                "neuron {member} has a threshold of {} and a {name} of {}",
-                show(registers.threshold),
-                show(bits)
-            );
-            let remedy = format!("raise `threshold`, or set a lower `{name}`");
-            return Err(threshold.origin.error(
-                Problem::Conflict,
-                found,
-                "a threshold above reset and barrier",
-                remedy,
-            ));
-        }
-    }
-    Ok(())
+    let levels = [("reset", registers.reset), ("barrier", registers.barrier)];
+    let Some((name, bits)) = levels.into_iter().find(|&(_, bits)| bits >= registers.threshold) else { return Ok(()) };
+    let found =
+        format!("neuron {member} has a threshold of {} and a {name} of {}", show(registers.threshold), show(bits));
+    let remedy = format!("raise `threshold`, or set a lower `{name}`");
+    Err(threshold.origin.error(Problem::Conflict, found, "a threshold above reset and barrier", remedy))
 }
 
 /// Fills the slots that no population has, below the last that one has, with neurons that never fire.

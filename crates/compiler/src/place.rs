@@ -3,7 +3,9 @@
 //! Populations with `place` go first. Sheets that Gaussian projections link are then cut into the
 //! same grid of tiles and laid on top of one another, so that local traffic stays local. The rest
 //! fills the cores along a snake. Within a core, a population's slots are consecutive and rise
-//! with its members' numbers.
+//! with its members' numbers. Only neurons are counted here: [`crate::repack`] takes over if the synapses don't fit.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use spikewright_chip::{Address, CoreId, Geometry};
 
@@ -25,6 +27,23 @@ pub(crate) struct Placement {
     pub inputs: u32,
 }
 
+/// The members of each population that one core has.
+pub(crate) type CoreMembers = BTreeMap<usize, Vec<u32>>;
+
+impl Placement {
+    /// Gives slots to the members of each core.
+    pub fn of_cores(firmware: &Firmware, cores: Vec<CoreMembers>) -> Self {
+        let mut floor = Floor::new(firmware.chip.geometry);
+        for (core, populations) in cores.into_iter().enumerate() {
+            for (population, mut members) in populations {
+                members.sort_unstable();
+                floor.add(core, population, members);
+            }
+        }
+        floor.assign(&firmware.populations)
+    }
+}
+
 /// The members of one population that share a core.
 #[derive(Clone)]
 struct Tile {
@@ -40,34 +59,35 @@ struct Floor {
 }
 
 pub(crate) fn place(firmware: &Firmware) -> Result<Placement> {
-    check_totals(firmware)?;
     let (geometry, populations) = (firmware.chip.geometry, &firmware.populations);
-    let mut floor = Floor { geometry, tiles: vec![Vec::new(); geometry.cores()], loads: vec![0; geometry.cores()] };
-    let mut waiting = Vec::new();
+    let (mut floor, mut waiting) = (Floor::new(geometry), BTreeSet::new());
     for (index, population) in populations.iter().enumerate() {
         match population.neurons().map(|neurons| &neurons.place) {
             Some(Some(place)) => floor.place_by_hand(index, place, firmware)?,
-            Some(None) => waiting.push(index),
+            Some(None) => _ = waiting.insert(index),
             None => {}
         }
     }
-    for group in linked_sheets(firmware, &waiting) {
+    for group in linked_sheets(firmware) {
         let shapes: Vec<_> = group.iter().map(|&index| populations[index].shape).collect();
         if let Some((at, grid)) = floor.find_grid(&shapes) {
-            group.iter().zip(shapes).for_each(|(&index, shape)| floor.tile(index, shape, at, grid));
-            waiting.retain(|index| !group.contains(index));
+            for (index, shape) in group.into_iter().zip(shapes) {
+                floor.tile(index, shape, at, grid);
+                waiting.remove(&index);
+            }
         }
     }
     let empty_cores = floor.loads.iter().filter(|&&load| load == 0).count();
     let needed: u32 = waiting.iter().map(|&index| populations[index].size().div_ceil(geometry.neurons_per_core)).sum();
+    let mut open: VecDeque<_> = snake(floor.mesh()).map(|cell| floor.core([0, 0], cell)).collect();
     for index in waiting {
-        floor.pour(index, populations[index].size(), needed as usize <= empty_cores);
+        floor.pour(index, populations[index].size(), needed as usize <= empty_cores, &mut open);
     }
     Ok(floor.assign(populations))
 }
 
 /// Refuses what is too large before anything of its size is allocated.
-fn check_totals(firmware: &Firmware) -> Result<()> {
+pub(crate) fn check_totals(firmware: &Firmware) -> Result<()> {
     let chip = &firmware.chip;
     let whole = format!("the chip of {}x{} cores", chip.geometry.width, chip.geometry.height);
     for (resource, place, copies) in
@@ -84,22 +104,31 @@ fn check_totals(firmware: &Firmware) -> Result<()> {
     Ok(())
 }
 
-/// The sheets among `waiting` that Gaussian projections touch, grouped by what they connect.
-fn linked_sheets(firmware: &Firmware, waiting: &[usize]) -> Vec<Vec<usize>> {
+/// The sheets without `place` that Gaussian projections touch, grouped by what they connect.
+///
+/// The groups come in the order of their last projections, and each has its sheets in the file's order.
+fn linked_sheets(firmware: &Firmware) -> Vec<Vec<usize>> {
+    let links = firmware.projections.iter().filter(|projection| matches!(projection.pattern, Pattern::Gaussian { .. }));
+    let mut neighbours = vec![Vec::new(); firmware.populations.len()];
+    for link in links.clone() {
+        neighbours[link.from].push(link.to);
+        neighbours[link.to].push(link.from);
+    }
+    let is_free_sheet = |&index: &usize| {
+        let population = &firmware.populations[index];
+        population.shape.is_sheet() && population.neurons().is_some_and(|neurons| neurons.place.is_none())
+    };
     let mut groups: Vec<Vec<usize>> = Vec::new();
-    for link in firmware.projections.iter().filter(|projection| matches!(projection.pattern, Pattern::Gaussian { .. }))
-    {
-        let linked = groups.extract_if(.., |group| group.contains(&link.from) || group.contains(&link.to));
-        let merged = linked.flatten().chain([link.from, link.to]).collect::<std::collections::BTreeSet<_>>();
-        groups.push(merged.into_iter().collect());
+    for link in links.rev() {
+        // Taking a population's neighbours away marks it as visited.
+        let (mut group, mut next) = (BTreeSet::new(), std::mem::take(&mut neighbours[link.from]));
+        while let Some(population) = next.pop() {
+            group.insert(population);
+            next.append(&mut neighbours[population]);
+        }
+        groups.push(group.into_iter().filter(is_free_sheet).collect());
     }
-    for group in &mut groups {
-        group.retain(|index| {
-            waiting.contains(index) && matches!(firmware.populations[*index].shape, Shape::Sheet { .. })
-        });
-    }
-    groups.retain(|group| !group.is_empty());
-    groups
+    groups.into_iter().rev().filter(|group| !group.is_empty()).collect()
 }
 
 /// Part `part` of `0..length`, cut into `parts` that are as even as can be.
@@ -109,11 +138,15 @@ fn share(length: u32, part: u32, parts: u32) -> std::ops::Range<u32> {
 }
 
 /// The cells of a grid, with every other row running backward so that each is beside the last.
-fn snake([width, height]: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
+pub(crate) fn snake([width, height]: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
     (0..height).flat_map(move |y| (0..width).map(move |x| [if y % 2 == 0 { x } else { width - 1 - x }, y]))
 }
 
 impl Floor {
+    fn new(geometry: Geometry) -> Self {
+        Self { geometry, tiles: vec![Vec::new(); geometry.cores()], loads: vec![0; geometry.cores()] }
+    }
+
     fn mesh(&self) -> [u32; 2] {
         [self.geometry.width.into(), self.geometry.height.into()]
     }
@@ -150,8 +183,9 @@ impl Floor {
         for (part, [x, y]) in (0..).zip(snake(grid)) {
             let members = match shape {
                 Shape::List(size) => share(size, part, grid[0] * grid[1]).collect(),
-                Shape::Sheet { width, height } => {
-                    let rows = share(height, y, grid[1]);
+                Shape::Sheet { width, height } | Shape::Stack { width, height, .. } => {
+                    let first_rows = (0..shape.channels()).map(|channel| channel * height);
+                    let rows = first_rows.flat_map(|first| share(height, y, grid[1]).map(move |row| first + row));
                     rows.flat_map(|row| share(width, x, grid[0]).map(move |column| row * width + column)).collect()
                 }
             };
@@ -165,23 +199,28 @@ impl Floor {
         let mut grids: Vec<_> = snake([width, height]).map(|[x, y]| [x + 1, y + 1]).collect();
         grids.sort_by_key(|&[across, down]| (across.max(down), across * down, down));
         grids.into_iter().find_map(|grid| {
-            let need: u32 =
-                sheets.iter().map(|sheet| sheet.width().div_ceil(grid[0]) * sheet.height().div_ceil(grid[1])).sum();
+            let tile = |sheet: &Shape| {
+                let [width, height] = sheet.plane();
+                width.div_ceil(grid[0]) * height.div_ceil(grid[1]) * sheet.channels()
+            };
+            let need: u32 = sheets.iter().map(tile).sum();
             let spare = self.geometry.neurons_per_core.checked_sub(need)?;
             let mut corners = snake([width - grid[0] + 1, height - grid[1] + 1]);
             corners.find(|&at| snake(grid).all(|cell| self.loads[self.core(at, cell)] <= spare)).map(|at| (at, grid))
         })
     }
 
-    /// Fills cores along the snake: empty ones only if `apart`, and else whatever room there is.
-    fn pour(&mut self, population: usize, size: u32, apart: bool) {
+    /// Fills the `open` cores in turn: empty ones only if `apart`, and else whatever room there is.
+    fn pour(&mut self, population: usize, size: u32, apart: bool, open: &mut VecDeque<usize>) {
         let mut next = 0;
-        for cell in snake(self.mesh()) {
-            let core = self.core([0, 0], cell);
+        while let Some(&core) = open.front().filter(|_| next < size) {
             let room =
                 if apart && self.loads[core] > 0 { 0 } else { self.geometry.neurons_per_core - self.loads[core] };
             let end = size.min(next + room);
             self.add(core, population, (next..end).collect());
+            if end < size {
+                open.pop_front();
+            }
             next = end;
         }
     }

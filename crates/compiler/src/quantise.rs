@@ -100,6 +100,17 @@ impl Quantiser {
         Ok(bits)
     }
 
+    /// Of the errors from place `first` on, keeps only the worst of each setting.
+    pub fn keep_worst_from(&mut self, first: usize) {
+        for error in self.errors.split_off(first) {
+            match self.errors[first..].iter_mut().find(|kept| kept.origin.key() == error.origin.key()) {
+                Some(kept) if kept.relative.abs() < error.relative.abs() => *kept = error,
+                Some(_) => {}
+                None => self.errors.push(error),
+            }
+        }
+    }
+
     /// Records the worst difference between `values` and what was stored for them.
     pub fn note(&mut self, values: &[f64], stored: impl Iterator<Item = f64>, origin: &Origin, dimension: Dimension) {
         let error = |(asked, got): &(f64, f64)| (got - asked).abs();

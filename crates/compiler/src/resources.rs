@@ -12,7 +12,7 @@ pub enum Resource {
     Neurons,
     /// Synapse memory.
     Synapses,
-    /// Rows: one for each source and projection that reach a core.
+    /// Rows: one for each source, projection and delay that reach a core.
     Rows,
     /// Weight banks.
     Banks,
@@ -22,6 +22,8 @@ pub enum Resource {
     Inputs,
     /// The outputs of a core's bias generator.
     Biases,
+    /// The stages of a delay line, each of one tick.
+    Delay,
 }
 
 impl Resource {
@@ -32,15 +34,15 @@ impl Resource {
 
     /// Its name, the chip model's key for it, and how firmware can use less.
     fn described(self) -> (&'static str, &'static str, &'static str) {
-        const SPREAD: &str = "spread the target over more cores with `place`, thin the projections";
         match self {
             Self::Neurons => ("neurons", "core.neurons", "use fewer neurons or more cores"),
-            Self::Synapses => ("synapses", "core.synapses", SPREAD),
+            Self::Synapses => ("synapses", "core.synapses", "thin the projections, give a `place` more cores"),
             Self::Rows => ("rows", "core.rows", "use fewer sources, or more local projections"),
-            Self::Banks => ("banks", "core.banks", "give projections the same `step` and `pulse`"),
+            Self::Banks => ("banks", "core.banks", "give projections the same `step`, `pulse` and `delay`"),
             Self::Routes => ("routes", "mesh.routes_per_source", "place the targets side by side"),
             Self::Inputs => ("inputs", "port.inputs", "use fewer inputs or larger camera bins"),
             Self::Biases => ("biases", "biases.per_core", "give the neurons of a core the same settings"),
+            Self::Delay => ("delay ticks", "core.max_delay_ticks", "shorten the delay, lengthen `tick`"),
         }
     }
 
@@ -54,6 +56,7 @@ impl Resource {
             Self::Routes => chip.capacity.routes,
             Self::Inputs => chip.capacity.inputs,
             Self::Biases => chip.generator.map_or(u32::MAX, |generator| generator.per_core),
+            Self::Delay => chip.capacity.delay_ticks,
         })
     }
 
@@ -136,5 +139,7 @@ pub(crate) fn measure(
         entry(Resource::Inputs, None, image.inputs.into()),
     ];
     resources.extend(chip.generator.map(|_| fullest(Resource::Biases, |core| core.biases)));
+    let longest_delay = image.cores.iter().map(|core| core.longest_delay()).max().filter(|&ticks| ticks > 0);
+    resources.extend(longest_delay.map(|ticks| entry(Resource::Delay, None, ticks.into())));
     (cores, resources)
 }

@@ -1,5 +1,8 @@
 //! What a population's integers stand for, and the format of each of its registers.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use fixed::types::{I1F31, I22F10};
 use spikewright_chip::neuron::Rails;
 use spikewright_chip::{Mode, Register, noise};
@@ -7,8 +10,10 @@ use spikewright_chip::{Mode, Register, noise};
 use crate::context::Context;
 use crate::firmware::neuron::{BiasForm, NeuronSpec};
 use crate::firmware::population::PopulationSpec;
+use crate::firmware::projection::WeightUnit;
 use crate::quantise::{Format, Law, Timing};
-use crate::spread::peak;
+use crate::random::Seed;
+use crate::spread::{Spread, peak};
 use crate::{BiasGenerator, Dimension, Problem, Result};
 
 /// The default full scale over the largest level: room for what the DPIs store in a balanced network.
@@ -31,22 +36,52 @@ pub struct Membrane {
 }
 
 /// The formats of one population's registers.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Scale {
     pub membrane: Membrane,
     pub rails: Rails,
     pub timing: Timing,
-    pub leak_rate: I1F31,
+    /// The fastest leak toward `leak_reversal` that one of the neurons has.
+    leak_rate: I1F31,
+    /// Each neuron's leak over that. It is empty if they share one `tau`.
+    leak_shares: Arc<[f64]>,
     mode: Mode,
     generator: Option<BiasGenerator>,
 }
 
+/// Each population's scale. An input has none.
+pub(crate) fn all(context: &Context<'_>) -> Result<Vec<Option<Scale>>> {
+    let (populations, projections) = (&context.firmware.populations, &context.firmware.projections);
+    let mut largest_weights = vec![0.0; populations.len()];
+    for spec in projections {
+        let Some(target) = populations[spec.to].neurons().filter(|it| it.is_readout() && it.mode == Mode::Current)
+        else {
+            continue;
+        };
+        let unit = match (&spec.weight_unit, &spec.step) {
+            (WeightUnit::Code, Some(step)) => step.value,
+            (WeightUnit::Code, None) => {
+                let pulse = spec.pulse.as_ref().or(context.firmware.chip.extender.default.as_ref());
+                let known = spec.current.as_ref().zip(pulse).zip(target.coupling.as_ref());
+                known.map_or(0.0, |((current, pulse), coupling)| current.value * pulse.value / coupling.value)
+            }
+            _ => 1.0,
+        };
+        largest_weights[spec.to] = f64::max(largest_weights[spec.to], spec.largest_weight() * unit);
+    }
+    let scale = |(population, weight): (&PopulationSpec, f64)| {
+        population.neurons().map(|spec| Scale::new(population, spec, weight, context)).transpose()
+    };
+    populations.iter().zip(largest_weights).map(scale).collect()
+}
+
 impl Scale {
-    pub fn new(population: &PopulationSpec, spec: &NeuronSpec, context: &mut Context<'_>) -> Result<Self> {
+    /// `largest_weight` is 0, unless the population is a read-out.
+    fn new(population: &PopulationSpec, spec: &NeuronSpec, largest_weight: f64, context: &Context<'_>) -> Result<Self> {
         let (geometry, timing) = (context.firmware.chip.geometry, context.timing);
         let full_scale = match &spec.full_scale {
             Some(full_scale) => full_scale.value,
-            None => default_full_scale(population.size(), spec, context)?,
+            None => default_full_scale(population.size(), spec, largest_weight, context)?,
         };
         if !(1e-30..=1e30).contains(&full_scale) {
             let origin = spec.full_scale.as_ref().map_or(&population.origin, |full_scale| &full_scale.origin);
@@ -56,17 +91,36 @@ impl Scale {
         let (rails, lsb) = (geometry.rails(), libm::ldexp(full_scale, 1 - geometry.membrane_bits as i32));
         let charge_lsb =
             if spec.mode == Mode::Conductance { libm::ldexp(1.0, -(rails.conductance_bits as i32)) } else { lsb };
-        let decay = time_constant(Law::Decay { tick_s: timing.tick_s(), one: TWO_TO_THE_32 / 2.0 }, 1..=MAX_31_BITS);
-        let leak_rate = I1F31::from_bits(context.optional(&spec.tau, &decay, 0)? as i32);
+        let (decay, mut rates) = (decay_format(timing), Vec::new());
+        if let Some(tau) = &spec.tau {
+            let taus = tau.draw(if tau.is_fixed() { 1 } else { population.size() }, context.seed)?;
+            rates = taus.into_iter().map(|value| Ok(decay.round(value, &tau.origin)? as f64)).collect::<Result<_>>()?;
+        }
+        let fastest = peak(&rates);
         let coupling = spec.coupling.as_ref().map(|coupling| coupling.value);
         Ok(Self {
             membrane: Membrane { dimension: spec.dimension, lsb, charge_lsb, coupling },
             rails,
             timing,
-            leak_rate,
+            leak_rate: I1F31::from_bits(fastest as i32),
+            leak_shares: rates.iter().filter(|_| rates.len() > 1).map(|rate| rate / fastest).collect(),
             mode: spec.mode,
             generator: context.firmware.chip.generator,
         })
+    }
+
+    /// What a member's value is multiplied by before it meets the format of `form`.
+    ///
+    /// A drive's format is that of the fastest leak. A slower neuron is held at the same level by a smaller bias.
+    pub fn share(&self, form: BiasForm, member: usize) -> f64 {
+        self.leak_shares.get(member).copied().filter(|_| form == BiasForm::Drive).unwrap_or(1.0)
+    }
+
+    /// The values of `spread` for `members`, times their [`Self::share`]. One stands for all if they are alike.
+    pub fn bias_values(&self, form: BiasForm, spread: &Spread, members: Range<usize>, seed: Seed) -> Result<Vec<f64>> {
+        let are_alike = spread.is_fixed() && (form != BiasForm::Drive || self.leak_shares.is_empty());
+        let values = spread.draw(if are_alike { 1 } else { members.len() as u32 }, seed)?;
+        Ok(values.into_iter().zip(members).map(|(value, member)| value * self.share(form, member)).collect())
     }
 
     /// A membrane value.
@@ -131,11 +185,20 @@ pub(crate) fn time_constant(law: Law, range: std::ops::RangeInclusive<i64>) -> F
 }
 
 /// A power of two, so that whole numbers and their ratios are exact.
-fn default_full_scale(size: u32, spec: &NeuronSpec, context: &Context<'_>) -> Result<f64> {
-    let mut largest: f64 = 0.0;
-    for levels in [&spec.threshold, &spec.reset, &spec.rest, &spec.leak_reversal].into_iter().chain(&spec.barrier) {
+fn default_full_scale(size: u32, spec: &NeuronSpec, largest_weight: f64, context: &Context<'_>) -> Result<f64> {
+    let mut largest = largest_weight;
+    for levels in [&spec.reset, &spec.rest, &spec.leak_reversal].into_iter().chain(&spec.threshold).chain(&spec.barrier)
+    {
         largest = largest.max(peak(&levels.draw(size, context.seed)?));
     }
-    let wanted = HEADROOM * if largest > 0.0 { largest } else { 1.0 };
+    // No threshold bounds a read-out, so it has half of its bits above its largest weight and half below.
+    let half_bits = context.firmware.chip.geometry.membrane_bits as i32 / 2;
+    let headroom = if spec.is_readout() { libm::ldexp(1.0, half_bits - 1) } else { HEADROOM };
+    let wanted = headroom * if largest > 0.0 { largest } else { 1.0 };
     Ok(libm::exp2(libm::log2(wanted).ceil()))
+}
+
+/// The register of the leak toward `leak_reversal`.
+pub(crate) fn decay_format(timing: Timing) -> Format {
+    time_constant(Law::Decay { tick_s: timing.tick_s(), one: TWO_TO_THE_32 / 2.0 }, 1..=MAX_31_BITS)
 }

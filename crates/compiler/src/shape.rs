@@ -14,22 +14,50 @@ pub enum Shape {
         /// Its rows.
         height: u32,
     },
+    /// Sheets of one size, numbered one after another.
+    Stack {
+        /// The columns of each.
+        width: u32,
+        /// The rows of each.
+        height: u32,
+        /// The number of sheets.
+        channels: u32,
+    },
 }
 
 impl Shape {
     /// The columns. A list is one row.
     pub fn width(self) -> u32 {
+        self.plane()[0]
+    }
+
+    /// The rows, with the channels laid one below the other.
+    pub fn height(self) -> u32 {
+        self.plane()[1] * self.channels()
+    }
+
+    /// The columns and rows of one channel.
+    pub fn plane(self) -> [u32; 2] {
         match self {
-            Self::List(width) | Self::Sheet { width, .. } => width,
+            Self::List(size) => [size, 1],
+            Self::Sheet { width, height } | Self::Stack { width, height, .. } => [width, height],
         }
     }
 
-    /// The rows.
-    pub fn height(self) -> u32 {
-        match self {
-            Self::List(_) => 1,
-            Self::Sheet { height, .. } => height,
-        }
+    /// The channels. A list and a sheet have one.
+    pub fn channels(self) -> u32 {
+        if let Self::Stack { channels, .. } = self { channels } else { 1 }
+    }
+
+    /// A member's column, row and channel.
+    pub fn locate(self, member: u32) -> [u32; 3] {
+        let [width, height] = self.plane();
+        [member % width, member / width % height, member / width / height]
+    }
+
+    /// Whether its members have places in a plane.
+    pub fn is_sheet(self) -> bool {
+        !matches!(self, Self::List(_))
     }
 
     /// The members.
@@ -37,11 +65,12 @@ impl Shape {
         self.width() * self.height()
     }
 
-    /// The axes of an array of this shape: `[size]` or `[height, width]`.
+    /// The axes of an array of this shape: `[size]`, `[height, width]` or `[channels, height, width]`.
     pub fn axes(self) -> Vec<usize> {
         match self {
             Self::List(size) => vec![size as usize],
             Self::Sheet { width, height } => vec![height as usize, width as usize],
+            Self::Stack { width, height, channels } => vec![channels as usize, height as usize, width as usize],
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Values that remember where they were written, and values that differ from neuron to neuron.
 
-use crate::document::{Node, Origin, Sign};
+use crate::array::Array;
+use crate::document::{Node, Origin, Sign, Table};
 use crate::random::{Random, Seed};
-use crate::{Dimension, Problem, Result};
+use crate::{Dimension, Files, Problem, Quantity, Result, Shape};
 
 /// One value.
 #[derive(Clone, Debug)]
@@ -74,8 +75,19 @@ impl Distribution {
 #[derive(Clone, Debug)]
 enum Form {
     Drawn(Distribution),
+    /// One value for each member, or for each channel.
     Listed(Vec<f64>),
-    Ramp { from: f64, to: f64 },
+    Ramp {
+        from: f64,
+        to: f64,
+    },
+}
+
+/// Whom a [`Spread`] is for, and where its file is found.
+#[derive(Clone, Copy)]
+pub(crate) struct Members<'a> {
+    pub shape: Shape,
+    pub files: &'a dyn Files,
 }
 
 /// A value for each member of a population.
@@ -88,13 +100,16 @@ pub(crate) struct Spread {
 }
 
 impl Spread {
-    pub fn read(node: &Node, count: u32, dimension: Dimension, sign: Sign) -> Result<Self> {
+    const KEYS: &[&str] = &["uniform", "mean", "sd", "from", "to", "values", "unit"];
+
+    pub fn read(node: &Node, members: Members<'_>, dimension: Dimension, sign: Sign) -> Result<Self> {
         let value = |node: &Node| node.quantity(dimension, sign);
-        let table = node.is_table().then(|| node.table(&["uniform", "mean", "sd", "from", "to"])).transpose()?;
+        let table = node.is_table().then(|| node.table(Self::KEYS)).transpose()?;
         let form = if node.is_list() {
-            Form::Listed(
-                node.list_of(count as usize, "a value for each neuron")?.iter().map(value).collect::<Result<_>>()?,
-            )
+            check_count(node, node.list()?.len(), members.shape)?;
+            Form::Listed(node.list()?.iter().map(value).collect::<Result<_>>()?)
+        } else if let Some(array) = table.filter(|table| table.get("values").or(table.get("unit")).is_some()) {
+            Form::Listed(read_values(array, members, dimension)?)
         } else if let Some(ramp) = table.filter(|table| table.get("from").or(table.get("to")).is_some()) {
             ramp.narrow(&["from", "to"], "a linear range")?;
             Form::Ramp { from: value(ramp.require("from", "0")?)?, to: value(ramp.require("to", "1")?)? }
@@ -110,6 +125,13 @@ impl Spread {
 
     /// What the first value written in `node` measures.
     pub fn dimension_of(node: &Node) -> Result<Dimension> {
+        if node.get("values").is_some() {
+            let of_unit = |unit: &Node| {
+                let one = Quantity::parse(unit.origin().key(), &format!("1 {}", unit.text()?));
+                Ok(one.map_err(|error| unit.origin().claim(error))?.dimension)
+            };
+            return node.get("unit").map_or(Ok(Dimension::PLAIN), of_unit);
+        }
         let first = if node.is_table() { node.named()?.first().map(|&(_, node)| node) } else { None };
         match first.or_else(|| node.list().ok()?.first()) {
             Some(inner) => Self::dimension_of(inner),
@@ -118,7 +140,17 @@ impl Spread {
     }
 
     pub fn is_fixed(&self) -> bool {
-        matches!(self.form, Form::Drawn(Distribution::Fixed(_)))
+        self.single().is_some()
+    }
+
+    /// The value, if it was written once for all members.
+    pub fn single(&self) -> Option<f64> {
+        if let Form::Drawn(Distribution::Fixed(value)) = self.form { Some(value) } else { None }
+    }
+
+    /// One of its values, with where it was written.
+    pub fn setting(&self, value: f64) -> Setting {
+        Setting { value, origin: self.origin.clone() }
     }
 
     /// The values. Their stream is keyed by the setting's dotted key.
@@ -127,15 +159,60 @@ impl Spread {
         let last = f64::from(count.max(2) - 1);
         let values: Vec<_> = match self.form {
             Form::Drawn(distribution) => (0..count).map(|_| distribution.draw(&mut random)).collect(),
-            Form::Listed(ref values) => values.clone(),
+            Form::Listed(ref values) => {
+                values.iter().flat_map(|&value| std::iter::repeat_n(value, count as usize / values.len())).collect()
+            }
             Form::Ramp { from, to } => (0..count).map(|index| from + (to - from) * f64::from(index) / last).collect(),
         };
-        let is_refused = |value: f64| !value.is_finite() || self.sign != Sign::Any && value < 0.0;
+        let is_refused = |value: f64| match self.sign {
+            _ if !value.is_finite() => true,
+            Sign::Any => false,
+            Sign::NotNegative => value < 0.0,
+            Sign::Positive => value <= 0.0,
+        };
         let Some(&value) = values.iter().find(|&&value| is_refused(value)) else { return Ok(values) };
-        let found = format!("`{}` drew {}", self.origin.key(), self.dimension.show(value));
-        let allowed = if value.is_finite() { "0 or more" } else { "a finite number" };
-        Err(self.origin.error(Problem::OutOfRange, found, allowed, "narrow the distribution"))
+        let (verb, remedy) =
+            if let Form::Listed(_) = self.form { ("has", "correct it") } else { ("drew", "narrow the distribution") };
+        let found = format!("`{}` {verb} {}", self.origin.key(), self.dimension.show(value));
+        let allowed = match self.sign {
+            _ if !value.is_finite() => "a finite number",
+            Sign::Positive => "more than 0",
+            _ => "0 or more",
+        };
+        Err(self.origin.error(Problem::OutOfRange, found, allowed, remedy))
     }
+}
+
+/// `{ values, unit }`: plain numbers in a list or a file, with one unit for all.
+fn read_values(table: Table<'_>, members: Members<'_>, dimension: Dimension) -> Result<Vec<f64>> {
+    table.narrow(&["values", "unit"], "an array of values")?;
+    let node = table.require("values", "\"values.npy\"")?;
+    let array = Array::read(node, Dimension::PLAIN, members.files)?;
+    check_count(node, array.values.len(), members.shape)?;
+    let long_axes = |axes: &[usize]| axes.iter().copied().filter(|&length| length != 1).collect::<Vec<_>>();
+    let (given, axes) = (long_axes(&array.shape), members.shape.axes());
+    if given.len() > 1 && given != long_axes(&axes) {
+        return Err(array.shape_error(format!("a flat list, or the shape {axes:?}"), "put rows before columns"));
+    }
+    if dimension == Dimension::PLAIN && table.get("unit").is_none() {
+        return Ok(array.values);
+    }
+    let unit = table.require("unit", &format!("\"{}\"", dimension.unit()))?;
+    // Going through text gives the very double that the same number gives when it is written with its unit.
+    let held =
+        |value: &f64| Quantity::parse_as(table.origin().key(), &format!("{value:e} {}", unit.text()?), dimension);
+    array.values.iter().map(held).collect::<Result<_>>().map_err(|error| unit.origin().claim(error))
+}
+
+fn check_count(node: &Node, count: usize, shape: Shape) -> Result<()> {
+    let (size, channels) = (shape.size() as usize, shape.channels() as usize);
+    if count == size || count == channels && matches!(shape, Shape::Stack { .. }) {
+        return Ok(());
+    }
+    let or_channels = if channels > 1 { format!(", or of {channels}: one for each channel") } else { String::new() };
+    let allowed = format!("a list of {size}: a value for each neuron{or_channels}");
+    let found = format!("`{}` is a list of {count}", node.origin().key());
+    Err(node.origin().error(Problem::WrongShape, found, allowed, "add or remove items"))
 }
 
 /// The largest magnitude.

@@ -7,7 +7,7 @@ mod ledger;
 
 use std::ops::Range;
 
-use spikewright_chip::{Address, CoreId, Register};
+use spikewright_chip::{Address, CoreId, Register, Tick};
 
 pub use self::ledger::Bias;
 use self::ledger::{Demand, Ledger};
@@ -15,7 +15,7 @@ use crate::context::Context;
 use crate::document::Origin;
 use crate::firmware::write::{Change, WriteSpec, Written};
 use crate::quantise::Format;
-use crate::scale::Scale;
+use crate::scale::{Scale, decay_format};
 use crate::spread::{Setting, Spread};
 use crate::wire::pulse_format;
 use crate::{Projection, Resource, Result};
@@ -38,17 +38,12 @@ pub(crate) struct Biases {
     pub by_core: Vec<Vec<Bias>>,
     /// The most that each core holds at one time.
     pub most: Vec<u64>,
-    /// What the known currents carry in all, in nanocoulombs.
-    pub charge_nc: f64,
+    /// The sum of the known currents in nanoamperes, with the tick from which it flows.
+    pub total_na: Vec<(Tick, f64)>,
 }
 
-/// Follows the biases through a run of `ticks`. Refuses more than the generator has.
-pub(crate) fn count(
-    scales: &[Option<Scale>],
-    ticks: u64,
-    projections: &[Projection],
-    context: &Context<'_>,
-) -> Result<Biases> {
+/// Follows the biases through a run. Refuses more than the generator has.
+pub(crate) fn count(scales: &[Option<Scale>], projections: &[Projection], context: &Context<'_>) -> Result<Biases> {
     let (firmware, chip) = (context.firmware, &context.firmware.chip);
     let mut census = Census { context, scales, projections, ledger: Ledger::new(chip) };
     (0..scales.len()).try_for_each(|population| census.population(population))?;
@@ -57,11 +52,10 @@ pub(crate) fn count(
     let tick = |write: &WriteSpec| (write.at.value / context.timing.tick_s()).round() as u64;
     let mut writes: Vec<_> = firmware.writes.iter().collect();
     writes.sort_by_key(|write| tick(write));
-    let (mut since, mut na_ticks) = (0, 0.0);
+    let mut total_na = vec![(0, census.ledger.total_na())];
     for together in writes.chunk_by(|a, b| tick(a) == tick(b)) {
-        let now = tick(together[0]).min(ticks);
-        na_ticks += census.ledger.total_na() * (now - std::mem::replace(&mut since, now)) as f64;
         together.iter().try_for_each(|write| census.write(write))?;
+        total_na.push((tick(together[0]), census.ledger.total_na()));
         most.iter_mut().zip(census.ledger.counts()).for_each(|(most, now)| *most = now.max(*most));
     }
     let fullest = most.iter().enumerate().rev().max_by_key(|&(_, need)| need);
@@ -70,8 +64,7 @@ pub(crate) fn count(
     {
         return Err(Resource::Biases.refuse_in(&largest.origin, core, &need.to_string(), chip));
     }
-    let charge_nc = (na_ticks + census.ledger.total_na() * (ticks - since) as f64) * context.timing.tick_s();
-    Ok(Biases { by_core: census.ledger.biases, most, charge_nc })
+    Ok(Biases { by_core: census.ledger.biases, most, total_na })
 }
 
 /// Whom a setting is for, and from when.
@@ -85,11 +78,16 @@ struct Reach {
 impl Census<'_> {
     fn population(&mut self, index: usize) -> Result<()> {
         let (firmware, population) = (self.context.firmware, &self.context.firmware.populations[index]);
-        let Some((spec, scale)) = population.neurons().zip(self.scales[index]) else { return Ok(()) };
+        let Some((spec, scale)) = population.neurons().zip(self.scales[index].clone()) else { return Ok(()) };
         let all = Reach { population: index, members: 0..population.size() as usize, at_s: None };
         for (dpi, [i_tau, i_gain, reversal]) in spec.dpis.iter().zip(DPI_NAMES) {
-            for (name, current) in [i_tau, i_gain].into_iter().zip(dpi.currents(&firmware.chip).iter().flatten()) {
-                self.of_neurons(&all, name, &current.origin, (vec![current.value], true));
+            let settings = dpi.draw(population.size(), self.context.seed)?;
+            let currents: Vec<_> = settings.iter().filter_map(|dpi| dpi.currents(&firmware.chip)).collect();
+            for (which, (name, first)) in
+                [i_tau, i_gain].into_iter().zip(currents.first().into_iter().flatten()).enumerate()
+            {
+                let values = currents.iter().map(|pair| pair[which].value).collect();
+                self.of_neurons(&all, name, &first.origin, (values, true));
             }
             if let Some(level) = &dpi.reversal {
                 self.of_neurons(&all, reversal, &level.origin, as_held(&[level.value], &scale.held_level()));
@@ -98,7 +96,7 @@ impl Census<'_> {
         // A level that the firmware leaves to follow another is that one's bias.
         let is_own = |spread: &&Spread, key| spread.origin.key().ends_with(key);
         let registers = [
-            (Register::Threshold, Some(&spec.threshold)),
+            (Register::Threshold, spec.threshold.as_ref()),
             (Register::Reset, Some(&spec.reset).filter(|it| is_own(it, ".reset"))),
             (Register::Rest, Some(&spec.rest).filter(|it| is_own(it, ".rest"))),
             (Register::Barrier, spec.barrier.as_ref()),
@@ -114,7 +112,7 @@ impl Census<'_> {
             self.drawn(&all, "leak reversal", &spec.leak_reversal, &scale.held_level())?;
         }
         if let Some(tau) = &spec.tau {
-            self.of_neurons(&all, "tau", &tau.origin, (vec![scale.leak_rate.to_bits().into()], false));
+            self.drawn(&all, "tau", tau, &decay_format(scale.timing))?;
         }
         Ok(())
     }
@@ -126,9 +124,10 @@ impl Census<'_> {
         if !self.context.firmware.populations[spec.from].kind().is_binary() {
             self.pulse(index, &dac.pulse, None);
         }
-        if let Some((plastic, scale)) = spec.plastic.as_ref().zip(self.scales[spec.to]) {
+        if let Some((plastic, format)) = spec.plastic.as_ref().zip(self.scales[spec.to].as_ref().map(Scale::held_level))
+        {
             for (name, level) in [("stop band", &plastic.stop_band), ("feedback", &plastic.feedback)] {
-                self.of_banks(index, name, level, None, as_held(&[level.value], &scale.held_level()));
+                self.of_banks(index, name, level, None, as_held(&[level.value], &format));
             }
         }
     }
@@ -138,7 +137,7 @@ impl Census<'_> {
         match &write.change {
             Change::Bank { projection, pulse, .. } => pulse.iter().for_each(|it| self.pulse(*projection, it, at_s)),
             Change::Values { population, members, values } => {
-                let Some(scale) = self.scales[*population] else { return Ok(()) };
+                let Some(scale) = self.scales[*population].clone() else { return Ok(()) };
                 let reach =
                     Reach { population: *population, members: members.start as usize..members.end as usize, at_s };
                 values.iter().try_for_each(|(written, spread)| self.written(&reach, *written, spread, &scale))?;
@@ -153,9 +152,13 @@ impl Census<'_> {
     }
 
     fn written(&mut self, reach: &Reach, written: Written, spread: &Spread, scale: &Scale) -> Result<()> {
-        let (register, format) = match written {
-            Written::Register(register) => (register, scale.register(register)),
-            Written::Bias(form) => (Register::Bias, scale.held_bias(form)),
+        let register = match written {
+            Written::Register(register) => register,
+            Written::Bias(form) => {
+                let values = scale.bias_values(form, spread, reach.members.clone(), self.context.seed)?;
+                self.of_neurons(reach, "bias", &spread.origin, as_held(&values, &scale.held_bias(form)));
+                return Ok(());
+            }
             Written::Level => return Ok(()),
         };
         let name = match register {
@@ -169,7 +172,7 @@ impl Census<'_> {
             Register::Noise => "noise",
             Register::Potential => return Ok(()),
         };
-        self.drawn(reach, name, spread, &format)
+        self.drawn(reach, name, spread, &scale.register(register))
     }
 
     fn drawn(&mut self, reach: &Reach, name: &'static str, spread: &Spread, format: &Format) -> Result<()> {

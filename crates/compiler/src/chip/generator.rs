@@ -51,6 +51,15 @@ impl BiasGenerator {
         self.ranges_na.map(made).into_iter().fold(f64::INFINITY, nearer).copysign(na)
     }
 
+    /// The coarse range, from 0, and the fine code that make the current nearest to `na`, which is not zero.
+    pub fn code(&self, na: f64) -> (usize, u32) {
+        let size = self.nearest(na).abs();
+        let fine = |range: f64| (size / range * self.top_code).round().clamp(1.0, self.top_code);
+        let error = |range: f64| (range * fine(range) / self.top_code - size).abs();
+        let place = self.ranges_na.iter().position(|&range| error(range) <= 1e-12 * size).unwrap_or(MAX_RANGES - 1);
+        (place, fine(self.ranges_na[place]) as u32)
+    }
+
     /// Whether `na` is zero or lies within [`Self::span_na`], to the six digits in which messages give that.
     pub fn reaches(&self, na: f64) -> bool {
         let [least, greatest] = self.span_na();

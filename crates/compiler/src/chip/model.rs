@@ -16,6 +16,9 @@ pub(crate) const KEYS: &[&str] = &[
     "mismatch", "limits", "energy",
 ];
 
+const CORE_KEYS: &[&str] =
+    &["neurons", "synapses", "rows", "banks", "fifo_depth", "synapses_per_cycle", "membrane_bits", "max_delay_ticks"];
+
 /// The memories that firmware must fit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Capacity {
@@ -29,6 +32,8 @@ pub struct Capacity {
     pub routes: u32,
     /// The port's input addresses.
     pub inputs: u32,
+    /// The stages of each DPI's delay line, and so the longest synaptic delay in ticks.
+    pub delay_ticks: u32,
 }
 
 /// A chip model, read and checked.
@@ -71,8 +76,7 @@ impl ChipModel {
         let mesh = top.require("mesh", "{ width = 4, height = 4, ... }")?;
         let mesh = mesh.table(&["width", "height", "fifo_depth", "link_latency", "routes_per_source"])?;
         let core = top.require("core", "{ neurons = 256, ... }")?;
-        let core =
-            core.table(&["neurons", "synapses", "rows", "banks", "fifo_depth", "synapses_per_cycle", "membrane_bits"])?;
+        let core = core.table(CORE_KEYS)?;
         let port = top.require("port", "{ inputs = 4096, fifo_depth = 1024 }")?.table(&["inputs", "fifo_depth"])?;
         let geometry = Geometry {
             width: mesh.require("width", "4")?.integer(limits::MESH_SIDE)? as u8,
@@ -91,6 +95,7 @@ impl ChipModel {
             banks: core.require("banks", "8")?.integer(1..=limits::MAX_BANKS as u32)?,
             routes: mesh.require("routes_per_source", "4")?.integer(1..=64)?,
             inputs: port.require("inputs", "4096")?.integer(0..=limits::MAX_INPUTS)?,
+            delay_ticks: core.or("max_delay_ticks", 0, |node| node.integer(0..=limits::MAX_DELAY_TICKS.into()))?,
         };
         let dpi = top.require("dpi", "{ capacitance = \"2 pF\", ... }")?;
         let dpi = dpi.table(&["capacitance", "thermal_voltage", "kappa", "excitatory", "inhibitory"])?;

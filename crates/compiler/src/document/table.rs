@@ -20,6 +20,17 @@ impl Node {
         matches!(self.value, Value::Table(_))
     }
 
+    /// The value of `key`, if this is a table that has it.
+    pub(crate) fn get(&self, key: &str) -> Option<&Node> {
+        self.members().find_map(|(name, node)| (name == key).then_some(node))
+    }
+
+    /// A table's values by their keys, whatever those are. Any other value has none.
+    pub fn members(&self) -> impl Iterator<Item = (&str, &Self)> {
+        let entries = if let Value::Table(entries) = &self.value { &entries[..] } else { &[] };
+        entries.iter().map(|entry| (entry.name.as_str(), &entry.node))
+    }
+
     /// A table with no key but `keys`.
     pub fn table(&self, keys: &[&str]) -> Result<Table<'_>> {
         let table = Table { origin: &self.origin, entries: self.entries()? };

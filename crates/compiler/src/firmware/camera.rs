@@ -20,6 +20,7 @@ const KEYS: &[&str] = &[
     "divider",
     "flip",
     "row_padding",
+    "raw_addresses",
     "scene",
     "recording",
 ];
@@ -33,6 +34,8 @@ pub struct Camera {
     pub off_population: Option<String>,
     /// The sensor's size and frame rate, and how its `.dat` files are laid out.
     pub recording: DatOptions,
+    /// Whether AEDAT 1.0 and 2.0 are read as stored, and not as jAER shows them.
+    pub raw_addresses: bool,
     /// Pixel spikes per address event.
     pub divider: u32,
     /// What it watches unless the caller has something else.
@@ -81,6 +84,7 @@ impl CameraSpec {
                 flip: table.or("flip", standard.flip, Node::switch)?,
                 row_padding: table.or("row_padding", standard.row_padding, |node| node.integer(0..=1024))?,
             },
+            raw_addresses: table.or("raw_addresses", false, Node::switch)?,
             divider: table.or("divider", 1, |node| node.integer(1..=(1 << 31) - 1))?,
             default_input,
         };

@@ -1,6 +1,7 @@
 //! `[[expect]]`: a measure of what the network does, with the range in which it must lie.
 
-use super::population::{self, PopulationSpec, Role};
+use super::named::Named;
+use super::population::{Populations, Role};
 use super::stimulus::{Course, StimulusSpec};
 use crate::document::{Node, Origin, Sign, Table};
 use crate::{Dimension, Problem, Result, Shape};
@@ -171,22 +172,25 @@ pub enum Leader {
 
 /// The parts of a firmware that an expectation can name.
 pub(super) struct Parts<'a> {
-    pub populations: &'a [PopulationSpec],
+    pub populations: &'a Populations,
     pub stimuli: &'a [StimulusSpec],
     /// The names of the stimuli that are switched off.
     pub disabled: &'a [&'a str],
     /// The names of all projections, switched off or not.
-    pub projections: &'a [&'a str],
+    pub projections: &'a Named<&'a str>,
 }
 
 impl Expectation {
     pub(super) fn read(node: &Node, parts: &Parts<'_>) -> Result<Self> {
         let mut all_keys: Vec<_> = COMMON_KEYS.iter().chain(MEASURES.iter().flat_map(|it| it.2)).copied().collect();
+        all_keys.extend(["dataset", "trim"]);
         all_keys.sort_unstable();
         all_keys.dedup();
         let table = node.table(&all_keys)?;
-        let (name, dimension, keys) =
-            MEASURES[table.require("measure", "\"rate\"")?.among(&MEASURES.map(|it| it.0))?];
+        // Accuracy is read elsewhere. It is listed so that a misspelling of it is told its name.
+        let names = [&MEASURES.map(|it| it.0)[..], &["accuracy"]].concat();
+        let place = table.require("measure", "\"rate\"")?.among(&names)?;
+        let (name, dimension, keys) = MEASURES[place];
         table.narrow(&[COMMON_KEYS, keys].concat(), &format!("the measure \"{name}\""))?;
         let (measure, population) = read_measure(name, table, parts)?;
         let [min, max] = read_bounds(table, dimension)?;
@@ -195,9 +199,7 @@ impl Expectation {
             until_s if until_s > from_s => Ok(until_s),
             _ => Err(node.error(Problem::OutOfRange, "a time after `from`", "make it later")),
         })?;
-        let conditions = table.or("only_on", &[][..], Node::list)?.iter();
-        let conditions =
-            conditions.map(|node| node.among(&["own-input", "nominal-chip"])).collect::<Result<Vec<_>>>()?;
+        let [needs_own_input, needs_nominal_chip] = read_conditions(table)?;
         Ok(Self {
             origin: node.origin().clone(),
             name,
@@ -208,8 +210,8 @@ impl Expectation {
             max,
             from_s,
             until_s,
-            needs_own_input: conditions.contains(&0),
-            needs_nominal_chip: conditions.contains(&1),
+            needs_own_input,
+            needs_nominal_chip,
         })
     }
 }
@@ -217,7 +219,7 @@ impl Expectation {
 /// The measure, and whose spikes it takes.
 fn read_measure(name: &str, table: Table<'_>, parts: &Parts<'_>) -> Result<(Measure, Option<usize>)> {
     let Parts { populations, stimuli, disabled, projections } = *parts;
-    let named = || population::find(table.require("population", "\"exc\"")?, populations);
+    let named = || populations.find(table.require("population", "\"exc\"")?);
     let of_named = |measure| Ok((measure, Some(named()?)));
     let bin_s = table.or("bin", 1e-3, Node::duration)?;
     let needed = table.get("behind").or(table.get("stimulus"));
@@ -232,8 +234,8 @@ fn read_measure(name: &str, table: Table<'_>, parts: &Parts<'_>) -> Result<(Meas
         "rate-spread" => of_named(Measure::RateSpread),
         "active-share" => of_named(Measure::ActiveShare),
         "winner" => {
-            let last = populations[named()?].size() - 1;
-            of_named(Measure::Winner { neuron: table.optional("neuron", |node| node.integer(0..=last))? })
+            let population = &populations[named()?];
+            of_named(Measure::Winner { neuron: table.optional("neuron", |node| population.member(node))? })
         }
         "cv" => of_named(Measure::Cv),
         "latency" => of_named(Measure::Latency),
@@ -266,7 +268,7 @@ fn read_measure(name: &str, table: Table<'_>, parts: &Parts<'_>) -> Result<(Meas
             Ok((Measure::DecodingError { stimulus: signal.name.clone(), tau_s, bin_s, is_fitted }, Some(signal.to)))
         }
         "final-weight" => {
-            let projection = projections[table.require("projection", "\"learned\"")?.among(projections)?].to_owned();
+            let projection = projections[projections.find(table.require("projection", "\"learned\"")?)?].to_owned();
             let statistic = table.or("statistic", Statistic::Mean, |node| node.choice(&Statistic::NAMED))?;
             Ok((Measure::FinalWeight { projection, statistic }, None))
         }
@@ -277,21 +279,22 @@ fn read_measure(name: &str, table: Table<'_>, parts: &Parts<'_>) -> Result<(Meas
 }
 
 /// The population that `node` names. Comparing one with itself would pass whatever the chip did.
-fn other(node: &Node, own: usize, populations: &[PopulationSpec]) -> Result<usize> {
-    match population::find(node, populations)? {
+fn other(node: &Node, own: usize, populations: &Populations) -> Result<usize> {
+    match populations.find(node)? {
         found if found == own => Err(node.error(Problem::Conflict, "another population", "name the other one")),
         found => Ok(found),
     }
 }
 
 /// The expectation's own sheet, and the one that it is held against: by default the camera's.
-fn read_sheets(table: Table<'_>, populations: &[PopulationSpec]) -> Result<[usize; 2]> {
+fn read_sheets(table: Table<'_>, populations: &Populations) -> Result<[usize; 2]> {
     let sheet = |node: &Node, found: usize| match populations[found].shape {
-        Shape::Sheet { .. } => Ok(found),
+        Shape::Sheet { .. } | Shape::Stack { channels: 1, .. } => Ok(found),
+        Shape::Stack { .. } => Err(node.error(Problem::WrongShape, "a sheet of one channel", "name one")),
         Shape::List(_) => Err(node.error(Problem::WrongShape, "a sheet", "give it a `shape` in place of its `size`")),
     };
     let node = table.require("population", "\"exc\"")?;
-    let own = sheet(node, population::find(node, populations)?)?;
+    let own = sheet(node, populations.find(node)?)?;
     if table.get("against").is_none() && own > 0 && matches!(populations[0].role, Role::Camera) {
         return Ok([own, 0]);
     }
@@ -299,7 +302,16 @@ fn read_sheets(table: Table<'_>, populations: &[PopulationSpec]) -> Result<[usiz
     Ok([own, sheet(node, other(node, own, populations)?)?])
 }
 
-fn read_bounds(table: Table<'_>, dimension: Dimension) -> Result<[Option<f64>; 2]> {
+/// Whether `only_on` has `"own-input"`, and whether it has `"nominal-chip"`.
+pub(super) fn read_conditions(table: Table<'_>) -> Result<[bool; 2]> {
+    let mut conditions = [false; 2];
+    for node in table.or("only_on", &[][..], Node::list)? {
+        conditions[node.among(&["own-input", "nominal-chip"])?] = true;
+    }
+    Ok(conditions)
+}
+
+pub(super) fn read_bounds(table: Table<'_>, dimension: Dimension) -> Result<[Option<f64>; 2]> {
     let bound = |node: &Node| node.quantity(dimension, Sign::Any);
     if table.get("min").is_none() {
         table.require("max", &format!("\"{}\"", dimension.show(1.0)))?;
@@ -312,7 +324,7 @@ fn read_bounds(table: Table<'_>, dimension: Dimension) -> Result<[Option<f64>; 2
     Ok([min, max])
 }
 
-fn read_leader(node: &Node, populations: &[PopulationSpec], stimuli: &[StimulusSpec]) -> Result<Leader> {
+fn read_leader(node: &Node, populations: &Populations, stimuli: &[StimulusSpec]) -> Result<Leader> {
     let sines = stimuli.iter().filter_map(|it| match it.course {
         Course::Sine { amplitude, period_s, phase_rad, .. } => {
             Some((it.name.as_str(), Leader::Sine { amplitude, period_s, phase_rad }))

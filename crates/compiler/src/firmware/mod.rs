@@ -1,7 +1,13 @@
 //! A firmware file, read into checked values. Nothing here depends on the seed.
 
 pub(crate) mod camera;
+pub(crate) mod classifier;
+pub(crate) mod contacts;
+pub(crate) mod convolution;
+pub(crate) mod delay;
+pub(crate) mod dpi;
 pub(crate) mod expectation;
+mod named;
 pub(crate) mod neuron;
 pub(crate) mod population;
 pub(crate) mod probe;
@@ -15,6 +21,8 @@ use std::path::{Path, PathBuf};
 use spikewright_formats::recording;
 
 use self::camera::{CameraSpec, DefaultInput};
+use self::classifier::Classifier;
+use self::named::Named;
 use self::population::PopulationSpec;
 use self::probe::ProbeSpec;
 use self::projection::ProjectionSpec;
@@ -37,6 +45,7 @@ const KEYS: &[&str] = &[
     "stimuli",
     "writes",
     "probes",
+    "classifier",
     "calibration",
     "expect",
     "balanced",
@@ -58,6 +67,7 @@ pub struct Firmware {
     pub(crate) stimuli: Vec<StimulusSpec>,
     pub(crate) writes: Vec<WriteSpec>,
     pub(crate) probes: Vec<ProbeSpec>,
+    pub(crate) classifier: Option<Classifier>,
     sign_off: SignOff,
     files: Vec<PathBuf>,
 }
@@ -79,7 +89,8 @@ impl Firmware {
         Self::read(Node::parse(text, path)?, Noted::new(files), overrides)
     }
 
-    /// Every file that it stands on, sorted: all that loading read, and its default input's pictures or recording.
+    /// Every file that it stands on, sorted: all that loading read, its data sets' lists of labels, and its default
+    /// input's pictures or recording.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
     }
@@ -92,6 +103,11 @@ impl Firmware {
     /// Its own terms for sign-off.
     pub fn sign_off(&self) -> &SignOff {
         &self.sign_off
+    }
+
+    /// Its input and output, if it classifies samples.
+    pub fn classifier(&self) -> Option<Classifier> {
+        self.classifier
     }
 
     /// Its own seed.
@@ -132,32 +148,39 @@ impl Firmware {
         populations
             .extend(section(top, "populations", |name, node| PopulationSpec::read(name, node, files).map(Some))?);
         check_names_differ(&populations)?;
-        let mut projections =
+        let populations = Named::new(populations, |it| &it.name);
+        let projections =
             section(top, "projections", |name, node| ProjectionSpec::read(name, node, &populations, files))?;
-        let stimuli = section(top, "stimuli", |name, node| StimulusSpec::read(name, node, &populations))?;
+        let mut projections = Named::new(projections, |it| &it.name);
+        let stimuli = section(top, "stimuli", |name, node| StimulusSpec::read(name, node, &populations, files))?;
+        let stimuli = Named::new(stimuli, |it| &it.name);
         let writes = top.or("writes", &[][..], Node::list)?.iter();
         let writes =
-            writes.map(|node| WriteSpec::read(node, &populations, &projections)).collect::<Result<Vec<_>>>()?;
+            writes.map(|node| WriteSpec::read(node, &populations, &projections, files)).collect::<Result<Vec<_>>>()?;
         for write in &writes {
             if let Change::Bank { projection, pulse: Some(_), .. } = write.change {
                 projections[projection].own_bank = true;
             }
         }
+        let sign_off = SignOff::read(top, &populations, &stimuli, files)?;
+        let mut paths = recorder.into_paths();
+        paths.extend(sign_off.accuracies.iter().map(|accuracy| accuracy.dataset.clone()));
         Ok(Self {
             seed: top.or("seed", 0, |node| node.integer(0..=u64::MAX))?,
-            sign_off: SignOff::read(top, &populations, &stimuli)?,
-            stimuli,
+            classifier: top.optional("classifier", |node| Classifier::read(node, &populations))?,
+            sign_off,
+            stimuli: stimuli.into_parts(),
             writes,
             probes: section(top, "probes", |name, node| {
                 ProbeSpec::read(name, node, &populations, &projections).map(Some)
             })?,
-            files: with_default_input(recorder.into_paths(), camera.as_ref()),
+            files: with_default_input(paths, camera.as_ref()),
             chip,
             tick,
             duration,
             camera,
-            populations,
-            projections,
+            populations: populations.into_parts(),
+            projections: projections.into_parts(),
         })
     }
 }

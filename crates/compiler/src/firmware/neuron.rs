@@ -2,9 +2,10 @@
 
 use spikewright_chip::{Mode, ResetMode, limits};
 
+use super::dpi::DpiSpec;
 use crate::document::{Node, Origin, Sign, Table};
-use crate::spread::{Setting, Spread};
-use crate::{ChipModel, Dimension, Problem, Result};
+use crate::spread::{Members, Setting, Spread};
+use crate::{Dimension, Problem, Result};
 
 #[rustfmt::skip]
 pub(super) const KEYS: &[&str] = &[
@@ -18,6 +19,12 @@ const BINARY_KEYS: &[&str] = &[
     "place", "coupling",
 ];
 
+/// The keys that mean nothing for neurons that never fire.
+const FIRING_KEYS: &[&str] = &["reset", "reset_mode", "refractory"];
+
+/// The first of these that a read-out has gives its membrane's unit.
+const READOUT_LEVELS: &[&str] = &["full_scale", "rest", "initial", "leak_reversal"];
+
 #[derive(Clone, Debug)]
 pub(crate) struct NeuronSpec {
     pub mode: Mode,
@@ -25,14 +32,15 @@ pub(crate) struct NeuronSpec {
     /// What the membrane measures.
     pub dimension: Dimension,
     pub full_scale: Option<Setting>,
-    pub threshold: Spread,
+    /// A read-out has none.
+    pub threshold: Option<Spread>,
     pub reset: Spread,
     pub rest: Spread,
     pub barrier: Option<Spread>,
     pub initial: Spread,
     pub refractory: Spread,
     pub leak: Spread,
-    pub tau: Option<Setting>,
+    pub tau: Option<Spread>,
     pub leak_reversal: Spread,
     pub bias: (BiasForm, Spread),
     pub noise: Spread,
@@ -54,22 +62,6 @@ pub(crate) enum BiasForm {
     Offset,
 }
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct DpiSpec {
-    pub timing: Option<DpiTiming>,
-    pub gain: Option<Setting>,
-    /// `I_gain` in nanoamperes, if the gain was written so.
-    pub i_gain: Option<f64>,
-    pub reversal: Option<Setting>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum DpiTiming {
-    Tau(Setting),
-    /// `I_tau`, in nanoamperes.
-    Current(Setting),
-}
-
 /// A rectangle of cores.
 #[derive(Clone, Debug)]
 pub(crate) struct Place {
@@ -79,12 +71,13 @@ pub(crate) struct Place {
 }
 
 impl NeuronSpec {
-    pub fn read(table: Table<'_>, size: u32) -> Result<Self> {
+    pub fn read(table: Table<'_>, members: Members<'_>) -> Result<Self> {
         let modes = [("current", Mode::Current), ("conductance", Mode::Conductance), ("binary", Mode::Binary)];
         let mode = table.or("mode", Mode::Current, |node| node.choice(&modes))?;
-        let threshold = table.require("threshold", "1")?;
-        let unit = membrane_dimension(threshold)?;
-        let given = |key, dimension, sign| table.optional(key, |node| Spread::read(node, size, dimension, sign));
+        let threshold = read_threshold(table, mode)?;
+        let first_level = threshold.or_else(|| READOUT_LEVELS.iter().find_map(|key| table.get(key)));
+        let unit = first_level.map_or(Ok(Dimension::PLAIN), membrane_dimension)?;
+        let given = |key, dimension, sign| table.optional(key, |node| Spread::read(node, members, dimension, sign));
         let zero = |dimension| Spread::fixed(0.0, dimension, table.origin());
         let or_zero =
             |key, dimension, sign| given(key, dimension, sign).map(|spread| spread.unwrap_or(zero(dimension)));
@@ -92,23 +85,24 @@ impl NeuronSpec {
         let rest = rest.or(reset.clone()).unwrap_or(zero(unit));
         let has_barrier = table.get("barrier").is_some_and(|node| !node.is_word("none"));
         let resets = [("value", ResetMode::Value), ("subtract", ResetMode::Subtract)];
+        let dpi = |key| DpiSpec::read(table, key, mode, unit, members);
         let mut spec = Self {
             mode,
             update: read_update(table, mode)?,
             reset_mode: table.or("reset_mode", ResetMode::Value, |node| node.choice(&resets))?,
             dimension: unit,
             full_scale: table.optional("full_scale", |node| Setting::quantity(node, unit, Sign::Positive))?,
-            threshold: Spread::read(threshold, size, unit, Sign::Any)?,
+            threshold: threshold.map(|node| Spread::read(node, members, unit, Sign::Any)).transpose()?,
             reset: reset.unwrap_or(rest.clone()),
             barrier: if has_barrier { given("barrier", unit, Sign::Any)? } else { None },
             initial: given("initial", unit, Sign::Any)?.unwrap_or(rest.clone()),
             refractory: or_zero("refractory", Dimension::TIME, Sign::NotNegative)?,
             leak: or_zero("leak", unit.per_second(), Sign::NotNegative)?,
-            tau: table.optional("tau", |node| Setting::read(node, Node::duration))?,
+            tau: given("tau", Dimension::TIME, Sign::Positive)?,
             leak_reversal: given("leak_reversal", unit, Sign::Any)?.unwrap_or(rest.clone()),
             bias: (BiasForm::Slope, zero(unit.per_second())),
             noise: or_zero("noise", unit.squared().per_second(), Sign::NotNegative)?,
-            dpis: [read_dpi(table, "excitatory", mode, unit)?, read_dpi(table, "inhibitory", mode, unit)?],
+            dpis: [dpi("excitatory")?, dpi("inhibitory")?],
             coupling: None,
             place: table.optional("place", read_place)?,
             rest,
@@ -120,9 +114,14 @@ impl NeuronSpec {
         }
         if let Some((key, node)) = table.at_most_one_of(&["bias", "drive"])? {
             let (form, dimension) = spec.bias_form(key, node)?;
-            spec.bias = (form, Spread::read(node, size, dimension, Sign::Any)?);
+            spec.bias = (form, Spread::read(node, members, dimension, Sign::Any)?);
         }
         Ok(spec)
+    }
+
+    /// Whether they never fire.
+    pub fn is_readout(&self) -> bool {
+        self.threshold.is_none()
     }
 
     /// What `bias` or `drive` means for these neurons, and what it measures.
@@ -135,8 +134,8 @@ impl NeuronSpec {
     }
 
     /// The leak's time constant, which the setting in `node` needs.
-    pub fn require_tau(&self, node: &Node) -> Result<f64> {
-        self.tau.as_ref().map(|tau| tau.value).ok_or_else(|| {
+    pub fn require_tau(&self, node: &Node) -> Result<&Spread> {
+        self.tau.as_ref().ok_or_else(|| {
             let found = format!("`{}` needs neurons that leak toward rest", node.origin().key());
             node.origin().error(Problem::Conflict, found, "a population with `tau`", "add `tau = \"20 ms\"` to it")
         })
@@ -157,28 +156,17 @@ impl NeuronSpec {
     }
 }
 
-impl DpiSpec {
-    /// The `I_tau` and `I_gain` that it asks of the chip, in nanoamperes, unless it is instantaneous.
-    /// A plain `gain` is a multiple of the `I_tau` that the chip really makes.
-    pub fn currents(&self, chip: &ChipModel) -> Option<[Setting; 2]> {
-        let i_tau = match self.timing.as_ref()? {
-            DpiTiming::Current(current) => current.clone(),
-            DpiTiming::Tau(tau) => Setting { value: chip.dpi_charge / tau.value, origin: tau.origin.clone() },
-        };
-        let gain = self.gain.clone().unwrap_or(Setting { value: 1.0, origin: i_tau.origin.clone() });
-        let i_gain = Setting { value: self.i_gain.unwrap_or(gain.value * chip.bias_na(i_tau.value)), ..gain };
-        Some([i_tau, i_gain])
+/// The threshold, unless the neurons are a read-out.
+fn read_threshold(table: Table<'_>, mode: Mode) -> Result<Option<&Node>> {
+    let threshold = table.require("threshold", "1")?;
+    if !threshold.is_word("none") {
+        return Ok(Some(threshold));
     }
-}
-
-impl DpiTiming {
-    /// The time constant, on a chip with this [`ChipModel::dpi_charge`].
-    pub fn tau(&self, dpi_charge: f64) -> Setting {
-        match self {
-            Self::Tau(tau) => tau.clone(),
-            Self::Current(current) => Setting { value: dpi_charge / current.value, origin: current.origin.clone() },
-        }
+    if mode == Mode::Binary {
+        return Err(threshold.error(Problem::Conflict, "a level, for binary neurons", "give one, or remove `mode`"));
     }
+    let keys = KEYS.iter().chain(&["size", "shape"]).copied().filter(|key| !FIRING_KEYS.contains(key));
+    table.narrow(&keys.collect::<Vec<_>>(), "a read-out, which never fires").map(|()| None)
 }
 
 fn membrane_dimension(threshold: &Node) -> Result<Dimension> {
@@ -199,38 +187,6 @@ fn read_update(table: Table<'_>, mode: Mode) -> Result<Option<Setting>> {
     let refuse =
         |node: &Node| Err(node.error(Problem::Conflict, "`update` on binary neurons only", "add mode = \"binary\""));
     table.optional("update", refuse)
-}
-
-fn read_dpi(population: Table<'_>, key: &str, mode: Mode, unit: Dimension) -> Result<DpiSpec> {
-    const KEYS: &[&str] = &["reversal", "tau", "gain", "i_tau", "i_gain"];
-    let node = match mode {
-        Mode::Conductance => Some(population.require(key, "{ tau = \"5 ms\", reversal = \"0 mV\" }")?),
-        _ => population.get(key).filter(|node| !node.is_word("instantaneous")),
-    };
-    let Some(node) = node else { return Ok(DpiSpec::default()) };
-    let table = node.table(KEYS)?;
-    let mut dpi = DpiSpec::default();
-    if mode == Mode::Conductance {
-        dpi.reversal = Some(Setting::quantity(table.require("reversal", "\"0 mV\"")?, unit, Sign::Any)?);
-    } else {
-        table.narrow(&KEYS[1..], "neurons without mode = \"conductance\"")?;
-    }
-    let current = |node| Setting::quantity(node, Dimension::CURRENT, Sign::Positive);
-    dpi.timing = match table.at_most_one_of(&["tau", "i_tau"])? {
-        Some(("tau", node)) => Some(DpiTiming::Tau(Setting::read(node, Node::duration)?)),
-        Some((_, node)) => Some(DpiTiming::Current(current(node)?)),
-        None => None,
-    };
-    dpi.gain = match table.at_most_one_of(&["gain", "i_gain"])? {
-        Some(("gain", node)) => Some(Setting::quantity(node, Dimension::PLAIN, Sign::NotNegative)?),
-        Some((_, node)) => {
-            let (gain, tau) = (current(node)?, current(table.require("i_tau", "\"10 pA\"")?)?);
-            dpi.i_gain = Some(gain.value);
-            Some(Setting { value: gain.value / tau.value, ..gain })
-        }
-        None => None,
-    };
-    Ok(dpi)
 }
 
 fn read_place(node: &Node) -> Result<Place> {

@@ -1,15 +1,18 @@
 //! `[populations.NAME]`: neurons on the chip, or inputs that the host feeds.
 
+use super::named::Named;
 use super::neuron::{self, NeuronSpec};
 use crate::data_file::DataFile;
 use crate::document::{Node, Origin, Sign, Table};
-use crate::spread::{Setting, Spread};
+use crate::spread::{Members, Setting, Spread};
 use crate::{Dimension, Files, Kind, Problem, Result, Shape};
 
 const COMMON_KEYS: &[&str] = &["size", "shape", "input"];
 const POISSON_KEYS: &[&str] = &["rate"];
 const SPIKES_KEYS: &[&str] = &["times", "file", "time_unit", "repeat"];
 const BINARY_KEYS: &[&str] = &["activity", "update"];
+
+pub(crate) type Populations = Named<PopulationSpec>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct PopulationSpec {
@@ -44,17 +47,17 @@ impl PopulationSpec {
         let table = node.table(&[COMMON_KEYS, neuron::KEYS, POISSON_KEYS, SPIKES_KEYS, BINARY_KEYS].concat())?;
         let (key, size_node) = table.one_of(&["size", "shape"], "100")?;
         let shape = read_shape(key, size_node)?;
-        let size = shape.size();
+        let members = Members { shape, files };
         let narrow = |keys: &[&str], what| table.narrow(&[COMMON_KEYS, keys].concat(), what);
         let inputs = [("poisson", Kind::Poisson), ("spikes", Kind::Spikes), ("binary", Kind::BinaryInput)];
         let spread_or_zero = |key, dimension| {
             let zero = Spread::fixed(0.0, dimension, node.origin());
-            table.or(key, zero, |node| Spread::read(node, size, dimension, Sign::NotNegative))
+            table.or(key, zero, |node| Spread::read(node, members, dimension, Sign::NotNegative))
         };
         let role = match table.optional("input", |node| node.choice(&inputs))? {
             None => {
                 narrow(neuron::KEYS, "a population without `input`")?;
-                Role::Neurons(Box::new(NeuronSpec::read(table, size)?))
+                Role::Neurons(Box::new(NeuronSpec::read(table, members)?))
             }
             Some(Kind::Poisson) => {
                 narrow(POISSON_KEYS, "a Poisson input")?;
@@ -62,7 +65,7 @@ impl PopulationSpec {
             }
             Some(Kind::Spikes) => {
                 narrow(SPIKES_KEYS, "an input of spike times")?;
-                read_spikes(table, size, files)?
+                read_spikes(table, shape.size(), files)?
             }
             Some(_) => {
                 narrow(BINARY_KEYS, "a binary input")?;
@@ -98,6 +101,10 @@ impl PopulationSpec {
         })
     }
 
+    pub fn is_readout(&self) -> bool {
+        self.neurons().is_some_and(NeuronSpec::is_readout)
+    }
+
     pub fn kind(&self) -> Kind {
         match &self.role {
             Role::Neurons(neurons) => Kind::Neurons(neurons.mode),
@@ -108,34 +115,39 @@ impl PopulationSpec {
         }
     }
 
-    /// The member that `node` numbers, or gives as `[x, y]`.
+    /// The member that `node` numbers, or gives as `[x, y]` or `[x, y, channel]`.
     pub fn member(&self, node: &Node) -> Result<u32> {
         if !node.is_list() {
             return node.integer(0..=self.size() - 1);
         }
-        let (items, width) = (node.list_of(2, "[x, y]")?, self.shape.width());
-        Ok(items[0].integer(0..=width - 1)? + width * items[1].integer(0..=self.shape.height() - 1)?)
+        let items = match self.shape {
+            Shape::Stack { .. } => node.list_of(3, "[x, y, channel]")?,
+            _ => node.list_of(2, "[x, y]")?,
+        };
+        let [width, height] = self.shape.plane();
+        let mut axes = items.iter().zip([width, height, self.shape.channels()]).rev();
+        axes.try_fold(0, |member, (item, length)| Ok(member * length + item.integer(0..=length - 1)?))
     }
 }
 
-/// The place of the population that `node` names.
-pub(crate) fn find(node: &Node, populations: &[PopulationSpec]) -> Result<usize> {
-    node.among(&populations.iter().map(|population| population.name.as_str()).collect::<Vec<_>>())
-}
-
 fn read_shape(key: &str, node: &Node) -> Result<Shape> {
-    let side = |node: &Node| node.integer(1..=u64::MAX);
-    let [width, height] = if key == "size" { [side(node)?, 1] } else { node.pair("[width, height]", side)? };
-    let size = u128::from(width) * u128::from(height);
+    let items = match key {
+        "size" => std::slice::from_ref(node),
+        _ if node.list()?.len() == 3 => node.list()?,
+        _ => node.list_of(2, "[width, height]; or of 3: [width, height, channels]")?,
+    };
+    let sides = items.iter().map(|side| side.integer(1..=u64::MAX)).collect::<Result<Vec<_>>>()?;
+    let size = sides.iter().fold(1, |size: u128, &side| size.saturating_mul(side.into()));
     if u32::try_from(size).is_err() {
         let found = format!("`{}` needs {size} addresses", node.origin().key());
         let allowed = format!("the chip's neurons or inputs; no chip has more than {}", 1 << 24);
         return Err(node.origin().error(Problem::DoesNotFit, found, allowed, "make the population smaller"));
     }
-    Ok(if key == "size" {
-        Shape::List(width as u32)
-    } else {
-        Shape::Sheet { width: width as u32, height: height as u32 }
+    let side = |axis: usize| sides[axis] as u32;
+    Ok(match sides.len() {
+        1 => Shape::List(side(0)),
+        2 => Shape::Sheet { width: side(0), height: side(1) },
+        _ => Shape::Stack { width: side(0), height: side(1), channels: side(2) },
     })
 }
 

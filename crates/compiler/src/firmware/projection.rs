@@ -3,22 +3,34 @@
 use spikewright_chip::Mode;
 use spikewright_chip::dpi::{EXCITATORY, INHIBITORY};
 
-use super::neuron::{DpiTiming, NeuronSpec};
-use super::population::{self, PopulationSpec};
-use crate::data_file::DataFile;
+use super::contacts::{self, Contact};
+use super::convolution::Convolution;
+use super::delay::Delay;
+use super::dpi::DpiTiming;
+use super::named::Named;
+use super::neuron::NeuronSpec;
+use super::population::{PopulationSpec, Populations};
 use crate::document::{Node, Origin, Sign, Table};
-use crate::spread::{Distribution, Setting};
+use crate::spread::{Distribution, Setting, peak};
 use crate::{Dimension, Files, Problem, Result};
 
-const COMMON_KEYS: &[&str] = &["from", "to", "pattern", "step", "current", "pulse", "plastic", "own_bank", "enabled"];
+const COMMON_KEYS: &[&str] =
+    &["from", "to", "pattern", "step", "current", "pulse", "delay", "plastic", "own_bank", "enabled"];
 const WEIGHT_KEYS: &[&str] = &["weight", "code", "conductance"];
-const PATTERNS: [(&str, &[&str]); 5] = [
-    ("one-to-one", &[]),
-    ("all-to-all", &["self_connections"]),
-    ("random", &["self_connections", "probability"]),
-    ("gaussian", &["self_connections", "probability", "spread"]),
-    ("explicit", &["self_connections", "weights", "codes", "layout"]),
+const LISTED_KEYS: &[&str] = &["weights", "codes", "delays"];
+
+/// Each pattern's name, its own keys, and the keys that give its weights.
+const PATTERNS: [(&str, &[&str], &[&str]); 7] = [
+    ("one-to-one", &[], WEIGHT_KEYS),
+    ("all-to-all", &["self_connections"], WEIGHT_KEYS),
+    ("random", &["self_connections", "probability"], WEIGHT_KEYS),
+    ("gaussian", &["self_connections", "probability", "spread"], WEIGHT_KEYS),
+    ("explicit", &["self_connections", "layout", "matrix_shape"], LISTED_KEYS),
+    ("convolution", &["self_connections", "stride", "padding", "dilation", "groups"], LISTED_KEYS),
+    ("pool", &["self_connections", "kernel", "stride", "padding"], WEIGHT_KEYS),
 ];
+
+pub(crate) type Projections = Named<ProjectionSpec>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ProjectionSpec {
@@ -31,7 +43,7 @@ pub(crate) struct ProjectionSpec {
     pub skips_self: bool,
     /// Empty, or in a mutant for each source the one whose synapses it gets.
     pub stand_ins: Vec<u32>,
-    /// The weight of one contact. An explicit pattern has its own.
+    /// The weight of one contact. An explicit pattern and a convolution have their own.
     pub weight: Distribution,
     pub weight_unit: WeightUnit,
     pub weight_origin: Origin,
@@ -39,6 +51,7 @@ pub(crate) struct ProjectionSpec {
     /// The DAC's unit current, in place of `step`.
     pub current: Option<Setting>,
     pub pulse: Option<Setting>,
+    pub delay: Option<Delay>,
     /// Whether it shares its banks with no other projection.
     pub own_bank: bool,
     pub plastic: Option<Plasticity>,
@@ -55,15 +68,41 @@ pub(crate) enum Pattern {
         probability: f64,
         spread: f64,
     },
-    /// In order of source and then target, with no pair twice.
+    /// In order of source, target and delay, with none twice.
     Explicit(Vec<Contact>),
+    /// A pool is one too.
+    Convolution(Convolution),
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Contact {
-    pub source: u32,
-    pub target: u32,
-    pub weight: f64,
+impl Pattern {
+    /// Whether it has weights of its own, in place of the projection's one `weight`.
+    pub fn lists_weights(&self) -> bool {
+        matches!(self, Self::Explicit(_)) || matches!(self, Self::Convolution(kernel) if !kernel.weights.is_empty())
+    }
+
+    /// The magnitudes of the weights that it lists, without those that are zero.
+    pub fn magnitudes(&self) -> Vec<f64> {
+        let mut sizes: Vec<_> = match self {
+            Self::Explicit(contacts) => contacts.iter().map(|contact| contact.weight.abs()).collect(),
+            Self::Convolution(kernel) => kernel.weights.iter().map(|weight| weight.abs()).collect(),
+            _ => Vec::new(),
+        };
+        sizes.retain(|&size| size > 0.0);
+        sizes
+    }
+
+    /// The longest of the delays that it lists, in ticks.
+    pub fn longest_delay(&self) -> u32 {
+        let longest = match self {
+            Self::Explicit(contacts) => contacts.iter().map(|contact| contact.delay_ticks).max(),
+            Self::Convolution(kernel) => {
+                let taps = kernel.delays.iter().zip(&kernel.weights);
+                taps.filter(|&(_, &weight)| kernel.keeps_zeros || weight != 0.0).map(|(&ticks, _)| ticks).max()
+            }
+            _ => None,
+        };
+        longest.unwrap_or(0)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -84,21 +123,27 @@ pub(crate) struct Plasticity {
 }
 
 impl ProjectionSpec {
-    pub fn read(name: &str, node: &Node, populations: &[PopulationSpec], files: &dyn Files) -> Result<Option<Self>> {
-        let all_keys = [COMMON_KEYS, WEIGHT_KEYS, &["probability", "spread"], PATTERNS[4].1].concat();
+    pub fn read(name: &str, node: &Node, populations: &Populations, files: &dyn Files) -> Result<Option<Self>> {
+        let mut all_keys = [COMMON_KEYS, WEIGHT_KEYS, LISTED_KEYS].concat();
+        for key in PATTERNS.iter().flat_map(|pattern| pattern.1) {
+            all_keys.extend(Some(key).filter(|key| !all_keys.contains(key)));
+        }
         let table = node.table(&all_keys)?;
-        let (pattern, keys) =
-            PATTERNS[table.require("pattern", "\"random\"")?.among(&PATTERNS.map(|(name, _)| name))?];
-        let is_explicit = pattern == "explicit";
-        let weight_keys = if is_explicit { &[] } else { WEIGHT_KEYS };
+        let (pattern, keys, weight_keys) =
+            PATTERNS[table.require("pattern", "\"random\"")?.among(&PATTERNS.map(|pattern| pattern.0))?];
         table.narrow(&[COMMON_KEYS, weight_keys, keys].concat(), &format!("the pattern \"{pattern}\""))?;
 
-        let from = population::find(table.require("from", "\"exc\"")?, populations)?;
+        let from_node = table.require("from", "\"exc\"")?;
+        let from = populations.find(from_node)?;
+        if populations[from].is_readout() {
+            let (found, remedy) = (format!("{}, which is a read-out", from_node.found()), "give it a `threshold`");
+            return Err(from_node.origin().error(Problem::Conflict, found, "a population that fires", remedy));
+        }
         let to_node = table.require("to", "\"exc\"")?;
-        let to = population::find(to_node, populations)?;
+        let to = populations.find(to_node)?;
         let (source, target, neurons) =
             (&populations[from], &populations[to], populations[to].require_neurons(to_node)?);
-        let (key, weight_node) = if is_explicit {
+        let (key, weight_node) = if weight_keys == LISTED_KEYS {
             table.one_of(&["weights", "codes"], "\"weights.csv\"")?
         } else {
             table.one_of(WEIGHT_KEYS, "0.1")?
@@ -111,12 +156,22 @@ impl ProjectionSpec {
             require_coupling(target, node.origin(), "is in amperes")?;
         }
         table.optional("pulse", |pulse| refuse_binary_pulse(source, pulse))?;
+        let unit = if key == "codes" { Dimension::PLAIN } else { neurons.weight_dimension() };
+        let pattern = read_pattern(pattern, table, [source, target], unit, files)?;
+        let delay = match table.at_most_one_of(&["delay", "delays"])? {
+            Some(("delay", node)) => Some(Delay::read(node)?),
+            listed => {
+                let origin = listed.map_or(weight_node, |(_, node)| node).origin();
+                (pattern.longest_delay() > 0).then(|| Delay::Listed(origin.clone()))
+            }
+        };
         let spec = Self {
             name: name.to_owned(),
             origin: node.origin().clone(),
             from,
             to,
-            pattern: read_pattern(pattern, table, [source, target], files)?,
+            pattern,
+            delay,
             skips_self: !table.or("self_connections", true, Node::switch)? && from == to,
             stand_ins: Vec::new(),
             weight,
@@ -129,6 +184,11 @@ impl ProjectionSpec {
             plastic: table.optional("plastic", |node| read_plasticity(node, neurons.dimension))?,
         };
         Ok(table.or("enabled", true, Node::switch)?.then_some(spec))
+    }
+
+    /// The largest weight of one contact, as written.
+    pub fn largest_weight(&self) -> f64 {
+        if self.pattern.lists_weights() { peak(&self.pattern.magnitudes()) } else { self.weight.reach() }
     }
 }
 
@@ -147,11 +207,6 @@ pub(crate) fn require_coupling(target: &PopulationSpec, origin: &Origin, does: &
     Err(origin.error(Problem::MissingKey, found, "the charge that moves the membrane by one unit", remedy))
 }
 
-/// The place of the projection that `node` names.
-pub(crate) fn find(node: &Node, projections: &[ProjectionSpec]) -> Result<usize> {
-    node.among(&projections.iter().map(|projection| projection.name.as_str()).collect::<Vec<_>>())
-}
-
 fn read_weight(key: &str, node: &Node, neurons: &NeuronSpec) -> Result<(WeightUnit, Distribution)> {
     Ok(match key {
         "weight" => (WeightUnit::Charge, Distribution::read(node, neurons.weight_dimension(), Sign::Any)?),
@@ -160,17 +215,26 @@ fn read_weight(key: &str, node: &Node, neurons: &NeuronSpec) -> Result<(WeightUn
         "codes" => (WeightUnit::Code, Distribution::Fixed(0.0)),
         _ => {
             let value = node.quantity(Dimension::PLAIN, Sign::Any)?;
-            let timing = neurons.dpis[if value < 0.0 { INHIBITORY } else { EXCITATORY }].timing.clone();
+            let timing = neurons.dpis[if value < 0.0 { INHIBITORY } else { EXCITATORY }].shared_timing();
             let dpi = timing.filter(|_| neurons.mode == Mode::Conductance).ok_or_else(|| {
-                let allowed = "`conductance` onto neurons in conductance mode whose DPI has a time constant";
+                let allowed = "`conductance` onto neurons in conductance mode whose DPIs have one time constant";
                 node.error(Problem::Conflict, allowed, "use `weight`")
             })?;
-            (WeightUnit::Conductance { dpi, leak_tau: neurons.require_tau(node)? }, Distribution::Fixed(value))
+            let leak_tau = neurons.require_tau(node)?.single().ok_or_else(|| {
+                node.error(Problem::Conflict, "`conductance` onto neurons that share one `tau`", "use `weight`")
+            })?;
+            (WeightUnit::Conductance { dpi, leak_tau }, Distribution::Fixed(value))
         }
     })
 }
 
-fn read_pattern(name: &str, table: Table<'_>, [from, to]: [&PopulationSpec; 2], files: &dyn Files) -> Result<Pattern> {
+fn read_pattern(
+    name: &str,
+    table: Table<'_>,
+    [from, to]: [&PopulationSpec; 2],
+    unit: Dimension,
+    files: &dyn Files,
+) -> Result<Pattern> {
     let probability = || table.require("probability", "0.1")?.number(0.0..=1.0);
     Ok(match name {
         "one-to-one" if from.size() != to.size() => {
@@ -185,55 +249,10 @@ fn read_pattern(name: &str, table: Table<'_>, [from, to]: [&PopulationSpec; 2], 
             probability: probability()?,
             spread: table.require("spread", "0.05")?.number(0.0..=1.0)?,
         },
-        _ => Pattern::Explicit(read_contacts(table, [from.size(), to.size()], files)?),
+        "convolution" => Pattern::Convolution(Convolution::read(table, [from, to], unit, files)?),
+        "pool" => Pattern::Convolution(Convolution::read_pool(table, [from, to])?),
+        _ => Pattern::Explicit(contacts::read(table, [from.size(), to.size()], unit, files)?),
     })
-}
-
-fn read_contacts(table: Table<'_>, [sources, targets]: [u32; 2], files: &dyn Files) -> Result<Vec<Contact>> {
-    let (key, node) = table.one_of(&["weights", "codes"], "\"weights.csv\"")?;
-    let (file, column) = (DataFile::load(node, files)?, key.trim_end_matches('s'));
-    let data = &file.table;
-    let fits_matrix = data.shape.len() <= 2 && [data.rows(), data.columns()] == [sources as usize, targets as usize];
-    let allowed = format!("a matrix of {sources} sources by {targets} targets, or a list of source, target, {column}");
-    let is_list = match table.optional("layout", |node| node.choice(&[("matrix", false), ("list", true)]))? {
-        Some(is_list) => is_list,
-        None if data.column("source").is_some() => true,
-        None if fits_matrix && targets == 3 => {
-            return Err(file.shape_error(
-                Problem::Conflict,
-                allowed,
-                "it could be either: add layout = \"matrix\" or \"list\"",
-            ));
-        }
-        None => data.columns() == 3 && [data.rows(), sources as usize] != [targets as usize, 3],
-    };
-    if is_list {
-        return listed_contacts(&file, column, [sources, targets]);
-    }
-    if !fits_matrix {
-        let remedy = "give each source a row, transposing if need be; for a list, add a header or layout = \"list\"";
-        return Err(file.shape_error(Problem::WrongShape, allowed, remedy));
-    }
-    // A plastic weight of zero can still grow.
-    let keeps_zeros = table.get("plastic").is_some();
-    let pairs = (0..sources).flat_map(|source| (0..targets).map(move |target| (source, target)));
-    let contacts = pairs.zip(&data.values).map(|((source, target), &weight)| Contact { source, target, weight });
-    Ok(contacts.filter(|contact| keeps_zeros || contact.weight != 0.0).collect())
-}
-
-fn listed_contacts(file: &DataFile, column: &str, [sources, targets]: [u32; 2]) -> Result<Vec<Contact>> {
-    let [source, target, weight] = file.columns(["source", "target", column])?;
-    let contact = |row| {
-        Ok(Contact {
-            source: file.index(row, source, sources, "source")?,
-            target: file.index(row, target, targets, "target")?,
-            weight: file.table.row(row)[weight],
-        })
-    };
-    let mut contacts = (0..file.table.rows()).map(contact).collect::<Result<Vec<_>>>()?;
-    contacts.sort_by_key(|contact| (contact.source, contact.target));
-    let repeats = contacts.chunk_by(|a, b| (a.source, a.target) == (b.source, b.target));
-    Ok(repeats.map(|same| Contact { weight: same.iter().map(|contact| contact.weight).sum(), ..same[0] }).collect())
 }
 
 fn read_plasticity(node: &Node, unit: Dimension) -> Result<Plasticity> {

@@ -3,10 +3,10 @@
 use spikewright_chip::Mode;
 
 use super::neuron::BiasForm;
-use super::population::{self, PopulationSpec, Role};
+use super::population::{PopulationSpec, Populations, Role};
 use crate::document::{Node, Origin, Sign, Table};
-use crate::spread::{Setting, Spread};
-use crate::{Dimension, Problem, Result};
+use crate::spread::{Members, Setting, Spread};
+use crate::{Dimension, Files, Problem, Result};
 
 const COMMON_KEYS: &[&str] = &["to", "kind", "enabled"];
 const LEVEL_KEYS: &[&str] = &["onto", "level", "scale", "variance_to_mean"];
@@ -49,10 +49,10 @@ pub(crate) struct SignalSpec {
 }
 
 impl StimulusSpec {
-    pub fn read(name: &str, node: &Node, populations: &[PopulationSpec]) -> Result<Option<Self>> {
+    pub fn read(name: &str, node: &Node, populations: &Populations, files: &dyn Files) -> Result<Option<Self>> {
         let table = node.table(&[COMMON_KEYS, LEVEL_KEYS, STEP_KEYS, SINE_KEYS, SIGNAL_KEYS].concat())?;
         let to_node = table.require("to", "\"exc\"")?;
-        let to = population::find(to_node, populations)?;
+        let to = populations.find(to_node)?;
         let target = &populations[to];
         let (form, dimension) = read_onto(table, to_node, target)?;
         let variance_to_mean = table.optional("variance_to_mean", |node| match target.neurons() {
@@ -62,6 +62,7 @@ impl StimulusSpec {
             _ => Err(node.error(Problem::Conflict, "noise on spiking neurons only", "remove it")),
         })?;
         let unscaled = Spread::fixed(1.0, Dimension::PLAIN, node.origin());
+        let members = Members { shape: target.shape, files };
         let spec = Self {
             name: name.to_owned(),
             origin: node.origin().clone(),
@@ -69,8 +70,7 @@ impl StimulusSpec {
             form,
             dimension,
             course: read_course(table, dimension, target)?,
-            scale: table
-                .or("scale", unscaled, |node| Spread::read(node, target.size(), Dimension::PLAIN, Sign::Any))?,
+            scale: table.or("scale", unscaled, |node| Spread::read(node, members, Dimension::PLAIN, Sign::Any))?,
             variance_to_mean,
         };
         Ok(table.or("enabled", true, Node::switch)?.then_some(spec))

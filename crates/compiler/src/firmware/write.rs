@@ -5,16 +5,17 @@ use std::ops::Range;
 use spikewright_chip::{Mode, Register};
 
 use super::neuron::BiasForm;
-use super::population::{self, PopulationSpec, Role};
-use super::projection::{self, ProjectionSpec};
+use super::population::{PopulationSpec, Populations, Role};
+use super::projection::{self, Projections};
 use crate::document::{Node, Sign, Table};
-use crate::spread::{Setting, Spread};
-use crate::{Dimension, Problem, Result};
+use crate::spread::{Members, Setting, Spread};
+use crate::{Dimension, Files, Problem, Result, Shape};
 
 const PROJECTION_KEYS: &[&str] = &["at", "projection", "learning", "pulse"];
 const POPULATION_KEYS: &[&str] = &["at", "population", "neurons"];
 pub(crate) const SPIKING_VALUES: &[&str] =
     &["bias", "drive", "threshold", "reset", "barrier", "rest", "potential", "refractory", "leak", "noise"];
+pub(crate) const READOUT_VALUES: &[&str] = &["bias", "drive", "barrier", "rest", "potential", "leak", "noise"];
 pub(crate) const BINARY_VALUES: &[&str] = &["bias", "threshold", "rest", "potential"];
 
 #[derive(Clone, Debug)]
@@ -38,26 +39,21 @@ pub(crate) enum Written {
 }
 
 impl WriteSpec {
-    pub fn read(node: &Node, populations: &[PopulationSpec], projections: &[ProjectionSpec]) -> Result<Self> {
+    pub fn read(node: &Node, populations: &Populations, projections: &Projections, files: &dyn Files) -> Result<Self> {
         let table =
             node.table(&[POPULATION_KEYS, &PROJECTION_KEYS[1..], SPIKING_VALUES, &["rate", "activity"]].concat())?;
         let at = Setting::read(table.require("at", "\"100 ms\"")?, Node::time)?;
         let change = match table.one_of(&["population", "projection"], "\"exc\"")? {
-            ("population", name) => read_values(table, name, populations)?,
+            ("population", name) => read_values(table, name, populations, files)?,
             (_, name) => read_bank(table, name, populations, projections)?,
         };
         Ok(Self { at, change })
     }
 }
 
-fn read_bank(
-    table: Table<'_>,
-    name: &Node,
-    populations: &[PopulationSpec],
-    projections: &[ProjectionSpec],
-) -> Result<Change> {
+fn read_bank(table: Table<'_>, name: &Node, populations: &Populations, projections: &Projections) -> Result<Change> {
     table.narrow(PROJECTION_KEYS, "a write to a projection")?;
-    let projection = projection::find(name, projections)?;
+    let projection = projections.find(name)?;
     match table.get("pulse") {
         Some(pulse) => projection::refuse_binary_pulse(&populations[projections[projection].from], pulse)?,
         None => drop(table.one_of(&["learning", "pulse"], "false")?),
@@ -69,11 +65,12 @@ fn read_bank(
     Ok(Change::Bank { projection, learning: table.optional("learning", Node::switch)?, pulse })
 }
 
-fn read_values(table: Table<'_>, name: &Node, populations: &[PopulationSpec]) -> Result<Change> {
-    let population = population::find(name, populations)?;
+fn read_values(table: Table<'_>, name: &Node, populations: &Populations, files: &dyn Files) -> Result<Change> {
+    let population = populations.find(name)?;
     let target = &populations[population];
     let keys = match &target.role {
         Role::Neurons(neurons) if neurons.mode == Mode::Binary => BINARY_VALUES,
+        Role::Neurons(neurons) if neurons.is_readout() => READOUT_VALUES,
         Role::Neurons(_) => SPIKING_VALUES,
         Role::Poisson { .. } => &["rate"],
         Role::Binary { .. } => &["activity"],
@@ -92,10 +89,12 @@ fn read_values(table: Table<'_>, name: &Node, populations: &[PopulationSpec]) ->
         let first = items[0].integer(0..=target.size() - 1)?;
         Ok(first..items[1].integer(first..=target.size() - 1)? + 1)
     })?;
+    let count = members.len() as u32;
+    let shape = if count == target.size() { target.shape } else { Shape::List(count) };
     let mut values = Vec::new();
     for (key, node) in keys.iter().filter_map(|&key| Some((key, table.get(key)?))) {
         let (written, dimension, sign) = meaning(key, node, target)?;
-        values.push((written, Spread::read(node, members.len() as u32, dimension, sign)?));
+        values.push((written, Spread::read(node, Members { shape, files }, dimension, sign)?));
     }
     if values.is_empty() {
         table.one_of(keys, "0")?;

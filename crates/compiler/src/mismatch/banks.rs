@@ -1,5 +1,6 @@
 //! The mismatch of a core's weight banks: their pulse extenders, DACs and comparators.
 
+use std::collections::BTreeMap;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use spikewright_chip::dac::{self, Transfer};
@@ -33,10 +34,11 @@ impl BankDevices {
 }
 
 /// Draws the devices of a core's banks, and applies them. It reads the neurons' nominal registers.
+/// `owners` has a projection of each bank.
 pub(super) fn vary(
     chip: &ChipModel,
     spreads: &Mismatch,
-    projections: &[Projection],
+    owners: &BTreeMap<(CoreId, u8), &Projection>,
     (id, core): (CoreId, &mut CoreImage),
     seed: Seed,
 ) -> Vec<BankDevices> {
@@ -69,8 +71,7 @@ pub(super) fn vary(
         let mut transfer = core.transfers.get(index).cloned();
         let cycles = devices.width(bank.pulse_cycles);
         if cycles != bank.pulse_cycles {
-            let owner = projections.iter().find(|projection| projection.banks.contains(&(id, index as u8)));
-            transfer = owner.expect("a projection claimed every bank").dac.load(bank, chip, cycles);
+            transfer = owners[&(id, index as u8)].dac.load(bank, chip, cycles);
         }
         // A synapse's gain is rounded to whole levels, so it needs a table's fine ones.
         if spreads.dac > 0.0 || spreads.synapse > 0.0 {

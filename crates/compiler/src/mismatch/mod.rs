@@ -41,9 +41,11 @@ pub(crate) fn apply(
         return devices;
     }
     let (geometry, spreads) = (chip.geometry, &seed.map_or(Mismatch::none(), |_| chip.mismatch));
+    // Of the projections that share a bank, the first is its owner.
+    let owners = projections.iter().rev().flat_map(|it| it.banks.iter().map(move |&bank| (bank, it))).collect();
     for (id, core) in (0..).map(CoreId).zip(&mut *cores) {
         let seed = Seed(seed.unwrap_or(0)).named("mismatch").numbered(id.0.into());
-        let banks = banks::vary(chip, spreads, projections, (id, core), seed.named("banks"));
+        let banks = banks::vary(chip, spreads, &owners, (id, core), seed.named("banks"));
         if spreads.synapse > 0.0 {
             let mut random = seed.named("synapses").stream();
             let gain = |_| Gain::saturating_from_num(factor(spreads.synapse, random.normal()));

@@ -112,8 +112,9 @@ fn vary_dpi(dpi: &mut DpiRegisters, tau: f64, i_gain: f64, input: f64) {
 }
 
 /// What flows in a comparator at rest, in LSB. The membrane current is zero at the barrier; without
-/// one, the way from rest to threshold stands in.
+/// one, the way from rest to threshold stands in. A read-out has neither.
 pub(super) fn branch_current(registers: &NeuronRegisters, rails: Rails) -> f64 {
-    let other = if registers.barrier > rails.low { registers.barrier } else { registers.threshold };
+    let threshold = if registers.is_readout { registers.rest } else { registers.threshold };
+    let other = if registers.barrier > rails.low { registers.barrier } else { threshold };
     f64::from(registers.rest.abs_diff(other))
 }

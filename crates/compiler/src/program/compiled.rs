@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use spikewright_chip::{Address, CoreId, Image};
+use spikewright_chip::{Address, CoreId, Image, Tick};
 
 use crate::document::Origin;
+use crate::firmware::camera::CameraSpec;
 use crate::mismatch::CoreDevices;
 use crate::scale::Scale;
+use crate::spread::Setting;
 use crate::{
-    Bias, Camera, ChipModel, CoreUse, Kind, Membrane, Projection, Quantisation, ResourceUse, Shape, Signal, Stimuli,
+    Bias, Camera, ChipModel, Classifier, CoreUse, Kind, Membrane, Projection, Quantisation, ResourceUse, Result, Shape,
+    Signal, Stimuli,
 };
 
 /// A compiled firmware: the image, and all that is needed to feed a run and to read its results.
@@ -32,8 +35,12 @@ pub struct Program {
     pub projections: Vec<Projection>,
     /// The camera port, if it is on. The caller adds its frames.
     pub camera: Option<Camera>,
-    /// The probes, in the file's order.
+    /// The probes on one neuron or synapse, in the file's order.
     pub probes: Vec<Probe>,
+    /// The probes on all the neurons of a population, in the file's order.
+    pub sheet_probes: Vec<SheetProbe>,
+    /// The input and the output, if the firmware classifies samples.
+    pub classifier: Option<Classifier>,
     /// What each core uses.
     pub cores: Vec<CoreUse>,
     /// The greatest use of each resource, beside its capacity.
@@ -53,6 +60,25 @@ pub struct Program {
     pub(crate) scales: Vec<Option<Scale>>,
     /// Each core's mismatch. It is empty on the nominal chip.
     pub(crate) devices: Vec<CoreDevices>,
+    pub(crate) rerun: Rerun,
+}
+
+/// What a program keeps of its firmware, so that it can be fitted to another input.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rerun {
+    pub duration: Option<Setting>,
+    pub camera: Option<CameraSpec>,
+    /// The sum of the known bias currents in nanoamperes, with the tick from which it flows.
+    pub bias_na: Vec<(Tick, f64)>,
+}
+
+impl Rerun {
+    /// What those currents carry in a run of `ticks`.
+    pub fn bias_charge_nc(&self, ticks: Tick, tick_s: f64) -> f64 {
+        let ends = self.bias_na.iter().skip(1).map(|&(tick, _)| tick.min(ticks)).chain([ticks]);
+        let charges = self.bias_na.iter().zip(ends).map(|(&(start, na), end)| na * end.saturating_sub(start) as f64);
+        charges.fold(0.0, |sum, charge| sum + charge) * tick_s
+    }
 }
 
 impl Program {
@@ -90,6 +116,11 @@ impl Program {
         self.stimuli.clone()
     }
 
+    /// The same from the point at which [`Stimuli::save`] gave `saved`. Those of other firmware are refused.
+    pub fn restore_stimuli(&self, saved: &[u64]) -> Result<Stimuli> {
+        self.stimuli().restored(saved, &self.image)
+    }
+
     /// The signal and the encoders of the `kind = "signal"` stimulus of this name.
     pub fn signal(&self, name: &str) -> Option<Signal> {
         self.stimuli.signal(name).cloned()
@@ -107,9 +138,11 @@ pub struct Population {
     pub shape: Shape,
     /// What its members are.
     pub kind: Kind,
+    /// Whether its neurons never fire.
+    pub is_readout: bool,
     /// The scale of its registers. An input has none.
     pub membrane: Option<Membrane>,
-    /// The gains that the firmware asks of the excitatory and the inhibitory DPI.
+    /// The gains that the firmware asks of its first neuron's excitatory and inhibitory DPI.
     pub asked_gains: [f64; 2],
     /// Each member's address.
     pub addresses: Vec<Address>,
@@ -122,6 +155,17 @@ pub struct Probe {
     pub name: String,
     /// What it watches.
     pub target: ProbeTarget,
+}
+
+/// A probe on the membranes of a whole population.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SheetProbe {
+    /// Its name, which is safe in a file name.
+    pub name: String,
+    /// The place in [`Program::populations`].
+    pub population: usize,
+    /// The ticks from one frame to the next, at least 1.
+    pub every_ticks: u64,
 }
 
 /// What a probe watches, in the terms of [`spikewright_chip::Engine`] and of the firmware.

@@ -7,7 +7,7 @@ use spikewright_chip::{Address, Cycle, Engine, NeuronRegisters, Register, Write}
 
 use crate::diagnostic::{listed, suggest};
 use crate::firmware::neuron::BiasForm;
-use crate::firmware::write::{BINARY_VALUES, SPIKING_VALUES, Written, register_named};
+use crate::firmware::write::{BINARY_VALUES, READOUT_VALUES, SPIKING_VALUES, Written, register_named};
 use crate::mismatch::Devices;
 use crate::quantise::Format;
 use crate::stimuli::{MAX_EVENTS_PER_TICK, Outlet, Source, Stimuli, push_write};
@@ -29,6 +29,7 @@ impl<'a> Target<'a> {
         let kind = program.populations[population].kind;
         let keys = match kind {
             Kind::Neurons(_) if kind.is_binary() => BINARY_VALUES,
+            Kind::Neurons(_) if program.populations[population].is_readout => READOUT_VALUES,
             Kind::Neurons(_) => SPIKING_VALUES,
             Kind::Poisson => &["rate"],
             Kind::BinaryInput => &["activity"],
@@ -38,7 +39,7 @@ impl<'a> Target<'a> {
             }
         };
         place_among(&format!("register of `{name}`"), key, keys)?;
-        let Some(scale) = program.scales[population] else {
+        let Some(scale) = &program.scales[population] else {
             return Ok(Self { program, population, key, written: Written::Level, format: None });
         };
         let bias = |form| (Written::Bias(form), scale.held_bias(form));
@@ -64,6 +65,14 @@ impl<'a> Target<'a> {
     /// The register, unless this is a level that stimuli add to.
     fn register(&self) -> Option<Register> {
         if let Written::Register(register) = self.written { Some(register).filter(|_| !self.is_noise()) } else { None }
+    }
+
+    /// What a member's value is multiplied by before it is encoded.
+    fn share(&self, member: usize) -> f64 {
+        match (self.written, &self.program.scales[self.population]) {
+            (Written::Bias(form), Some(scale)) => scale.share(form, member),
+            _ => 1.0,
+        }
     }
 
     fn is_noise(&self) -> bool {
@@ -107,7 +116,11 @@ impl Stimuli {
         let feed = &mut self.feeds[target.population];
         let added = feed.added_peaks[usize::from(target.is_noise())];
         let encode = |&(member, value): &(u32, f64)| {
-            Ok((member as usize, address_of(target.members(), member)?, target.encode(value, added)?))
+            Ok((
+                member as usize,
+                address_of(target.members(), member)?,
+                target.encode(value * target.share(member as usize), added)?,
+            ))
         };
         let values = values.iter().map(encode).collect::<Result<Vec<_>>>()?;
         let per_core = program.image.geometry.neurons_per_core;
@@ -132,7 +145,11 @@ impl Stimuli {
         let Some(register) = target.register() else {
             let drive = &self.feeds[target.population].drive;
             let levels = if target.is_noise() { &drive.noise_powers } else { &drive.levels };
-            return Ok(levels.iter().map(|&level| target.decode(level)).collect());
+            return Ok(levels
+                .iter()
+                .enumerate()
+                .map(|(member, &level)| target.decode(level) / target.share(member))
+                .collect());
         };
         // The membranes are read on every tick of a closed loop, so they go without a copy of the whole chip.
         let state = (register != Register::Potential).then(|| engine.state());
@@ -179,20 +196,21 @@ impl Stimuli {
 
     /// Sends spikes of an input's members into the port, each on its cycle. If one is refused, all are.
     pub fn inject(&mut self, program: &Program, name: &str, spikes: &[(u32, Cycle)]) -> Result<()> {
-        let population = &program.populations[program.find_population(name)?];
-        if ![Kind::Spikes, Kind::Poisson].contains(&population.kind) {
+        let index = program.find_population(name)?;
+        if ![Kind::Spikes, Kind::Poisson].contains(&program.populations[index].kind) {
             let allowed = "a population with `input = \"spikes\"` or `input = \"poisson\"`";
             return Err(conflict(format!("spikes cannot be injected into `{name}`"), allowed, "add one"));
         }
-        let (now, first_input) =
-            (self.next_tick * Cycle::from(self.tick_cycles), program.image.geometry.input_address(0));
-        let event = |&(member, cycle): &(u32, Cycle)| {
-            if cycle < now {
-                return Err(out_of_range(format!("cycle {cycle} has passed"), format!("cycle {now} or later")));
-            }
-            Ok((cycle, address_of(population, member)?.0 - first_input.0))
-        };
-        for (cycle, input) in spikes.iter().map(event).collect::<Result<Vec<_>>>()? {
+        self.queue(program.port_events(index, spikes)?)
+    }
+
+    /// Keeps events, each a cycle and an input of the port, until their tick.
+    pub(super) fn queue(&mut self, events: Vec<(Cycle, u32)>) -> Result<()> {
+        let now = self.next_tick * Cycle::from(self.tick_cycles);
+        if let Some((cycle, _)) = events.iter().find(|&&(cycle, _)| cycle < now) {
+            return Err(out_of_range(format!("cycle {cycle} has passed"), format!("cycle {now} or later")));
+        }
+        for (cycle, input) in events {
             self.waiting_events.entry(cycle).or_default().push(input);
         }
         Ok(())
@@ -200,6 +218,12 @@ impl Stimuli {
 }
 
 impl Program {
+    /// The cycle and the port's input of each of an input population's spikes.
+    pub(super) fn port_events(&self, population: usize, spikes: &[(u32, Cycle)]) -> Result<Vec<(Cycle, u32)>> {
+        let (population, first_input) = (&self.populations[population], self.image.geometry.input_address(0));
+        spikes.iter().map(|&(member, cycle)| Ok((cycle, address_of(population, member)?.0 - first_input.0))).collect()
+    }
+
     /// The place of the population of this name, or a refusal that lists the names.
     pub fn find_population(&self, name: &str) -> Result<usize> {
         place_among("population", name, &self.populations.iter().map(|it| it.name.as_str()).collect::<Vec<_>>())

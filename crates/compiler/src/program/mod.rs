@@ -2,9 +2,13 @@
 
 mod compiled;
 mod live;
+mod probes;
 mod pulses;
+mod raster;
+mod rerun;
 mod survey;
 mod synapses;
 
-pub use self::compiled::{Population, Probe, ProbeTarget, Program};
+pub(crate) use self::compiled::Rerun;
+pub use self::compiled::{Population, Probe, ProbeTarget, Program, SheetProbe};
 pub use self::synapses::{Synapse, Weights};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use spikewright_chip::{Bank, CoreId, Register, Tick, Write};
+use spikewright_chip::{Address, Bank, CoreId, Register, Tick, Write};
 
 use crate::document::Origin;
 use crate::firmware::stimulus::Course;
@@ -94,8 +94,16 @@ impl Program {
 
     /// A projection's rows, each as its core and its place there.
     pub fn rows(&self, projection: usize) -> impl Iterator<Item = (CoreId, usize)> {
-        (0..).map(CoreId).zip(&self.row_projections).flat_map(move |(core, owners)| {
-            (0..owners.len()).filter(move |&row| owners[row] as usize == projection).map(move |row| (core, row))
+        self.rows_from(projection, None)
+    }
+
+    /// The same, or only those of one source.
+    pub(super) fn rows_from(&self, projection: usize, only: Option<Address>) -> impl Iterator<Item = (CoreId, usize)> {
+        self.projections[projection].banks.chunk_by(|a, b| a.0 == b.0).flat_map(move |banks| {
+            let core = banks[0].0;
+            let (memory, owners) = (&self.image.cores[core.index()], &self.row_projections[core.index()]);
+            let rows = only.map_or(0..owners.len(), |source| memory.rows_of(source));
+            rows.filter(move |&row| owners[row] as usize == projection).map(move |row| (core, row))
         })
     }
 }

@@ -1,11 +1,12 @@
-//! A program's synapses by the firmware's names: for probes, and to save learned weights.
+//! A program's synapses by the firmware's names: to save learned weights, and to load new ones.
 
 use std::io;
+use std::sync::Arc;
 
-use spikewright_chip::{CoreId, State};
+use spikewright_chip::{CoreId, State, Weight};
 
-use crate::firmware::probe::{ProbeSpec, Watched};
-use crate::{Probe, ProbeTarget, Problem, Program, Result};
+use crate::firmware::contacts::DELAY_COLUMN;
+use crate::{Diagnostic, Problem, Program, Result};
 
 /// One synapse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,26 +22,37 @@ pub struct Synapse {
 /// A projection's weights.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Weights {
-    /// What one step delivers, in the unit of [`Projection::dimension`].
+    /// What one step delivers, in the unit of [`crate::Projection::dimension`].
     pub step: f64,
-    /// In order of source and then target.
+    /// In order of source, target and delay.
     pub synapses: Vec<Synapse>,
+    /// Each synapse's delay. It is empty if all have the same.
+    pub delay_ticks: Vec<u8>,
 }
 
 impl Weights {
     /// Writes a CSV file that an explicit projection's `codes` reads back to the same synapses.
     pub fn write_csv(&self, mut out: impl io::Write) -> io::Result<()> {
-        writeln!(out, "source,target,code")?;
-        self.synapses.iter().try_for_each(|Synapse { source, target, code }| writeln!(out, "{source},{target},{code}"))
+        let delay_header = if self.delay_ticks.is_empty() { String::new() } else { format!(",{DELAY_COLUMN}") };
+        writeln!(out, "source,target,code{delay_header}")?;
+        for (place, Synapse { source, target, code }) in self.synapses.iter().enumerate() {
+            match self.delay_ticks.get(place) {
+                Some(ticks) => writeln!(out, "{source},{target},{code},{ticks}")?,
+                None => writeln!(out, "{source},{target},{code}")?,
+            }
+        }
+        Ok(())
     }
 }
 
 /// A synapse, and where it lies.
-struct Stored {
-    synapse: Synapse,
-    core: CoreId,
-    row: usize,
-    place: usize,
+#[derive(Clone, Copy)]
+pub(super) struct Stored {
+    pub synapse: Synapse,
+    delay_ticks: u8,
+    pub core: CoreId,
+    pub row: usize,
+    pub place: usize,
 }
 
 impl Program {
@@ -48,60 +60,90 @@ impl Program {
     /// program, or else as at the start.
     pub fn weights(&self, name: &str, state: Option<&State>) -> Option<Weights> {
         let projection = self.projections.iter().position(|projection| projection.name == name)?;
-        let current = |Stored { synapse, core, place, .. }| {
+        let current = |&Stored { synapse, core, place, .. }: &Stored| {
             let learned = state.and_then(|state| state.cores.get(core.index())?.synapses.plastic.get(place));
             Synapse { code: learned.map_or(synapse.code, |learned| learned.weight.steps()), ..synapse }
         };
-        let mut synapses: Vec<_> = self.stored(projection, None).map(current).collect();
-        synapses.sort_unstable();
-        Some(Weights { step: self.projections[projection].step, synapses })
-    }
-
-    /// A projection's synapses, or those of one of its sources.
-    fn stored(&self, projection: usize, only: Option<u32>) -> impl Iterator<Item = Stored> {
-        let (image, sources) = (&*self.image, &self.populations[self.projections[projection].from].addresses);
-        let member = |address| self.locate(address).map_or(0, |(_, member)| member as u32);
-        image.geometry.core_ids().zip(&image.cores).flat_map(move |(core, memory)| {
-            let rows = only.map_or(0..memory.rows.len(), |source| memory.rows_of(sources[source as usize]));
-            let rows = rows.filter(move |&row| self.row_projections[core.index()][row] as usize == projection);
-            rows.flat_map(move |row| {
-                memory.rows[row].synapses().map(move |place| {
-                    let target = member(image.geometry.neuron_address(core, memory.targets[place].into()));
-                    let synapse = Synapse {
-                        source: member(memory.rows[row].source),
-                        target,
-                        code: memory.weights[place].steps(),
-                    };
-                    Stored { synapse, core, row, place }
-                })
-            })
+        let (stored, delays_differ) = (self.in_order(projection), self.projections[projection].delay_ticks.len() > 1);
+        Some(Weights {
+            step: self.projections[projection].step,
+            synapses: stored.iter().map(current).collect(),
+            delay_ticks: stored.iter().filter(|_| delays_differ).map(|stored| stored.delay_ticks).collect(),
         })
     }
 
-    pub(crate) fn resolve(&self, spec: &ProbeSpec) -> Result<Probe> {
-        let target = match spec.watched {
-            Watched::Neuron { population, neuron } => {
-                let address = self.populations[population].addresses[neuron as usize];
-                let (core, slot) = self.slot(address).expect("a probe's population is on the chip");
-                ProbeTarget::Neuron { population, neuron, core, slot }
+    /// Gives some of a projection's synapses new codes in the image. If one is refused, all are.
+    ///
+    /// Where a pair has synapses of several delays, its codes go to them in order of delay.
+    pub fn load_weights(&mut self, name: &str, synapses: &[Synapse]) -> Result<()> {
+        let index = self.find_projection(name)?;
+        let (stored, mut asked) = (self.in_order(index), synapses.to_vec());
+        let pair = |synapse: &Synapse| (synapse.source, synapse.target);
+        asked.sort_by_key(pair);
+        let mut changes = Vec::new();
+        for same in asked.chunk_by(|a, b| pair(a) == pair(b)) {
+            let (source, target) = pair(&same[0]);
+            let from_first = &stored[stored.partition_point(|it| pair(&it.synapse) < (source, target))..];
+            let own: Vec<_> = from_first.iter().take_while(|it| pair(&it.synapse) == (source, target)).collect();
+            if own.len() < same.len() {
+                let found = match own.len() {
+                    0 => format!("`{name}` has no synapse from {source} to {target}"),
+                    _ => format!("`{name}` is given {} weights from {source} to {target}", same.len()),
+                };
+                let remedy = "leave it out, or compile with the synapse in place";
+                return Err(Diagnostic::new(
+                    Problem::UnknownName,
+                    found,
+                    "one weight for a synapse that exists",
+                    remedy,
+                ));
             }
-            Watched::Synapse { projection, source, target } => {
-                let stored = self.stored(projection, Some(source)).find(|stored| stored.synapse.target == target);
-                let Stored { core, row, place, .. } = stored.ok_or_else(|| {
-                    let found =
-                        format!("`{}` has no synapse from {source} to {target}", self.projections[projection].name);
-                    let other = self.stored(projection, Some(source)).chain(self.stored(projection, None)).next();
-                    let remedy = other.map_or("probe a projection that has synapses".to_owned(), |other| {
-                        format!(
-                            "with this seed, source = {} and target = {} have one",
-                            other.synapse.source, other.synapse.target
-                        )
-                    });
-                    spec.origin.error(Problem::UnknownName, found, "a pair that is connected", remedy)
+            for (stored, Synapse { code, .. }) in own.into_iter().zip(same) {
+                let weight = Weight::new((*code).into()).ok_or_else(|| {
+                    let found = format!("`{name}` is given the code {code} from {source} to {target}");
+                    Diagnostic::new(Problem::OutOfRange, found, "-63 to 63", "use a larger `step`")
                 })?;
-                ProbeTarget::Synapse { projection, source, target, core, row, synapse: place }
+                changes.push((stored, weight));
             }
-        };
-        Ok(Probe { name: spec.name.clone(), target })
+        }
+        let image = Arc::make_mut(&mut self.image);
+        for (stored, weight) in changes {
+            let old = std::mem::replace(&mut image.cores[stored.core.index()].weights[stored.place], weight);
+            self.projections[index].replace_weight(old, weight);
+        }
+        Ok(())
+    }
+
+    /// Copies a projection's weights from the image into a `state` of this program. Cores that learn keep their own.
+    pub fn load_weights_into(&self, name: &str, state: &mut State) -> Result<()> {
+        for Stored { core, place, .. } in self.stored(self.find_projection(name)?, None) {
+            if let Some(held) = state.cores[core.index()].synapses.plastic.get_mut(place) {
+                held.weight = self.image.cores[core.index()].weights[place];
+            }
+        }
+        Ok(())
+    }
+
+    /// A projection's synapses, in order of source, target and delay.
+    fn in_order(&self, projection: usize) -> Vec<Stored> {
+        let mut stored: Vec<_> = self.stored(projection, None).collect();
+        stored.sort_unstable_by_key(|it| (it.synapse.source, it.synapse.target, it.delay_ticks));
+        stored
+    }
+
+    /// A projection's synapses, or those of one of its sources.
+    pub(super) fn stored(&self, projection: usize, only: Option<u32>) -> impl Iterator<Item = Stored> {
+        let (image, sources) = (&*self.image, &self.populations[self.projections[projection].from].addresses);
+        let member = |address| self.locate(address).map_or(0, |(_, member)| member as u32);
+        let rows = self.rows_from(projection, only.map(|source| sources[source as usize]));
+        rows.flat_map(move |(core, row)| {
+            let memory = &image.cores[core.index()];
+            let (source, bank) = (member(memory.rows[row].source), &memory.banks[usize::from(memory.rows[row].bank)]);
+            memory.rows[row].synapses().map(move |place| {
+                let target = member(image.geometry.neuron_address(core, memory.targets[place].into()));
+                let synapse = Synapse { source, target, code: memory.weights[place].steps() };
+                Stored { synapse, delay_ticks: bank.delay_ticks, core, row, place }
+            })
+        })
     }
 }

@@ -6,9 +6,9 @@ use std::ops::Range;
 use spikewright_chip::{Cycle, Register, Tick, Write};
 
 use super::drive::{Change, Drive, Term, Waveform, Writer};
-use super::inputs::{Arrivals, Source, Train};
+use super::inputs::{Arrivals, MAX_EVENTS_PER_TICK, Source, Train};
 use super::stream::{Action, Feed, Outlet, Stimuli};
-use super::{Signal, push_write};
+use super::{Signal, push_write, words};
 use crate::context::Context;
 use crate::document::Origin;
 use crate::firmware::neuron::BiasForm;
@@ -20,16 +20,13 @@ use crate::scale::Scale;
 use crate::spread::{Setting, Spread, peak};
 use crate::{Dimension, Problem, Projection, Result};
 
-/// The most events that one input population may draw in a tick.
-pub(crate) const MAX_EVENTS_PER_TICK: f64 = (1 << 20) as f64;
-
 /// A signal is taken to stay within this many standard deviations.
 const SIGNAL_REACH: f64 = 6.0;
 
 /// A drive, with bounds on what it can come to.
 struct Plan<'a> {
     population: &'a PopulationSpec,
-    scale: Option<Scale>,
+    scale: Option<&'a Scale>,
     drive: Drive,
     /// The greatest level and noise power that members are given as their own.
     own_peaks: [f64; 2],
@@ -44,8 +41,11 @@ pub(crate) fn build(
     context: &mut Context<'_>,
 ) -> Result<(Stimuli, Vec<Write>)> {
     let firmware = context.firmware;
-    let plans =
-        firmware.populations.iter().zip(scales).map(|(population, &scale)| Plan::new(population, scale, context));
+    let plans = firmware
+        .populations
+        .iter()
+        .zip(scales)
+        .map(|(population, scale)| Plan::new(population, scale.as_ref(), context));
     let mut plans = plans.collect::<Result<Vec<_>>>()?;
     let mut schedule = Vec::new();
     for spec in &firmware.writes {
@@ -63,7 +63,8 @@ pub(crate) fn build(
         if let Outlet::Registers(writer) = &mut outlet {
             writer.update(&drive, Change::Base, &mut first_writes);
         }
-        feeds.push(Feed { drive, outlet, added_peaks: plan.added_peaks });
+        let first_levels = words::hash(words::of_numbers(&drive.levels).chain(words::of_numbers(&drive.noise_powers)));
+        feeds.push(Feed { drive, outlet, first_levels, added_peaks: plan.added_peaks });
     }
     let stimuli = Stimuli {
         feeds,
@@ -103,36 +104,41 @@ fn actions(
 }
 
 impl<'a> Plan<'a> {
-    fn new(population: &'a PopulationSpec, scale: Option<Scale>, context: &mut Context<'_>) -> Result<Self> {
+    fn new(population: &'a PopulationSpec, scale: Option<&'a Scale>, context: &mut Context<'_>) -> Result<Self> {
         let mut plan = Self { population, scale, drive: Drive::default(), own_peaks: [0.0; 2], added_peaks: [0.0; 2] };
-        let size = population.size();
-        match &population.role {
-            Role::Neurons(spec) => {
-                plan.drive.levels = plan.own_values(Written::Bias(spec.bias.0), &spec.bias.1, size, context)?;
-                plan.drive.noise_powers =
-                    plan.own_values(Written::Register(Register::Noise), &spec.noise, size, context)?;
-            }
+        let size = population.size() as usize;
+        let mut of_all = |written, spread| {
+            let values = plan.own_values(written, spread, 0..size, context)?;
+            Ok(if values.len() == size { values } else { vec![values[0]; size] })
+        };
+        (plan.drive.levels, plan.drive.noise_powers) = match &population.role {
+            Role::Neurons(spec) => (
+                of_all(Written::Bias(spec.bias.0), &spec.bias.1)?,
+                of_all(Written::Register(Register::Noise), &spec.noise)?,
+            ),
             Role::Poisson { rate: level } | Role::Binary { activity: level, .. } => {
-                plan.drive.levels = plan.own_values(Written::Level, level, size, context)?;
+                (of_all(Written::Level, level)?, Vec::new())
             }
-            Role::Camera | Role::Spikes { .. } => {}
-        }
+            Role::Camera | Role::Spikes { .. } => Default::default(),
+        };
         Ok(plan)
     }
 
-    /// Members' own levels, or noise powers, in the drive's units.
+    /// Members' own levels, or noise powers, in the drive's units. One stands for all if they are alike.
     fn own_values(
         &mut self,
         written: Written,
         spread: &Spread,
-        count: u32,
+        members: Range<usize>,
         context: &mut Context<'_>,
     ) -> Result<Vec<f64>> {
+        let count = if spread.is_fixed() { 1 } else { members.len() as u32 };
         let (values, is_noise) = match (self.scale, written) {
-            (Some(scale), Written::Bias(form)) => (
-                context.spread(spread, count, &scale.held_bias(form))?.into_iter().map(|bits| bits as f64).collect(),
-                false,
-            ),
+            (Some(scale), Written::Bias(form)) => {
+                let values = scale.bias_values(form, spread, members, context.seed)?;
+                let bits = context.quantiser.all(&values, &spread.origin, &scale.held_bias(form))?;
+                (bits.into_iter().map(|bits| bits as f64).collect(), false)
+            }
             (Some(scale), _) => {
                 let bits = context.spread(spread, count, &scale.register(Register::Noise))?;
                 (bits.into_iter().map(|bits| (bits * bits) as f64).collect(), true)
@@ -166,7 +172,7 @@ impl<'a> Plan<'a> {
                 Ok(Action::Send(writes))
             }
             _ => {
-                let values = self.own_values(written, spread, count, context)?;
+                let values = self.own_values(written, spread, members.clone(), context)?;
                 Ok(Action::Rebase { population, members, values, is_noise: matches!(written, Written::Register(_)) })
             }
         }
@@ -190,7 +196,9 @@ impl<'a> Plan<'a> {
                 &spec.origin,
                 &quantise::Format { dimension: spec.dimension, ..format.clone() },
             )?;
-            gains.iter_mut().for_each(|gain| *gain = format.law.encode(*gain));
+            for (place, gain) in gains.iter_mut().enumerate() {
+                *gain = format.law.encode(*gain * scale.share(form, place / dimensions));
+            }
             if let Some(ratio) = &spec.variance_to_mean {
                 let slope_per_bit = 1.0 / scale.bias(BiasForm::Slope).law.encode(1.0);
                 let variance = ratio.value * slope_per_bit * format.law.encode(largest);

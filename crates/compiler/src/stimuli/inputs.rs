@@ -5,7 +5,11 @@ use std::sync::Arc;
 use spikewright_chip::{Cycle, InputEvent, Polarity, Tick};
 
 use super::drive::Drive;
+use super::words::{self, Words};
 use crate::random::Random;
+
+/// The most events that one input population may draw in a tick.
+pub(crate) const MAX_EVENTS_PER_TICK: f64 = (1 << 20) as f64;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Source {
@@ -19,6 +23,52 @@ impl Source {
         match self {
             Self::Random(arrivals) => arrivals.emit(start, tick_cycles, drive, events),
             Self::Listed(train) => train.emit(start + Cycle::from(tick_cycles), events),
+        }
+    }
+
+    /// A hash of what never changes during a run.
+    pub(super) fn fingerprint(&self) -> u64 {
+        match self {
+            // The rate of updates of a binary input is fixed, while a Poisson input's rate can be raised.
+            Self::Random(arrivals) => arrivals.states.as_ref().map_or(1, |_| arrivals.per_tick.to_bits()),
+            Self::Listed(Train { spikes, repeat, .. }) => {
+                words::hash(spikes.iter().flat_map(|&(cycle, input)| [cycle, input.into()]).chain(*repeat))
+            }
+        }
+    }
+
+    pub(super) fn save(&self, out: &mut Vec<u64>) {
+        match self {
+            Self::Random(Arrivals { per_tick, ceiling, wait, random, states, .. }) => {
+                out.extend(words::of_numbers(&[*per_tick, *ceiling, *wait]).chain(random.0));
+                out.extend(states.iter().flatten().map(|&is_on| u64::from(is_on)));
+            }
+            Self::Listed(train) => out.extend([train.next as u64, train.offset]),
+        }
+    }
+
+    /// Reads what [`Self::save`] wrote at the cycle `now`.
+    pub(super) fn restore(&mut self, words: &mut Words<'_>, now: Cycle) -> Option<()> {
+        match self {
+            Self::Random(arrivals) => {
+                arrivals.per_tick = words.number().filter(|count| (0.0..=2.0 * MAX_EVENTS_PER_TICK).contains(count))?;
+                arrivals.ceiling = words.number()?;
+                arrivals.wait = words.number().filter(|&wait| wait >= 0.0)?;
+                arrivals.random = Random([words.next()?, words.next()?, words.next()?, words.next()?]);
+                for state in arrivals.states.iter_mut().flatten() {
+                    *state = words.switch()?;
+                }
+                (arrivals.random.0 != [0; 4]).then_some(())
+            }
+            Self::Listed(train) => {
+                train.next = words.next().filter(|&next| next <= train.spikes.len())?;
+                train.offset = words.next().filter(|&offset| offset <= now + train.repeat.unwrap_or(0))?;
+                train
+                    .spikes
+                    .get(train.next)
+                    .is_none_or(|(cycle, _)| train.offset.saturating_add(*cycle) >= now)
+                    .then_some(())
+            }
         }
     }
 }

@@ -3,13 +3,15 @@
 mod build;
 mod drive;
 mod inputs;
+mod saved;
 mod signal;
 mod stream;
+mod words;
 mod writes;
 
-pub(crate) use self::build::{MAX_EVENTS_PER_TICK, build};
+pub(crate) use self::build::build;
 pub(crate) use self::drive::{Term, Waveform};
-pub(crate) use self::inputs::Source;
+pub(crate) use self::inputs::{MAX_EVENTS_PER_TICK, Source, Train};
 pub use self::signal::Signal;
 pub use self::stream::Stimuli;
 pub(crate) use self::stream::{Action, Outlet};

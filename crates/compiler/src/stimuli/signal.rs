@@ -15,9 +15,9 @@ const REACH: i64 = 6;
 #[derive(Clone, Debug)]
 pub struct Signal {
     encoders: Arc<[f64]>,
-    sd: f64,
-    smoothing_s: f64,
-    seed: Seed,
+    pub(super) sd: f64,
+    pub(super) smoothing_s: f64,
+    pub(super) seed: Seed,
     /// The middle knot of `knots`.
     middle: Option<i64>,
     knots: Vec<f64>,

@@ -35,6 +35,8 @@ pub(crate) struct Feed {
     pub(crate) outlet: Outlet,
     /// The most that stimuli can add to a level and to a noise power.
     pub(crate) added_peaks: [f64; 2],
+    /// A hash of the levels and noise powers at the start, by which a saved state is told from that of other firmware.
+    pub(crate) first_levels: u64,
 }
 
 #[derive(Clone, Debug)]

@@ -5,10 +5,10 @@ use spikewright_chip::dac::Transfer;
 
 use crate::chip::dac::dac_reference;
 use crate::context::Context;
-use crate::firmware::projection::{Pattern, ProjectionSpec, WeightUnit, require_coupling};
+use crate::firmware::projection::{ProjectionSpec, WeightUnit, require_coupling};
 use crate::quantise::{self, Format, Law, Timing};
 use crate::scale::Scale;
-use crate::spread::{Distribution, Setting, peak};
+use crate::spread::{Distribution, Setting};
 use crate::{ChipModel, DAC_CODES, Dimension, Result, dac_transfer};
 
 const MAX_CODE: f64 = (DAC_CODES - 1) as f64;
@@ -41,7 +41,14 @@ pub(crate) fn pulse_format(chip: &ChipModel) -> Format {
 }
 
 impl Dac {
-    pub fn new(spec: &ProjectionSpec, scale: &Scale, dimension: Dimension, context: &mut Context<'_>) -> Result<Self> {
+    /// `trimmed_step` replaces the step or the current that the firmware gives.
+    pub fn new(
+        spec: &ProjectionSpec,
+        scale: &Scale,
+        dimension: Dimension,
+        trimmed_step: Option<f64>,
+        context: &mut Context<'_>,
+    ) -> Result<Self> {
         let (chip, membrane) = (&context.firmware.chip, scale.membrane);
         if chip.dac.dead_zone.is_some() || chip.costs.supply_mv.is_some() {
             let does = "needs a DAC current for this chip's dead zone or power";
@@ -61,11 +68,13 @@ impl Dac {
             let step = default_step(spec) * weight_scale;
             Setting { value: if step > 0.0 { step } else { membrane.charge_lsb }, origin: spec.weight_origin.clone() }
         });
+        let step = Setting { value: trimmed_step.unwrap_or(step.value), ..step };
+        let current = spec.current.as_ref().filter(|_| trimmed_step.is_none());
         let from_na = step_per_na.map(|per_na| Law::Linear(per_na / membrane.charge_lsb));
         let format = |law, dimension, remedy| {
             Format::new(law, 1..=u32::MAX.into(), dimension, remedy).biased(from_na, chip.generator)
         };
-        let (written, format) = match spec.current.as_ref().zip(from_na) {
+        let (written, format) = match current.zip(from_na) {
             Some((current, law)) => {
                 (current, format(law, Dimension::CURRENT, "change it or `pulse`, or the target's `full_scale`"))
             }
@@ -76,7 +85,7 @@ impl Dac {
         };
         let step_lsb = context.quantiser.one(written, &format)? as u64;
         chip.dac.note_rounding(step_lsb, &mut context.quantiser);
-        let asked_na = spec.current.as_ref().map(|current| current.value).or(format.asked_na(written.value));
+        let asked_na = current.map(|current| current.value).or(format.asked_na(written.value));
         let unit_na = from_na.map(|law| law.decode(step_lsb as f64));
         Ok(Self { pulse, pulse_cycles, step, step_lsb, asked_na, unit_na, weight_scale })
     }
@@ -113,15 +122,13 @@ fn pulse(spec: &ProjectionSpec, context: &mut Context<'_>) -> Result<(Setting, u
 
 /// One weight is one step. Weights that differ span the register, unless the least divides them all.
 fn default_step(spec: &ProjectionSpec) -> f64 {
-    match (&spec.pattern, spec.weight) {
-        (Pattern::Explicit(contacts), _) => {
-            let sizes: Vec<_> =
-                contacts.iter().map(|contact| contact.weight.abs()).filter(|&size| size > 0.0).collect();
-            let least = sizes.iter().copied().reduce(f64::min).unwrap_or(0.0);
-            let is_code = |steps: f64| steps.round() <= MAX_CODE && (steps - steps.round()).abs() < 1e-6;
-            if sizes.iter().all(|size| is_code(size / least)) { least } else { peak(&sizes) / MAX_CODE }
-        }
-        (_, Distribution::Fixed(weight)) => weight.abs(),
-        (_, distribution) => distribution.reach() / MAX_CODE,
+    if let (false, Distribution::Fixed(weight)) = (spec.pattern.lists_weights(), spec.weight) {
+        return weight.abs();
     }
+    let sizes = spec.pattern.magnitudes();
+    let is_code = |steps: f64| steps.round() <= MAX_CODE && (steps - steps.round()).abs() < 1e-6;
+    let least = sizes.iter().copied().reduce(f64::min);
+    least
+        .filter(|least| sizes.iter().all(|size| is_code(size / least)))
+        .unwrap_or_else(|| spec.largest_weight() / MAX_CODE)
 }

@@ -1,6 +1,6 @@
 //! What became of a projection.
 
-use spikewright_chip::CoreId;
+use spikewright_chip::{CoreId, Weight};
 
 use super::dac::Dac;
 use crate::document::Origin;
@@ -23,6 +23,11 @@ pub struct Projection {
     pub step: f64,
     /// The width of its pulses.
     pub pulse_cycles: u32,
+    /// The distinct delays of its synapses, rising.
+    pub delay_ticks: Vec<u8>,
+    /// How far a source's synapses spread, as a share of the target's side: a Gaussian's SD, 0 for one-to-one, and
+    /// infinite for a pattern that ignores place. It is unknown for the other patterns.
+    pub spread: Option<f64>,
     /// Whether it has the learning circuit.
     pub plastic: bool,
     /// Its synapses.
@@ -46,6 +51,21 @@ pub struct Projection {
     /// How many weights start at each magnitude.
     pub magnitudes: [u64; DAC_CODES],
     pub(crate) dac: Dac,
-    /// Its bank in each core that has one.
+    /// Its banks, in order of core. A core has one for each of its delays there.
     pub(crate) banks: Vec<(CoreId, u8)>,
+}
+
+impl Projection {
+    /// Keeps the sums up to date when a host loads a weight, which is stored just as it was asked for.
+    pub(crate) fn replace_weight(&mut self, old: Weight, new: Weight) {
+        self.magnitudes[usize::from(old.magnitude())] -= 1;
+        self.magnitudes[usize::from(new.magnitude())] += 1;
+        let [old, new] = [old, new].map(|weight| f64::from(weight.steps()) * self.step);
+        for total in [&mut self.total, &mut self.asked_total] {
+            *total += new - old;
+        }
+        for magnitude in [&mut self.magnitude, &mut self.asked_magnitude] {
+            *magnitude += new.abs() - old.abs();
+        }
+    }
 }

@@ -1,17 +1,20 @@
 //! A projection's bank registers, and its weights as 7-bit codes.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use spikewright_chip::dac::Transfer;
 use spikewright_chip::{Bank, CoreId, Weight};
 
 use super::dac::Dac;
 use crate::context::Context;
-use crate::firmware::projection::ProjectionSpec;
+use crate::firmware::projection::{Pattern, ProjectionSpec};
 use crate::scale::Scale;
 use crate::{DAC_CODES, Dimension, Projection, Result};
 
-const MAX_CODE: f64 = Weight::MAX_MAGNITUDE as f64;
+pub(super) const MAX_CODE: f64 = Weight::MAX_MAGNITUDE as f64;
 
 /// Rounds one projection's weights, and keeps count of what that does to them.
+#[derive(Clone)]
 pub(super) struct Encoder {
     pub bank: Bank,
     pub transfer: Option<Transfer>,
@@ -21,7 +24,7 @@ pub(super) struct Encoder {
     /// Steps per weight as written.
     steps_per_unit: f64,
     asked_step: f64,
-    step: f64,
+    pub step: f64,
     synapses: u64,
     clipped: u64,
     zeroed: u64,
@@ -32,10 +35,15 @@ pub(super) struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(spec: &ProjectionSpec, scale: &Scale, context: &mut Context<'_>) -> Result<Self> {
+    pub fn new(
+        spec: &ProjectionSpec,
+        scale: &Scale,
+        trimmed_step: Option<f64>,
+        context: &mut Context<'_>,
+    ) -> Result<Self> {
         let firmware = context.firmware;
         let dimension = firmware.populations[spec.to].neurons().map_or(Dimension::PLAIN, |to| to.weight_dimension());
-        let (dac, mut bank) = (Dac::new(spec, scale, dimension, context)?, Bank::default());
+        let (dac, mut bank) = (Dac::new(spec, scale, dimension, trimmed_step, context)?, Bank::default());
         let transfer = dac.load(&mut bank, &firmware.chip, dac.pulse_cycles);
         if let Some(plastic) = &spec.plastic {
             (bank.plastic, bank.learning) = (true, plastic.learning);
@@ -61,8 +69,13 @@ impl Encoder {
         })
     }
 
+    /// A weight as written, in steps.
+    pub fn steps(&self, weight: f64) -> f64 {
+        weight * self.steps_per_unit
+    }
+
     pub fn encode(&mut self, weight: f64) -> Weight {
-        let steps = weight * self.steps_per_unit;
+        let steps = self.steps(weight);
         let code = ((steps + 0.5f64.copysign(steps)) as i32).clamp(-MAX_CODE as i32, MAX_CODE as i32);
         self.synapses += 1;
         self.clipped += u64::from(steps.abs() >= MAX_CODE + 0.5);
@@ -75,7 +88,9 @@ impl Encoder {
         Weight::new(code).unwrap_or_default()
     }
 
-    pub fn report(self, spec: &ProjectionSpec, banks: Vec<(CoreId, u8)>) -> Projection {
+    /// `banks` has the projection's bank for each core and delay.
+    pub fn report(self, spec: &ProjectionSpec, banks: &BTreeMap<(CoreId, u32), u8>) -> Projection {
+        let delays: BTreeSet<_> = banks.keys().map(|&(_, ticks)| ticks as u8).collect();
         Projection {
             name: spec.name.clone(),
             origin: spec.origin.clone(),
@@ -96,7 +111,14 @@ impl Encoder {
             unit_na: self.dac.unit_na,
             magnitudes: self.magnitudes,
             dac: self.dac,
-            banks,
+            banks: banks.iter().map(|(&(core, _), &bank)| (core, bank)).collect(),
+            delay_ticks: delays.into_iter().collect(),
+            spread: match spec.pattern {
+                Pattern::Gaussian { spread, .. } => Some(spread),
+                Pattern::OneToOne => Some(0.0),
+                Pattern::AllToAll | Pattern::Random { .. } => Some(f64::INFINITY),
+                Pattern::Explicit(_) | Pattern::Convolution(_) => None,
+            },
         }
     }
 }
