@@ -71,6 +71,7 @@ pub fn drive(
 impl Emulator {
     /// Runs one tick, and the cycles up to the next. It can go on past the firmware's duration.
     pub fn step(&mut self) -> Result<()> {
+        self.feed.keep_digest();
         drive(self, self.tick() + 1, &mut [], || false)
     }
 }

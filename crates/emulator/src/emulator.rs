@@ -7,11 +7,13 @@ use spikewright_chip::{self as chip, Polarity, State, TickInput};
 use spikewright_command::Result;
 use spikewright_compiler::{Population, Program};
 
+use crate::blueprint::Blueprint;
 use crate::engines::Engines;
 use crate::input::Feed;
 use crate::packets::Packets;
+use crate::prepare::{Prepared, SetupInternals};
 use crate::probes::neuron_values;
-use crate::setup::{Prepared, Setup, SetupInternals};
+use crate::setup::Setup;
 use crate::warnings;
 
 /// An event at its source, whether or not the fabric went on to drop it.
@@ -59,6 +61,9 @@ pub struct Emulator {
     pub(crate) name: String,
     /// The files that the firmware and the recording are read from.
     pub(crate) inputs: Vec<PathBuf>,
+    /// What it starts again from, with the input of `setup`.
+    pub(crate) blueprint: Blueprint,
+    pub(crate) setup: Setup,
 }
 
 /// What the internal crates may do with an [`Emulator`].
@@ -88,7 +93,17 @@ pub trait EmulatorInternals: Sized {
 impl EmulatorInternals for Emulator {
     fn load(setup: &Setup, Prepared { program, feed, inputs }: Prepared) -> Result<Self> {
         let engines = Engines::new(&program.image, setup.engine, setup.thread_count())?;
-        Ok(Self { program, feed, engines, events: Vec::new(), name: setup.name(), inputs })
+        let blueprint = Blueprint::sharing(setup, Arc::clone(&program));
+        Ok(Self {
+            program,
+            feed,
+            engines,
+            events: Vec::new(),
+            name: setup.name(),
+            inputs,
+            blueprint,
+            setup: setup.clone(),
+        })
     }
 
     fn program(&self) -> &Arc<Program> {
@@ -119,7 +134,8 @@ impl EmulatorInternals for Emulator {
 impl Emulator {
     /// Compiles the firmware, and gives the chip before its first tick.
     pub fn new(setup: &Setup) -> Result<Self> {
-        Self::load(setup, setup.prepare()?)
+        let (compiled, prepared) = setup.prepare_keeping(&setup.load()?)?;
+        Ok(Self { blueprint: Blueprint::sharing(setup, compiled), ..Self::load(setup, prepared)? })
     }
 
     /// The last step's spikes, in order of cycle.

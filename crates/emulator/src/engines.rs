@@ -58,6 +58,12 @@ impl Engines {
         self.active = self.choice.start(state);
     }
 
+    /// Replaces the image too.
+    pub fn load_image(&mut self, image: &Arc<Image>, state: State) {
+        self.choice.image = Arc::clone(image);
+        self.load(state);
+    }
+
     /// Whichever engine has the chip now.
     pub fn current(&mut self) -> &mut dyn chip::Engine {
         match &mut self.active {

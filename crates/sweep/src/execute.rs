@@ -1,17 +1,20 @@
-//! Running a sweep's points on all cores.
+//! Running a sweep's points on all cores, or gathering them from other hosts.
 
+use std::collections::btree_map::Entry;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use spikewright_command::disk::owners::Owner;
 use spikewright_command::disk::{Folder, Guard, durable};
 use spikewright_command::progress::asks_to_stop;
 use spikewright_command::{Error, ErrorInternals, ErrorKind, Listener, Result, workers};
+use spikewright_compiler::Overlay;
 use spikewright_emulator::SetupInternals;
 
 use crate::files;
 use crate::grid::MOST_POINTS;
 use crate::header::Header;
-use crate::journal::{Journal, Rows};
+use crate::journal::{self, Journal, Rows};
 use crate::points::Sweep;
 use crate::row::SweepRow;
 use crate::sources::Sources;
@@ -35,25 +38,82 @@ pub struct SweepOptions<'a> {
 
 /// Runs a sweep, as many points at a time as its setup has threads.
 pub fn sweep(sweep: &Sweep, options: SweepOptions<'_>) -> Result<SweepTable> {
-    check(&options)?;
-    let sources = Sources::of(sweep)?;
-    let header = Header::new(sweep, &sources, options.shard);
-    let opened = options.out.as_ref().map(|out| open(out, &header, &sources, &options)).transpose()?;
-    let (folder, mut journal, mut rows) =
-        opened.map_or((None, None, Rows::new()), |(folder, journal, rows)| (Some(folder), Some(journal), rows));
-
+    let (mut ledger, kept) = Ledger::with_files(sweep, &options)?;
     let mut sweep = sweep.clone();
-    *sweep.setup.overlay() = sources.kept;
-    let missing = header.points().filter(|point| !rows.contains_key(point)).collect();
-    let new_rows = run_points(sweep, missing, rows.len(), journal.as_mut(), options.on_progress);
-    let new_rows = new_rows.map_err(|error| match &journal {
+    *sweep.setup.overlay() = kept;
+    let (missing, earlier) = (ledger.missing().collect(), ledger.rows.len());
+    let new_rows = run_points(sweep, missing, earlier, ledger.journal.as_mut(), options.on_progress);
+    let new_rows = new_rows.map_err(|error| match &ledger.journal {
         Some(it) => error.with_remedy(format_args!("carry on with --resume: `{}` has the rows", it.path.display())),
         None => error,
     })?;
-    rows.extend(new_rows.into_iter().map(|row| (row.point, row)));
-    let table = SweepTable::new(header, rows, options.out, journal.and_then(|journal| journal.warning));
-    folder.iter().filter(|_| options.shard.is_none()).try_for_each(|folder| files::write(&table, folder))?;
-    Ok(table)
+    ledger.rows.extend(new_rows.into_iter().map(|row| (row.point, row)));
+    ledger.finish()
+}
+
+/// A sweep that is under way: its rows so far, and the folder and the journal that keep them.
+pub struct Ledger {
+    header: Header,
+    rows: Rows,
+    folder: Option<Folder>,
+    journal: Option<Journal>,
+    /// That another version ran some points, if so.
+    warning: Option<String>,
+}
+
+impl Ledger {
+    /// Starts or resumes a sweep whose points other hosts run, as shards.
+    pub fn open(sweep: &Sweep, options: &SweepOptions<'_>) -> Result<Self> {
+        Ok(Self::with_files(sweep, options)?.0)
+    }
+
+    /// Also gives the configuration files, as they are now.
+    fn with_files(sweep: &Sweep, options: &SweepOptions<'_>) -> Result<(Self, Overlay)> {
+        check(options)?;
+        let sources = Sources::of(sweep)?;
+        let header = Header::new(sweep, &sources, options.shard);
+        let opened = options.out.as_ref().map(|out| open(out, &header, &sources, options)).transpose()?;
+        let (folder, journal, rows) =
+            opened.map_or((None, None, Rows::new()), |(folder, journal, rows)| (Some(folder), Some(journal), rows));
+        let warning = journal.as_ref().and_then(|journal| journal.warning.clone());
+        Ok((Self { header, rows, folder, journal, warning }, sources.kept))
+    }
+
+    /// The points that have no row yet.
+    pub fn missing(&self) -> impl Iterator<Item = usize> {
+        self.header.points().filter(|point| !self.rows.contains_key(point))
+    }
+
+    /// Takes the rows of a shard's journal. It is refused unless its host has read what this one has.
+    pub fn add_shard(&mut self, journal: &[u8]) -> Result<()> {
+        let refusal =
+            |cause: &dyn Display| Error::new(ErrorKind::Input, format_args!("a worker's results are refused: {cause}"));
+        let (header, rows) = journal::parse(journal).map_err(|cause| refusal(&cause))?;
+        if let Some(what) = self.header.difference(&Header { shard: self.header.shard, ..header.clone() }) {
+            let remedy = "give each worker this version, and this host's recording at the same path";
+            return Err(refusal(&format_args!("{what} from this host's")).with_remedy(remedy));
+        }
+        self.warning = self.warning.take().or(header.other_version());
+        for (point, row) in rows {
+            if let Entry::Vacant(place) = self.rows.entry(point) {
+                self.journal.iter_mut().try_for_each(|journal| journal.add(&row))?;
+                place.insert(row);
+            }
+        }
+        let is_whole = self.missing().next().is_none();
+        self.journal.iter_mut().try_for_each(|journal| journal.sync(is_whole))
+    }
+
+    /// Makes the table, and writes it unless this is a shard.
+    pub fn finish(self) -> Result<SweepTable> {
+        if let Some(point) = self.missing().next() {
+            return Err(Error::new(ErrorKind::Input, format_args!("no worker has given the row of point {point}")));
+        }
+        let (is_whole, out) = (self.header.shard.is_none(), self.folder.as_ref().map(|folder| folder.path.clone()));
+        let table = SweepTable::new(self.header, self.rows, out, self.warning);
+        self.folder.iter().filter(|_| is_whole).try_for_each(|folder| files::write(&table, folder))?;
+        Ok(table)
+    }
 }
 
 fn check(options: &SweepOptions<'_>) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Which sweep a journal belongs to.
 
-use spikewright_emulator::input::{Held, RecordingOptions};
+use spikewright_emulator::input::{Held, HeldSpikes, RecordingOptions};
 use spikewright_emulator::{Setup, SetupInternals};
 use spikewright_formats::events::Event;
 use spikewright_stored::hash;
@@ -79,7 +79,7 @@ impl Header {
 /// A new option is appended as `, name: value`, and only where it is not at its default. Paths, the engine and the
 /// threads change no row, so they have fixed values here.
 fn options_text(setup: &Setup) -> String {
-    let Setup { overrides, seed, chip_seed, duration_s, input, recording, loops, .. } = setup;
+    let Setup { overrides, seed, chip_seed, duration_s, input, recording, loops, keep_origin, .. } = setup;
     let RecordingOptions {
         size,
         frame_rate_hz,
@@ -102,12 +102,20 @@ fn options_text(setup: &Setup) -> String {
             format!("Some(events {:032x})", list.iter().fold(0, link))
         }
     };
+    let mut added = if *keep_origin { ", keep_origin: true".to_owned() } else { String::new() };
+    for (population, spikes) in setup.held_spikes() {
+        let hash = match spikes {
+            HeldSpikes::Raster(shape, counts) => hash::of(&("raster", shape, &counts[..])),
+            HeldSpikes::Listed(list) => hash::of(&("list", &list[..])),
+        };
+        added += &format!(", spikes: {population:?} {hash:032x}");
+    }
     format!(
         "Setup {{ overrides: {overrides:?}, seed: {seed:?}, chip_seed: {chip_seed:?}, duration_s: {duration_s:?}, \
          input: {input:?}, recording: RecordingOptions {{ size: {size:?}, frame_rate_hz: {frame_rate_hz:?}, \
          flip: {flip:?}, row_padding: {row_padding:?}, format: {format:?}, axes: {axes:?}, stream: {stream:?}, \
          columns: {columns:?}, time_unit: {time_unit:?}, clock_steps: {clock_steps:?} }}, loops: {loops}, \
-         engine: Fast, threads: None, held: {held}, firmware: \"\", files: Overlay({{}}) }}"
+         engine: Fast, threads: None, held: {held}, firmware: \"\", files: Overlay({{}}){added} }}"
     )
 }
 
@@ -118,9 +126,10 @@ mod tests {
     /// `Setup` belongs to another crate, so taking it apart cannot prove that no field is forgotten.
     #[test]
     fn every_option_of_a_setup_is_in_the_text() {
-        let setup = Setup::new("");
+        let mut setup = Setup::new("").with_spikes("host", []);
+        setup.keep_origin = true;
         let text = options_text(&setup);
-        for field in format!("{setup:?}").split(' ').filter(|word| word.ends_with(':')) {
+        for field in format!("{:?}", Setup::new("")).split(' ').filter(|word| word.ends_with(':')) {
             assert!(text.contains(&format!(" {field} ")), "append `{field}` to the text, and exempt it here");
         }
     }

@@ -153,7 +153,7 @@ pub(super) fn read(path: &Path) -> Result<(Header, Rows)> {
     file.and_then(|file| parse(&file)).map_err(|cause| unusable(path, cause))
 }
 
-fn parse(file: &File) -> io::Result<(Header, Rows)> {
+pub(super) fn parse(file: impl Read) -> io::Result<(Header, Rows)> {
     let (mut reader, mut bytes, mut rows) = (BufReader::new(file), Vec::new(), Rows::new());
     let mut next = |bytes: &mut Vec<u8>| {
         bytes.clear();

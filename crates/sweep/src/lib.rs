@@ -16,7 +16,7 @@ mod sources;
 mod table;
 mod values;
 
-pub use execute::{SweepOptions, sweep};
+pub use execute::{Ledger, SweepOptions, sweep};
 pub use merge::merge;
 pub use points::Sweep;
 pub use row::SweepRow;

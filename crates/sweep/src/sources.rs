@@ -97,8 +97,9 @@ impl Noting {
         if let Some(input) = &setup.input {
             require(input)?;
         }
-        if let Some((path, camera)) = setup.input.as_ref().or(named).zip(firmware.camera()) {
-            self.0.borrow_mut().add_data(path, &setup.recording, camera.recording);
+        if let Some(path) = setup.input.as_ref().or(named) {
+            let layout = firmware.camera().map(|camera| camera.recording).unwrap_or_default();
+            self.0.borrow_mut().add_data(path, &setup.recording, layout);
         }
         Ok(())
     }

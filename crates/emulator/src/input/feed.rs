@@ -5,9 +5,13 @@ use spikewright_chip::{Cycle, Tick, TickInput};
 use spikewright_command::Result;
 use spikewright_command::text::si;
 use spikewright_compiler::{Program, Stimuli};
+use spikewright_stored::InputDigest;
 
+use super::live::LiveCamera;
 use super::player::Player;
 use super::recording::Recording;
+
+const NO_INPUT: &str = "the camera port has no input: give a recording with --input";
 
 /// The firmware's stimuli and the camera's frames.
 pub struct Feed {
@@ -20,6 +24,10 @@ pub struct Feed {
     tick_cycles: Cycle,
     pub(crate) stimuli: Stimuli,
     player: Option<Player>,
+    /// A hash of what the player has played, by which a snapshot knows its recording. A whole run does without it.
+    played: Option<InputDigest>,
+    /// What the host has fed to the camera port, once it has taken the recording's place.
+    pub(crate) live: Option<LiveCamera>,
 }
 
 impl Feed {
@@ -33,8 +41,11 @@ impl Feed {
             if let Some(end_s) = end_s.filter(|end_s| end_s + slack_s < program.duration_s()) {
                 warnings.push(format!("the recording ends at {}, and the camera is dark from then on", si(end_s, "s")));
             }
+            if recording.start_s() >= program.duration_s() {
+                warnings.push(format!("the first event is at {}, after the run's end", si(recording.start_s(), "s")));
+            }
         } else if program.camera.is_some() {
-            warnings.push("the camera port has no input: give a recording with --input".to_owned());
+            warnings.push(NO_INPUT.to_owned());
         }
         Ok(Self {
             input: TickInput::default(),
@@ -43,6 +54,8 @@ impl Feed {
             tick_cycles: program.image.tick_cycles.into(),
             stimuli: program.stimuli(),
             player: recording.map(|recording| Player::new(program, recording, loops)).transpose()?,
+            played: None,
+            live: None,
         })
     }
 
@@ -58,10 +71,53 @@ impl Feed {
 
     /// Puts the next period's input into [`Self::input`].
     pub fn advance(&mut self) -> Result<()> {
+        self.advance_camera()?;
+        self.stimuli.fill(self.tick - 1, &mut self.input);
+        Ok(())
+    }
+
+    fn advance_camera(&mut self) -> Result<()> {
         self.input.clear();
-        self.stimuli.fill(self.tick, &mut self.input);
+        let end = (self.tick + 1) * self.tick_cycles;
+        if let Some(player) = &mut self.player {
+            player.play(end, &mut self.input)?;
+            self.played.iter_mut().for_each(|played| played.add(self.tick, &self.input));
+        }
+        self.live.iter_mut().for_each(|live| live.play(end, &mut self.input));
         self.tick += 1;
-        self.player.as_mut().map_or(Ok(()), |player| player.play(self.tick * self.tick_cycles, &mut self.input))
+        Ok(())
+    }
+
+    /// Hashes the recording from here on, as it is played.
+    pub(crate) fn keep_digest(&mut self) {
+        self.played.get_or_insert_default();
+    }
+
+    /// The hash of what has been played of the recording.
+    pub(crate) fn digest(&self) -> u128 {
+        self.played.as_ref().map_or(0, InputDigest::value)
+    }
+
+    /// Brings the recording to `tick` without the chip. The caller replaces the stimuli.
+    pub(crate) fn skip_to(&mut self, tick: Tick) -> Result<()> {
+        self.keep_digest();
+        while self.tick < tick && self.player.is_some() {
+            self.advance_camera()?;
+        }
+        self.tick = tick;
+        Ok(())
+    }
+
+    /// Hands the camera port to the host. The recording ends here.
+    pub(crate) fn go_live(&mut self) -> &mut LiveCamera {
+        (self.player, self.played) = (None, None);
+        self.expect_no_recording();
+        self.live.get_or_insert_default()
+    }
+
+    /// Withdraws the warning that the camera port has no input.
+    pub(crate) fn expect_no_recording(&mut self) {
+        self.warnings.retain(|warning| warning != NO_INPUT);
     }
 }
 

@@ -30,6 +30,8 @@ struct FramePlace {
 
 #[derive(Default)]
 struct EventPlace {
+    /// The time stamp that falls on cycle 0, and the latest one.
+    span_us: Option<(i64, i64)>,
     pass: Option<Events>,
     finished_passes: u32,
     /// Events that are read but not played, the next one last.
@@ -38,7 +40,7 @@ struct EventPlace {
 
 impl Player {
     pub fn new(program: &Program, recording: Recording, passes: u32) -> Result<Self> {
-        let mut events = EventPlace::default();
+        let mut events = EventPlace { span_us: recording.span_us(), ..EventPlace::default() };
         match &recording.source {
             Source::Frames(frames) => {
                 let count = frames.frame_rate_hz() * program.tick_s;
@@ -88,7 +90,7 @@ impl FramePlace {
 }
 
 impl EventPlace {
-    /// The earliest event falls on cycle 0, and each pass starts a microsecond after the last one's latest event.
+    /// Each pass starts a microsecond after the last one's latest event.
     fn play(
         &mut self,
         source: &EventSource,
@@ -96,11 +98,11 @@ impl EventPlace {
         (clock_hz, end): (f64, Cycle),
         input: &mut TickInput,
     ) -> Result<()> {
-        let Some((earliest_us, latest_us)) = source.span_us() else { return Ok(()) };
+        let Some((origin_us, latest_us)) = self.span_us else { return Ok(()) };
         while let Some(pass) = &mut self.pass {
-            let start_us = f64::from(self.finished_passes) * (latest_us - earliest_us + 1) as f64;
+            let start_us = f64::from(self.finished_passes) * (latest_us - origin_us + 1) as f64;
             while let Some(&Event { time_us, x, y, on }) = self.waiting.last() {
-                let cycle = ((start_us + (time_us - earliest_us) as f64) * clock_hz / 1e6) as Cycle;
+                let cycle = ((start_us + (time_us - origin_us) as f64) * clock_hz / 1e6) as Cycle;
                 if cycle >= end {
                     return Ok(());
                 }

@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use spikewright_command::Result;
 use spikewright_command::text::si;
+use spikewright_command::{Error, ErrorInternals, ErrorKind, Result};
 use spikewright_compiler::{Disk, file_size};
 use spikewright_formats::FrameSource;
 use spikewright_formats::camera::CameraModel;
@@ -15,6 +15,9 @@ use spikewright_formats::recording::{self, Source};
 
 use super::options::RecordingOptions;
 use super::run_spikes::RunSpikes;
+
+/// A first time stamp later than a day is a date. No run could wait for it.
+const LATEST_START_US: i64 = 86_400_000_000;
 
 /// A recording that is open.
 pub struct Recording {
@@ -28,6 +31,8 @@ pub struct Recording {
     pub assumptions: Vec<String>,
     /// What the user should know of it.
     pub warnings: Vec<String>,
+    /// Whether events are played at their own times, and not from the earliest one.
+    keeps_origin: bool,
 }
 
 impl Recording {
@@ -46,7 +51,7 @@ impl Recording {
         let warnings = model.warnings().to_vec();
         let source = Source::Frames(Box::new(model));
         let description = format!("the camera model, {}", outline(&source));
-        Self { source, format: String::new(), description, assumptions: Vec::new(), warnings }
+        Self { source, format: String::new(), description, assumptions: Vec::new(), warnings, keeps_origin: false }
     }
 
     fn new(recording::Recording { format, source, notes, .. }: recording::Recording, name: &str) -> Self {
@@ -56,7 +61,33 @@ impl Recording {
             source,
             assumptions: notes.assumptions,
             warnings: notes.warnings.iter().map(|warning| format!("{name}: {warning}")).collect(),
+            keeps_origin: false,
         }
+    }
+
+    /// Plays events at their own times. Frames start at time 0 anyway.
+    pub(crate) fn keeping_origin(self) -> Result<Self> {
+        match self.span_us() {
+            Some((earliest_us, _)) if !(0..=LATEST_START_US).contains(&earliest_us) => {
+                let found = si(earliest_us as f64 / 1e6, "s");
+                let cause = format!("cannot keep the origin of {}: its first event is at {found}", self.description);
+                let remedy = "give times that start within the first day, or let the first event come at time 0";
+                Err(Error::new(ErrorKind::Input, cause).with_remedy(remedy))
+            }
+            _ => Ok(Self { keeps_origin: true, ..self }),
+        }
+    }
+
+    /// The time stamp that comes at time 0, and the latest one, if it has events.
+    pub(super) fn span_us(&self) -> Option<(i64, i64)> {
+        let Source::Events(events) = &self.source else { return None };
+        events.span_us().map(|(earliest, latest)| (if self.keeps_origin { 0 } else { earliest }, latest))
+    }
+
+    /// The time on the chip at which the first event comes.
+    pub(super) fn start_s(&self) -> f64 {
+        let Source::Events(events) = &self.source else { return 0.0 };
+        events.span_us().filter(|_| self.keeps_origin).map_or(0.0, |(earliest, _)| earliest as f64 / 1e6)
     }
 
     /// The sensor's width and height.
@@ -69,11 +100,11 @@ impl Recording {
         if let Source::Frames(frames) = &self.source { 1.0 / frames.frame_rate_hz() } else { 1e-6 }
     }
 
-    /// Events last from the start of the earliest one's microsecond to the end of the latest one's.
+    /// Events last from their origin to the end of the latest one's microsecond.
     pub fn duration_s(&self) -> Option<f64> {
         match &self.source {
             Source::Frames(frames) => Some(frames.frames()? as f64 / frames.frame_rate_hz()),
-            Source::Events(events) => events.span_us().map(|(earliest, latest)| (latest - earliest + 1) as f64 / 1e6),
+            Source::Events(_) => self.span_us().map(|(origin, latest)| (latest - origin + 1) as f64 / 1e6),
         }
     }
 }
