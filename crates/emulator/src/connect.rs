@@ -28,7 +28,7 @@ impl Setup {
                     || Error::usage("the firmware has no camera port to take the input\n  try: add a [camera] table");
                 held.open(&self.recording, camera.ok_or_else(missing)?.recording)?
             }
-            (Some(path), Some(camera)) => Recording::open(path, &self.recording, camera.recording)?,
+            (Some(path), Some(camera)) => Recording::open_for(path, &self.recording, camera)?,
             (Some(path), None) => {
                 return Err(Error::usage(format_args!(
                     "`{}` has no camera port to take `{}`\n  try: add a [camera] table, or leave the input out",

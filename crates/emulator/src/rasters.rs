@@ -1,14 +1,12 @@
 //! A raster that names no population, in memory or in a file, goes to the input of the firmware's `[classifier]`.
 
 use std::borrow::Cow;
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
 use spikewright_command::{Error, ErrorInternals, ErrorKind, Result};
 use spikewright_compiler::{Kind, Population, Program};
-use spikewright_formats::{self as formats, events::Event, table::Table};
+use spikewright_formats::{self as formats, events::Event, npy, table::Table};
 
 use crate::input::{Held, HeldSpikes, require};
 use crate::setup::Setup;
@@ -116,16 +114,7 @@ fn array_for(path: &Path, planes: &[&Population]) -> Result<Option<Raster>> {
     /// Tables of events have up to this many columns.
     const EVENT_COLUMNS: usize = 5;
     let is_raster = |shape: Vec<usize>| shape.len() > 3 || fits(&shape, planes) && shape[1] > EVENT_COLUMNS;
-    npy_shape(path).is_some_and(is_raster).then(|| read(path)).transpose()
-}
-
-/// The shape in a `.npy` file's header. The array may be a long recording, so it is not read.
-fn npy_shape(path: &Path) -> Option<Vec<usize>> {
-    let mut head = Vec::new();
-    File::open(path.is_file().then_some(path)?).ok()?.take(4096).read_to_end(&mut head).ok()?;
-    let header = String::from_utf8_lossy(head.strip_prefix(b"\x93NUMPY")?);
-    let lengths = header.split_once("'shape':")?.1.split_once('(')?.1.split_once(')')?.0;
-    lengths.split(',').map(str::trim).filter(|length| !length.is_empty()).map(|length| length.parse().ok()).collect()
+    npy::shape_of(path).is_some_and(is_raster).then(|| read(path)).transpose()
 }
 
 fn read(path: &Path) -> Result<Raster> {

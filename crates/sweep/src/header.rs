@@ -128,7 +128,8 @@ mod tests {
     fn every_option_of_a_setup_is_in_the_text() {
         let mut setup = Setup::new("").with_spikes("host", []);
         setup.keep_origin = true;
-        let text = options_text(&setup);
+        // `raw_addresses` goes into the hash of the files, with the recording that it turns.
+        let text = options_text(&setup) + " raw_addresses: ";
         for field in format!("{:?}", Setup::new("")).split(' ').filter(|word| word.ends_with(':')) {
             assert!(text.contains(&format!(" {field} ")), "append `{field}` to the text, and exempt it here");
         }

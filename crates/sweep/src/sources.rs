@@ -7,10 +7,9 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use spikewright_command::Result;
-use spikewright_compiler::{DefaultInput, Files, Firmware, Overlay};
+use spikewright_compiler::{Camera, DefaultInput, Files, Firmware, Overlay};
 use spikewright_emulator::input::{Recording, RecordingOptions, require};
 use spikewright_emulator::{SetupInternals, parse_overrides};
-use spikewright_formats::dat::DatOptions;
 use spikewright_formats::scene::{Content, Scene};
 use spikewright_stored::hash;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
@@ -63,14 +62,18 @@ impl Sources {
     }
 
     /// Notes a recording, or a folder's files. What cannot be read is left for the points to report.
-    fn add_data(&mut self, path: &Path, options: &RecordingOptions, layout: DatOptions) {
+    fn add_data(&mut self, path: &Path, options: &RecordingOptions, camera: Option<&Camera>) {
         if self.seen.insert(path.to_owned()) {
             let listed = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
             let paths: BTreeSet<_> = listed.collect();
             let paths = [path.to_owned()].into_iter().chain(paths);
             self.hashes.extend(paths.filter(|path| path.is_file()).filter_map(|path| hash_file(&path).ok()));
             // A file beside it or above it can say how it is read.
-            let opened = Recording::open(path, options, layout).ok();
+            let opened = camera.and_then(|camera| Recording::open_for(path, options, camera).ok());
+            // Journals of format 1 began with AEDAT 1.0 and 2.0 read as stored, which now takes `raw_addresses`.
+            if opened.as_ref().is_some_and(|it| it.is_turned) {
+                self.hashes.push(hash::of(&1_u8));
+            }
             self.hashes.push(hash::of(&opened.map(|it| (it.size(), it.duration_s()))));
         }
     }
@@ -98,8 +101,7 @@ impl Noting {
             require(input)?;
         }
         if let Some(path) = setup.input.as_ref().or(named) {
-            let layout = firmware.camera().map(|camera| camera.recording).unwrap_or_default();
-            self.0.borrow_mut().add_data(path, &setup.recording, layout);
+            self.0.borrow_mut().add_data(path, &setup.recording, firmware.camera());
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use spikewright_command::text::si;
 use spikewright_command::{Error, ErrorInternals, ErrorKind, Result};
-use spikewright_compiler::{Disk, file_size};
+use spikewright_compiler::{Camera, Disk, file_size};
 use spikewright_formats::FrameSource;
 use spikewright_formats::camera::CameraModel;
 use spikewright_formats::dat::DatOptions;
@@ -31,6 +31,8 @@ pub struct Recording {
     pub assumptions: Vec<String>,
     /// What the user should know of it.
     pub warnings: Vec<String>,
+    /// Whether an AEDAT 1.0 or 2.0 file's picture was turned upright.
+    pub is_turned: bool,
     /// Whether events are played at their own times, and not from the earliest one.
     keeps_origin: bool,
 }
@@ -47,11 +49,25 @@ impl Recording {
         Ok(Self::new(opened, &path.display().to_string()))
     }
 
+    /// Opens a recording for a camera port, whose settings stand in for the options that are not given.
+    pub fn open_for(path: &Path, options: &RecordingOptions, camera: &Camera) -> Result<Self> {
+        let raw_addresses = options.raw_addresses || camera.raw_addresses;
+        Self::open(path, &RecordingOptions { raw_addresses, ..options.clone() }, camera.recording)
+    }
+
     pub(crate) fn of_model(model: CameraModel) -> Self {
         let warnings = model.warnings().to_vec();
         let source = Source::Frames(Box::new(model));
         let description = format!("the camera model, {}", outline(&source));
-        Self { source, format: String::new(), description, assumptions: Vec::new(), warnings, keeps_origin: false }
+        Self {
+            source,
+            format: String::new(),
+            description,
+            assumptions: Vec::new(),
+            warnings,
+            is_turned: false,
+            keeps_origin: false,
+        }
     }
 
     fn new(recording::Recording { format, source, notes, .. }: recording::Recording, name: &str) -> Self {
@@ -61,6 +77,7 @@ impl Recording {
             source,
             assumptions: notes.assumptions,
             warnings: notes.warnings.iter().map(|warning| format!("{name}: {warning}")).collect(),
+            is_turned: notes.is_turned,
             keeps_origin: false,
         }
     }
