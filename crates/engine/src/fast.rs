@@ -126,6 +126,9 @@ impl Fast {
                     self.groups.each(|group| group.tasks.push(Task::Sum));
                     self.run_tasks();
                 }
+                if is_shared && plan == Plan::Awaited {
+                    self.groups.while_waiting(|| self.fabric.is_busy(), |group| group.work_ahead(self.now));
+                }
                 if plan != Plan::Awaited && self.fabric.confirms(self.now) {
                     self.usage.confirmed_periods += 1;
                 } else {
@@ -210,8 +213,8 @@ impl Fast {
             self.planner.list_short(events, plan, &mut self.short_events);
             &self.short_events
         };
-        // While a helper runs the fabric, the caller can add up short events, or read and bin the camera's next input.
-        let has_other_work = !short_events.is_empty() || self.image.camera.is_some();
+        // While a helper runs the fabric, the caller can add up short events, pay for high pulses, or read and bin the camera's next input.
+        let has_other_work = !short_events.is_empty() || self.image.camera.is_some() || plan == Plan::Awaited;
         let (period, is_shared) = (Period { cycles, plan }, self.is_sharing && has_other_work);
         if !is_shared {
             self.fabric.run(&period, events);

@@ -133,6 +133,15 @@ impl Group {
         }
     }
 
+    /// Does what it can of the period that ends on cycle `end` without the fabric's report.
+    pub fn work_ahead(&mut self, end: Cycle) {
+        self.synapses.pay_ahead(end);
+        // The sums of whole events may have to be cleared and made afresh, so nothing else can be added to them yet.
+        if self.whole.is_empty() {
+            self.synapses.flush(&mut self.neurons.blocks);
+        }
+    }
+
     fn settle(&mut self, end: Cycle) {
         if !self.withdrawn.is_empty() {
             let incoming = &mut self.neurons.blocks.incoming;

@@ -14,6 +14,9 @@ use super::routes::{RouteTables, SentPacket};
 use crate::plan::{ALWAYS_TIMED, can_stretch};
 use crate::simd::prefetch_at;
 
+/// The cores fetch the rows of a packet in one sweep if it has this many copies.
+const LEAST_FETCHED_TOGETHER: u16 = 10;
+
 /// What listing the copies of one route needs.
 #[derive(Clone, Copy)]
 struct Listing {
@@ -147,8 +150,10 @@ impl Classifier {
         report.starts.clear();
         report.packets.clear();
         let timed = self.listings.iter().filter(|listing| listing.is_timed);
+        let has_timed = timed.clone().next().is_some();
+        let timed = timed.filter(|listing| listing.copies >= LEAST_FETCHED_TOGETHER);
         report.packets.extend(timed.map(|listing| listing.first_copy..listing.first_copy + u32::from(listing.copies)));
-        if report.packets.is_empty() {
+        if !has_timed {
             return;
         }
         report.starts.push(0);

@@ -38,7 +38,7 @@ impl Delivery {
 pub(crate) struct Report {
     /// The short sources whose events in this period are timed after all, in order.
     pub withdrawn: Vec<Address>,
-    /// The copies of each timed packet that has lately been on its way. The cores fetch their rows ahead, packet by packet.
+    /// The copies of each widely forked, timed packet that has lately been on its way. The cores fetch their rows ahead, packet by packet.
     pub packets: Vec<Range<u32>>,
     /// Core by core, and for each in order of cycle.
     pub(super) deliveries: Vec<Delivery>,

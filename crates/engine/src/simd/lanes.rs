@@ -59,7 +59,7 @@ pub(crate) trait Lanes: Copy {
     fn signs(self) -> u16;
     /// For each lane, the entry of `table` at its place modulo `N`, which is a power of two.
     fn look_up<const N: usize>(self, table: &[u32; N]) -> Self;
-    /// For each lane, the lane of `table` at its place modulo 16.
+    /// For each lane, the sum of the amounts that its lowest four bits choose from a [`Self::table_of_sums`].
     fn pick(self, table: Self) -> Self;
 
     // These take and give the bit patterns of IEEE 754 singles. `Floats` wraps them.
@@ -72,6 +72,17 @@ pub(crate) trait Lanes: Copy {
     fn to_float(self) -> Self;
     /// The nearest integer to a float, with ties to even. Outside 32 bits, and for a NaN, it is `i32::MIN`.
     fn round_to_integer(self) -> Self;
+
+    /// The table from which [`Self::pick`] takes the wrapping sums of any of four amounts. Its layout is the instruction set's own.
+    #[inline(always)]
+    fn table_of_sums(amounts: [u32; 4]) -> Self {
+        let subsets = Self::load(&const { Vector([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]) });
+        let mut sums = Self::splat(0);
+        for (bit, amount) in amounts.into_iter().enumerate() {
+            sums = sums.add_where(subsets, 1 << bit, Self::splat(amount as i32));
+        }
+        sums
+    }
 
     /// An unsigned sum that stops at `u32::MAX`.
     #[inline(always)]

@@ -22,7 +22,7 @@ impl Kernel for EveryOperation {
         let (table, words) = (std::array::from_fn(|place| place as u32 * 77), self.1.0.map(|value| value as u16));
         results.extend([
             a.min(b),
-            a.pick(b),
+            a.pick(L::table_of_sums(std::array::from_fn(|place| self.1.0[place] as u32))),
             a.above(b),
             a.add_where(b, 4, b),
             a.look_up::<64>(&table),

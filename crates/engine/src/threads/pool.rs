@@ -57,9 +57,22 @@ impl Pool {
         }
     }
 
-    /// Runs those of one thread's groups that have not run in this round, and that no other thread has begun.
+    /// The groups in the order in which a thread takes them: its own, and then the others from the last, which their owners reach last.
+    fn in_turn(&self, owner: usize) -> impl Iterator<Item = usize> {
+        let (all, owners) = (0..self.slots.len(), self.owners);
+        // A thread's first group is left to it, since a group that changes threads has to change caches.
+        let others = all.clone().skip(owners).rev().filter(move |place| place % owners != owner);
+        all.skip(owner).step_by(owners).chain(others)
+    }
+
+    /// Runs the groups that have not run in this round, and that no other thread has begun.
     pub fn run_own(&self, owner: usize) {
-        (owner..self.slots.len()).step_by(self.owners).for_each(|place| drop(self.try_lock(place)));
+        self.in_turn(owner).for_each(|place| drop(self.try_lock(place)));
+    }
+
+    /// Has the caller visit groups for as long as `is_waiting`.
+    pub fn while_waiting(&self, is_waiting: impl Fn() -> bool, mut visit: impl FnMut(&mut Group)) {
+        self.in_turn(0).take_while(|_| is_waiting()).for_each(|place| visit(&mut self.lock(place).group));
     }
 
     /// Runs a helper's groups if the helpers have been called since the round `seen`, and tells whether they have.

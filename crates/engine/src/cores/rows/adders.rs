@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::layout::{BYTES, EDITABLE, LANE_BITS, MASKS, SIGNED_BYTES, SIGNED_WORDS, SINGLES, WORDS, stride};
+use super::layout::{BYTES, LANE_BITS, MASKS, SIGNED_BYTES, SIGNED_WORDS, SINGLES, WORDS, form_of, stride};
 use super::masks::add_masks;
-use super::payment::{Lists, Payment, SATURATING, WITH_STEADY, add_to};
+use super::payment::{Lists, Payment, add_to};
 use super::pieces::Pieces;
 use crate::cores::incoming::{Incoming, WINDOW, vector_of};
 use crate::simd::{Isa, Kernel, LANES, Lanes, Vector, prefetch_at, read_ahead};
@@ -12,14 +12,17 @@ use crate::simd::{Isa, Kernel, LANES, Lanes, Vector, prefetch_at, read_ahead};
 /// How many payments ahead the pieces are fetched.
 const AHEAD: usize = 16;
 
-/// Adds payments in one [way](super::payment::PLAIN), and empties their lists. Gives their number.
-pub(super) fn add<const WAY: usize>(isa: Isa, lists: &mut Lists, pieces: &Pieces, incoming: &mut Incoming) -> u64 {
-    let count: usize = lists.iter().map(|list| list.as_slice().len()).sum();
-    if count > 0 {
-        isa.run(Add::<WAY> { lists, pieces }, incoming);
-        lists.iter_mut().for_each(|list| list.clear());
+/// Adds payments to `charges`, and empties their lists. Gives their number.
+pub(super) fn add<const SATURATES: bool>(
+    isa: Isa,
+    lists: &mut Lists,
+    pieces: &Pieces,
+    charges: &mut Vec<Vector>,
+) -> u64 {
+    if !lists.is_empty() {
+        isa.run(Add::<SATURATES> { lists, pieces }, charges);
     }
-    count as u64
+    lists.clear()
 }
 
 /// Adds some blocks' steady charge to that of this period.
@@ -63,87 +66,69 @@ impl Levels for [u16; LANES] {
     }
 }
 
-/// This period's charge and the steady charge. The loops change the second only in the way [`WITH_STEADY`].
-struct Charges<'a, const WAY: usize> {
-    now: &'a mut [Vector],
-    steady: &'a mut [Vector],
-}
-
-impl<const WAY: usize> Charges<'_, WAY> {
-    /// Adds pieces of two vectors each. `STRIDE` is 4 if they are one side of two blocks, and 2 if they are both sides of one.
-    #[inline(always)]
-    fn add_dense<L: Lanes, const STRIDE: usize>(&mut self, list: &[Payment], pieces: &[[impl Levels; 2]]) {
-        for (payment, pieces) in with_pieces::<_, 3>(list, pieces) {
-            let (first, side) = (payment.target as usize & !1, payment.target as usize & 1);
-            let (amount, steady_amount) = (L::splat(payment.amount as i32), L::splat(payment.steady_amount as i32));
-            let places = [side, if STRIDE == 2 { side ^ 1 } else { side + 2 }];
-            let now = &mut self.now[first..].as_chunks_mut::<STRIDE>().0[..pieces.len()];
-            let steady = if WAY == WITH_STEADY {
-                &mut self.steady[first..].as_chunks_mut::<STRIDE>().0[..pieces.len()]
-            } else {
-                &mut []
-            };
-            for piece in 0..pieces.len() {
-                for (levels, place) in pieces[piece].iter().zip(places) {
-                    let levels = levels.widen::<L>();
-                    add_to::<L, WAY>(&mut now[piece][place], levels.mul(amount));
-                    if WAY == WITH_STEADY {
-                        add_to::<L, WAY>(&mut steady[piece][place], levels.mul(steady_amount));
-                    }
-                }
+/// Adds pieces of two vectors each. `STRIDE` is 4 if they are one side of two blocks, and 2 if they are both sides of one.
+#[inline(always)]
+fn add_dense<L: Lanes, const STRIDE: usize, const SATURATES: bool>(
+    list: &[Payment],
+    pieces: &[[impl Levels; 2]],
+    charges: &mut [Vector],
+) {
+    for (payment, pieces) in with_pieces::<_, 3>(list, pieces) {
+        let (first, side) = (payment.target as usize & !1, payment.target as usize & 1);
+        let (amount, places) = (L::splat(payment.amount as i32), [side, if STRIDE == 2 { side ^ 1 } else { side + 2 }]);
+        let charges = &mut charges[first..].as_chunks_mut::<STRIDE>().0[..pieces.len()];
+        for (piece, charges) in pieces.iter().zip(charges) {
+            for (levels, place) in piece.iter().zip(places) {
+                add_to::<L, SATURATES>(&mut charges[place], levels.widen::<L>().mul(amount));
             }
         }
     }
+}
 
-    /// Singles need no vector instructions, so one copy of their loop serves every instruction set.
-    #[inline(never)]
-    fn add_singles<const N: usize>(&mut self, list: &[Payment], pieces: &[[[u32; 4]; N]]) {
-        fn window(charges: &mut [Vector], target: u32) -> &mut [u32; WINDOW] {
-            Vector::flatten_mut(&mut charges[target as usize & !1..]).first_chunk_mut().expect("the charges are padded")
-        }
-        for (&Payment { target, amount, steady_amount, .. }, pieces) in with_pieces::<_, 2>(list, pieces) {
-            let (now, steady) =
-                (window(self.now, target), window(self.steady, if WAY == WITH_STEADY { target } else { 0 }));
-            let swap = u64::from(target & 1) * (LANES as u64 * 0x1_0000_0001);
-            for &four in pieces.as_flattened() {
-                for pair in read_ahead::<2>(bytemuck::cast(four)) {
-                    for word in [(pair ^ swap) as u32, ((pair ^ swap) >> 32) as u32] {
-                        let (lane, level) = ((word & LANE_BITS) as usize, word >> 16);
-                        let more = level.wrapping_mul(amount);
-                        now[lane] = if WAY == SATURATING {
-                            now[lane].saturating_add(more)
-                        } else {
-                            now[lane].wrapping_add(more)
-                        };
-                        if WAY == WITH_STEADY {
-                            steady[lane] = steady[lane].wrapping_add(level.wrapping_mul(steady_amount));
-                        }
-                    }
+/// Singles need no vector instructions, so one copy of their loop serves every instruction set.
+#[inline(never)]
+fn add_singles<const N: usize, const SATURATES: bool>(
+    list: &[Payment],
+    pieces: &[[[u32; 4]; N]],
+    charges: &mut [Vector],
+) {
+    for (&Payment { target, amount, .. }, pieces) in with_pieces::<_, 2>(list, pieces) {
+        let window = Vector::flatten_mut(&mut charges[target as usize & !1..]);
+        let window: &mut [u32; WINDOW] = window.first_chunk_mut().expect("the charges are padded");
+        let swap = u64::from(target & 1) * (LANES as u64 * 0x1_0000_0001);
+        for &four in pieces.as_flattened() {
+            for pair in read_ahead::<2>(bytemuck::cast(four)) {
+                for word in [(pair ^ swap) as u32, ((pair ^ swap) >> 32) as u32] {
+                    let (sum, more) = (&mut window[(word & LANE_BITS) as usize], (word >> 16).wrapping_mul(amount));
+                    *sum = if SATURATES { sum.saturating_add(more) } else { sum.wrapping_add(more) };
                 }
             }
         }
     }
 }
 
-struct Add<'a, const WAY: usize> {
+struct Add<'a, const SATURATES: bool> {
     lists: &'a Lists,
     pieces: &'a Pieces,
 }
 
-impl<const WAY: usize> Kernel for Add<'_, WAY> {
-    type Subject = Incoming;
+impl<const SATURATES: bool> Kernel for Add<'_, SATURATES> {
+    type Subject = Vec<Vector>;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, incoming: &mut Incoming) {
-        let (pieces, list) = (self.pieces, |form: u8| self.lists[usize::from(form)].as_slice());
-        let mut charges = Charges::<WAY> { now: &mut incoming.charges, steady: &mut incoming.steady };
-        add_masks::<L, WAY>(list(MASKS), &pieces.masks, charges.now, charges.steady);
-        charges.add_dense::<L, { stride(BYTES) }>(list(BYTES), &pieces.bytes);
-        charges.add_dense::<L, { stride(WORDS) }>(list(WORDS), &pieces.words);
-        charges.add_dense::<L, { stride(SIGNED_BYTES) }>(list(SIGNED_BYTES), &pieces.bytes);
-        charges.add_dense::<L, { stride(SIGNED_WORDS) }>(list(SIGNED_WORDS), &pieces.words);
-        charges.add_singles::<1>(list(SINGLES), bytemuck::cast_slice(&pieces.singles));
-        charges.add_singles::<4>(list(EDITABLE), bytemuck::cast_slice(&pieces.editable));
+    fn run<L: Lanes>(self, charges: &mut Vec<Vector>) {
+        let Self { lists, pieces } = self;
+        for (kind, list) in lists.iter() {
+            match form_of(kind) {
+                MASKS => add_masks::<L, SATURATES>(list, &pieces.masks, charges),
+                BYTES => add_dense::<L, { stride(BYTES) }, SATURATES>(list, &pieces.bytes, charges),
+                WORDS => add_dense::<L, { stride(WORDS) }, SATURATES>(list, &pieces.words, charges),
+                SIGNED_BYTES => add_dense::<L, { stride(SIGNED_BYTES) }, SATURATES>(list, &pieces.bytes, charges),
+                SIGNED_WORDS => add_dense::<L, { stride(SIGNED_WORDS) }, SATURATES>(list, &pieces.words, charges),
+                SINGLES => add_singles::<1, SATURATES>(list, bytemuck::cast_slice(&pieces.singles), charges),
+                _ => add_singles::<4, SATURATES>(list, bytemuck::cast_slice(&pieces.editable), charges),
+            }
+        }
     }
 }
 

@@ -32,7 +32,7 @@ impl Synapses {
         });
         let mut all = Self {
             rows: HugeVec::default(),
-            pulses: Pulses::new(image.tick_cycles),
+            pulses: Pulses::new(memories.len()),
             circuits: Circuits {
                 pieces: Pieces::new(is_ideal, isa.simd()),
                 payments: Payments::new(memories.len()),
@@ -45,6 +45,7 @@ impl Synapses {
             cores: Vec::new(),
             has_plastic: Vec::new(),
             has_paid: false,
+            has_paid_ahead: false,
             changed_tables: Vec::new(),
             timed_copies: 0,
             image: Arc::clone(image),
@@ -75,9 +76,10 @@ impl Synapses {
     fn add_rows(&mut self, now: Cycle) {
         let (slots, sources) = (self.circuits.slots.clone(), self.image.routes.ends.len());
         for source in (0..sources as u32).map(Address) {
-            for copy in self.copies.of(&self.image, source).iter().filter(|copy| slots.has(copy.core)) {
+            for number in self.copies.numbers(&self.image, source).filter(|&at| slots.has(self.copies.all[at].core)) {
+                let copy = &self.copies.all[number];
                 let (memory, core) = (&self.image.cores[copy.core.index()], &mut self.cores[slots.place(copy.core)]);
-                for (in_core, in_group) in copy.rows().zip(copy.group_rows()) {
+                for (in_core, in_group) in copy.rows().zip(self.copies.group_rows[number].places()) {
                     let (row, pulse) = (&memory.rows[in_core], core.registers.pulses[in_core]);
                     let (bank, transfer) =
                         (core.first_bank + usize::from(row.bank), core.registers.transfer(memory, row.bank));
@@ -100,7 +102,7 @@ impl Synapses {
                     let mut ours = Row::new(layout, bank as u32);
                     ours.set_pulse(pulse.low_from, pulse.polarity == Polarity::Off);
                     if pulse.remaining(now) > 0 {
-                        self.pulses.resume(&mut ours, now, &mut self.circuits);
+                        self.pulses.pay_behind((in_group as u32, &mut ours), banks[bank].charge(pulse.remaining(now)));
                     }
                     self.rows.push(ours);
                     core.rows.push(in_group as u32);

@@ -26,7 +26,7 @@ pub(super) const SIGNED_WORDS: u8 = 4;
 pub(super) const SINGLES: u8 = 5;
 /// 16 such words. The row has one for every synapse, in order, so that learning or a new transfer table can change it in place.
 pub(super) const EDITABLE: u8 = 6;
-pub(super) const FORMS: usize = 7;
+const FORMS: usize = 7;
 
 pub(super) const LANE_BITS: u32 = WINDOW as u32 - 1;
 pub(super) const INCREMENTS: u32 = 1 << 13;
@@ -43,17 +43,21 @@ pub(super) const fn stride(form: u8) -> usize {
     }
 }
 
-/// The tables of high pulses that each form has.
-pub(super) const TABLES_PER_FORM: usize = 8;
+pub(super) const KINDS_PER_FORM: usize = 8;
+pub(super) const KINDS: usize = FORMS * KINDS_PER_FORM;
 
-/// The rows of one table pay one after another. They have one length, so that the processor predicts the end of each row's loop.
-/// Masks also have one side, so that neighbours can be added together.
-pub(super) fn table_of(form: u8, pieces: usize, first_vector: usize) -> u8 {
-    let kind = match form {
-        MASKS => 2 * (pieces.min(TABLES_PER_FORM / 2) - 1) + first_vector % 2,
-        _ => pieces.min(TABLES_PER_FORM) - 1,
+/// A row's *kind* is its form and its length. Rows of one kind are added one after another, so that the processor predicts the
+/// end of each row's loop. Masks of one kind also have one side, so that neighbours can be added together.
+pub(super) fn kind_of(form: u8, pieces: usize, first_vector: usize) -> u8 {
+    let within_form = match form {
+        MASKS => 2 * (pieces.min(KINDS_PER_FORM / 2) - 1) + first_vector % 2,
+        _ => pieces.min(KINDS_PER_FORM) - 1,
     };
-    (usize::from(form) * TABLES_PER_FORM + kind) as u8
+    (usize::from(form) * KINDS_PER_FORM + within_form) as u8
+}
+
+pub(super) fn form_of(kind: u8) -> u8 {
+    kind / KINDS_PER_FORM as u8
 }
 
 /// Where a row's levels lie.
@@ -62,6 +66,7 @@ pub(super) fn table_of(form: u8, pieces: usize, first_vector: usize) -> u8 {
 pub(super) struct Layout {
     pub first_piece: u32,
     pub pieces: u16,
+    pub synapses: u16,
     /// The vector with which the first piece begins.
     pub first_vector: u16,
     /// What a level of one in the pieces stands for.
@@ -69,8 +74,6 @@ pub(super) struct Layout {
     /// No synapse's level is above this, whatever it learns.
     pub highest: u16,
     pub form: u8,
-    /// The table of high pulses that the row belongs in: see [`table_of`].
-    pub table: u8,
-    /// 1 while the row's pulse is in the like table of oversized rows instead.
-    pub is_oversized: u16,
+    /// See [`kind_of`].
+    pub kind: u8,
 }

@@ -3,7 +3,7 @@
 //! Each lane gets one of the sixteen sums that four amounts can make. A table has those sums, and the four masks' bits pick one.
 
 use super::layout::{MASKS, stride};
-use super::payment::{Payment, WITH_STEADY, add_to};
+use super::payment::{Payment, add_to};
 use crate::cores::incoming::vector_of;
 use crate::simd::{LANES, Lanes, Vector, prefetch_at, unrolled};
 
@@ -11,13 +11,12 @@ const TOGETHER: usize = 4;
 /// How many payments ahead the masks are fetched.
 const AHEAD: usize = 24;
 
-/// Adds `list` to this period's charge, and to the steady charge if the way says so.
+/// Adds `list` to `charges`.
 #[inline(always)]
-pub(super) fn add_masks<L: Lanes, const WAY: usize>(
+pub(super) fn add_masks<L: Lanes, const SATURATES: bool>(
     mut list: &[Payment],
     masks: &[[u16; LANES]],
-    now: &mut [Vector],
-    steady: &mut [Vector],
+    charges: &mut [Vector],
 ) {
     list.iter().take(AHEAD).for_each(|payment| prefetch_at(masks, payment.pieces().start));
     while let Some(first) = list.first() {
@@ -28,20 +27,13 @@ pub(super) fn add_masks<L: Lanes, const WAY: usize>(
         let count = list.iter().take(TOGETHER).take_while(is_alike).count();
         // Where there are fewer, the last is repeated, and its repeats are left out of the sums.
         let four = [first, &list[1.min(count - 1)], &list[2.min(count - 1)], &list[count - 1]];
-        let numbers = L::load(&const { Vector([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]) });
-        let (subsets, mut sums) = (numbers.and(L::splat((1 << count) - 1)), [L::splat(0); 2]);
-        unrolled!(ROW in [0, 1, 2, 3] {
-            sums[0] = sums[0].add_where(subsets, 1 << ROW, L::splat(four[ROW].amount as i32));
-            sums[1] = sums[1].add_where(subsets, 1 << ROW, L::splat(four[ROW].steady_amount as i32));
-        });
+        let amounts = std::array::from_fn(|row| if row < count { four[row].amount } else { 0 });
+        let sums = L::table_of_sums(amounts);
         for piece in 0..first.pieces().len() {
             let mut flags = [L::splat(0); TOGETHER];
             unrolled!(ROW in [0, 1, 2, 3] { flags[ROW] = L::widen_words(&masks[four[ROW].pieces().start + piece]) });
             let (nibbles, start) = (transpose(flags), first.target as usize + piece * stride(MASKS));
-            add_picked::<L, WAY>(nibbles, sums[0], &mut now[start..]);
-            if WAY == WITH_STEADY {
-                add_picked::<L, WAY>(nibbles, sums[1], &mut steady[start..]);
-            }
+            add_picked::<L, SATURATES>(nibbles, sums, &mut charges[start..]);
         }
         list = &list[count..];
     }
@@ -64,11 +56,11 @@ fn exchange<L: Lanes>(low: L, high: L, mask: i32, bits: u32) -> [L; 2] {
 }
 
 #[inline(always)]
-fn add_picked<L: Lanes, const WAY: usize>(nibbles: [L; TOGETHER], sums: L, charges: &mut [Vector]) {
+fn add_picked<L: Lanes, const SATURATES: bool>(nibbles: [L; TOGETHER], sums: L, charges: &mut [Vector]) {
     let charges = &mut charges[..stride(MASKS)];
     for nibble in 0..4 {
         unrolled!(K in [0, 1, 2, 3] {
-            add_to::<L, WAY>(&mut charges[vector_of(4 * nibble + K, 0)], nibbles[K].shr(4 * nibble as u32).pick(sums));
+            add_to::<L, SATURATES>(&mut charges[vector_of(4 * nibble + K, 0)], nibbles[K].shr(4 * nibble as u32).pick(sums));
         });
     }
 }

@@ -1,7 +1,7 @@
 //! The synapses of a group, row by row: timed events, pulses that outlast a period, and learning.
 //!
 //! In one period a row gives each of its targets `level * unit`, where the unit is one number for the whole row.
-//! [`triggers`] raises the rows' [`pulses`], which work out those units in lanes. Each unit is a [`payments`] entry,
+//! [`triggers`] raises the rows' [`pulses`], which work out those units. Each unit is a [`payments`] entry,
 //! for which an [`adders`] loop adds the row's [`pieces`] to the neurons. [`learning`] steps the plastic rows.
 
 mod adders;

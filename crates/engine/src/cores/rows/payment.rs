@@ -2,69 +2,60 @@
 
 use std::ops::Range;
 
-use super::layout::{FORMS, Layout};
+use super::layout::{KINDS, Layout};
 use super::row::GroupBank;
-use crate::simd::{Lanes, Vector};
+use crate::simd::{Lanes, Vector, ones};
 
-/// The ways in which payments are added: wrapping, to this period's charge alone or to the steady charge too; or saturating.
-pub(super) const PLAIN: usize = 0;
-pub(super) const WITH_STEADY: usize = 1;
-pub(super) const SATURATING: usize = 2;
-
-/// Adds `more` to a vector of this period's charge, in one of those ways.
+/// Adds `more` to a vector of charge. The sum wraps unless it `SATURATES`.
 #[inline(always)]
-pub(super) fn add_to<L: Lanes, const WAY: usize>(charge: &mut Vector, more: L) {
-    *charge = if WAY == SATURATING { L::load(charge).saturating_add(more) } else { L::load(charge).add(more) }.store();
+pub(super) fn add_to<L: Lanes, const SATURATES: bool>(charge: &mut Vector, more: L) {
+    *charge = if SATURATES { L::load(charge).saturating_add(more) } else { L::load(charge).add(more) }.store();
 }
 
-/// A list of payments for each form.
-pub(super) type Lists = [List; FORMS];
-
-#[derive(Default)]
-pub(super) struct List {
-    /// The payments from `len` on are spare.
-    payments: Vec<Payment>,
-    len: usize,
+/// A list of payments for each kind of row.
+pub(super) struct Lists {
+    by_kind: [Vec<Payment>; KINDS],
+    /// A bit for each list that may have a payment.
+    in_use: u64,
 }
 
-impl List {
-    #[inline(always)]
-    pub fn as_slice(&self) -> &[Payment] {
-        &self.payments[..self.len]
+impl Default for Lists {
+    fn default() -> Self {
+        Self { by_kind: std::array::repeat(Vec::new()), in_use: 0 }
+    }
+}
+
+impl Lists {
+    pub fn is_empty(&self) -> bool {
+        self.in_use == 0
     }
 
-    pub fn clear(&mut self) {
-        self.len = 0;
+    /// The list of one kind, for adding to.
+    #[inline(always)]
+    pub fn of(&mut self, kind: u8) -> &mut Vec<Payment> {
+        self.in_use |= 1 << kind;
+        &mut self.by_kind[usize::from(kind)]
     }
 
+    /// Each kind that is in use, with its list.
     #[inline(always)]
-    pub fn push(&mut self, payment: Payment) {
-        self.push_each(1, |_| payment);
+    pub fn iter(&self) -> impl Iterator<Item = (u8, &[Payment])> {
+        ones(self.in_use).map(|kind| (kind as u8, &self.by_kind[kind][..]))
     }
 
-    /// Appends a payment for the place of each of `bits`.
-    #[inline(always)]
-    pub fn push_each(&mut self, mut bits: u64, payment: impl Fn(usize) -> Payment) {
-        let end = self.len + bits.count_ones() as usize;
-        if end > self.payments.len() {
-            std::hint::cold_path();
-            self.payments.resize(2 * end, Payment::default());
-        }
-        for place in &mut self.payments[self.len..end] {
-            *place = payment(bits.trailing_zeros() as usize % 64);
-            bits &= bits.wrapping_sub(1);
-        }
-        self.len = end;
+    /// Empties the lists, and gives the number of payments that they had.
+    pub fn clear(&mut self) -> u64 {
+        ones(std::mem::take(&mut self.in_use)).map(|kind| self.by_kind[kind].drain(..).len() as u64).sum()
     }
 }
 
 /// A row's pieces, and where they go.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Payer {
-    pub first_piece: u32,
+    first_piece: u32,
     /// The vector with which the first piece begins. For polarity `Off` its lowest bit is flipped, which swaps the sides.
-    pub target: u32,
-    pub pieces: u16,
+    target: u32,
+    pieces: u16,
     /// As in [`Layout`].
     scale: u16,
 }
@@ -75,9 +66,8 @@ pub(super) struct Payment {
     pieces: u32,
     /// As in [`Payer`].
     pub target: u32,
-    /// What a level of one adds to this period's charge, and to the steady charge. Both wrap.
+    /// What a level of one in the pieces adds. It wraps.
     pub amount: u32,
-    pub steady_amount: u32,
 }
 
 impl Payer {
@@ -90,15 +80,8 @@ impl Payer {
     /// The payment of `unit` for each level.
     #[inline(always)]
     pub fn pay(&self, unit: u32) -> Payment {
-        self.pay_with_steady(unit, 0)
-    }
-
-    /// The payment of `unit` for each level, which also changes the steady charge by `steady_unit` for each.
-    #[inline(always)]
-    pub fn pay_with_steady(&self, unit: u32, steady_unit: u32) -> Payment {
         let Self { first_piece, target, pieces, scale } = *self;
-        let (amount, steady_amount) = (unit.wrapping_mul(scale.into()), steady_unit.wrapping_mul(scale.into()));
-        Payment { first_piece, pieces: pieces.into(), target, amount, steady_amount }
+        Payment { first_piece, pieces: pieces.into(), target, amount: unit.wrapping_mul(scale.into()) }
     }
 }
 

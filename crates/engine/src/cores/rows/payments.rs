@@ -6,7 +6,7 @@
 
 use super::adders;
 use super::layout::{EDITABLE, Layout};
-use super::payment::{Lists, PLAIN, Payer, SATURATING, WITH_STEADY};
+use super::payment::{Lists, Payer};
 use super::pieces::Pieces;
 use super::row::GroupBank;
 use crate::cores::incoming::Incoming;
@@ -28,9 +28,9 @@ struct Load {
 
 #[derive(Default)]
 pub(super) struct Payments {
-    /// The payments that change only this period's charge, and those that change the steady charge too.
+    /// The payments that change this period's charge, and those that change the steady charge.
     pub plain: Lists,
-    pub with_steady: Lists,
+    pub steady: Lists,
     /// The payments of oversized rows.
     saturating: Lists,
     /// By core.
@@ -46,23 +46,13 @@ impl Payments {
         Self { loads: vec![Load::default(); cores], ..Self::default() }
     }
 
-    /// Makes room in a core's load for `charge` in this period and each later one. False if there is none.
+    /// Makes room in a core's load for `charge` in this period, and in each later one if it `is_lasting`. False if there is none.
     #[inline(always)]
-    pub fn reserve(&mut self, core: u32, charge: u64) -> bool {
+    pub fn reserve(&mut self, core: u32, charge: u64, is_lasting: bool) -> bool {
         let load = &mut self.loads[core as usize];
         let fits = u64::from(load.total) + charge <= MOST_LOAD;
-        if fits {
-            (load.total, load.lasting) = (load.total + charge as u32, load.lasting + charge as u32);
-        }
-        fits
-    }
-
-    /// Makes room for `charge` in this period alone. False if there is none.
-    #[inline(always)]
-    pub fn reserve_once(&mut self, core: u32, charge: u64) -> bool {
-        let total = &mut self.loads[core as usize].total;
-        let fits = u64::from(*total) + charge <= MOST_LOAD;
-        *total += if fits { charge as u32 } else { 0 };
+        let taken = if fits { charge as u32 } else { 0 };
+        (load.total, load.lasting) = (load.total + taken, load.lasting + if is_lasting { taken } else { 0 });
         fits
     }
 
@@ -72,32 +62,24 @@ impl Payments {
         self.loads[core as usize].lasting -= charge;
     }
 
-    /// Pays a whole pulse of a row.
+    /// Pays `unit` for each level of a row. That cannot be taken back, since the row may be oversized.
     #[inline(always)]
-    pub fn pay_whole(&mut self, layout: &Layout, bank: &GroupBank, is_off: bool, pieces: &Pieces) {
-        let payer = Payer::new(layout, bank, is_off);
-        if self.reserve_once(bank.core, u64::from(bank.whole_charge) * u64::from(layout.highest)) {
-            self.plain[usize::from(layout.form)].push(payer.pay(bank.whole_charge));
+    pub fn pay(&mut self, layout: &Layout, bank: &GroupBank, is_off: bool, unit: u32, pieces: &Pieces) {
+        let (payer, most) = (Payer::new(layout, bank, is_off), u64::from(unit) * u64::from(layout.highest));
+        if self.reserve(bank.core, most, false) {
+            self.plain.of(layout.kind).push(payer.pay(unit));
+        } else if layout.form != EDITABLE && most <= MOST_IN_LANES {
+            // These payments wait for the end of the period, by when an editable row may have other levels.
+            self.saturating.of(layout.kind).push(payer.pay(unit));
         } else {
-            self.pay_oversized(layout.form, &payer, layout.highest, bank.whole_charge, pieces);
-        }
-    }
-
-    /// Pays `unit` for each level of a row that does not fit its core's load. No level is above `highest`.
-    #[inline(always)]
-    pub fn pay_oversized(&mut self, form: u8, payer: &Payer, highest: u16, unit: u32, pieces: &Pieces) {
-        // These payments wait for the end of the period, by when an editable row may have other levels.
-        if form != EDITABLE && u64::from(unit) * u64::from(highest) <= MOST_IN_LANES {
-            self.saturating[usize::from(form)].push(payer.pay(unit));
-        } else {
-            self.pay_one_by_one(form, payer, unit, pieces);
+            self.pay_one_by_one(layout.form, &payer, unit, pieces);
         }
     }
 
     #[inline(never)]
     fn pay_one_by_one(&mut self, form: u8, payer: &Payer, unit: u32, pieces: &Pieces) {
-        let (one, first, swap) =
-            (payer.pay(1), (payer.target as usize & !1) * LANES, (payer.target as usize & 1) * LANES);
+        let one = payer.pay(1);
+        let (first, swap) = ((one.target as usize & !1) * LANES, (one.target as usize & 1) * LANES);
         pieces.for_each_level(form, one.pieces(), |lane, level| {
             let charge = (u64::from(level) * u64::from(one.amount) * u64::from(unit)).try_into().unwrap_or(u32::MAX);
             self.excess.extend((charge > 0).then_some((first + (lane ^ swap), charge)));
@@ -107,8 +89,8 @@ impl Payments {
 
     /// Adds all that has been listed, but for the oversized rows.
     pub fn flush(&mut self, isa: Isa, pieces: &Pieces, incoming: &mut Incoming) {
-        self.rows_in_lanes += adders::add::<PLAIN>(isa, &mut self.plain, pieces, incoming);
-        self.rows_in_lanes += adders::add::<WITH_STEADY>(isa, &mut self.with_steady, pieces, incoming);
+        self.rows_in_lanes += adders::add::<false>(isa, &mut self.plain, pieces, &mut incoming.charges);
+        adders::add::<false>(isa, &mut self.steady, pieces, &mut incoming.steady);
     }
 
     /// Ends the period, after the last flush: adds the steady charge if there is any, and then what did not fit the loads.
@@ -119,7 +101,7 @@ impl Payments {
         }
         let loads = self.loads.iter_mut().map(|load| std::mem::replace(&mut load.total, load.lasting));
         let has_load = loads.fold(0, u32::max) > 0;
-        let saturating = adders::add::<SATURATING>(isa, &mut self.saturating, pieces, incoming);
+        let saturating = adders::add::<true>(isa, &mut self.saturating, pieces, &mut incoming.charges);
         self.rows_in_lanes += saturating;
         if has_load || saturating > 0 {
             (incoming.charge_bits, incoming.is_used) = (u32::MAX, [true; 2]);

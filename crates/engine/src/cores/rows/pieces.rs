@@ -6,7 +6,7 @@ use spikewright_chip::{CoreImage, Polarity, Row, Weight};
 
 use super::layout::{
     BYTES, EDITABLE, INCREMENTS, LANE_BITS, Layout, MASKS, PRESENT, SIGNED_BYTES, SIGNED_WORDS, SINGLES, STEPS, WORDS,
-    stride, table_of,
+    kind_of, stride,
 };
 use crate::cores::incoming::lane_of;
 use crate::huge_pages::HugeVec;
@@ -16,7 +16,7 @@ use crate::simd::{LANES, Simd, Vector};
 fn costs(simd: Simd) -> [(u8, usize); 6] {
     let (mask, dense) = match simd {
         Simd::Avx512 => (18, 6),
-        Simd::Avx2 => (40, 8),
+        Simd::Avx2 => (28, 8),
         Simd::Portable => (80, 30),
     };
     [(MASKS, mask), (BYTES, dense), (WORDS, dense + 1), (SIGNED_BYTES, dense), (SIGNED_WORDS, dense + 1), (SINGLES, 8)]
@@ -109,12 +109,12 @@ impl Pieces {
         Layout {
             first_piece,
             pieces: count(form) as u16,
+            synapses: row.len as u16,
             first_vector,
             scale,
             highest,
             form,
-            table: table_of(form, count(form), first_vector.into()),
-            is_oversized: 0,
+            kind: kind_of(form, count(form), first_vector.into()),
         }
     }
 
@@ -128,9 +128,10 @@ impl Pieces {
         Layout {
             first_piece,
             pieces: pieces as u16,
+            synapses: row.len as u16,
             scale: 1,
             form: EDITABLE,
-            table: table_of(EDITABLE, pieces, 0),
+            kind: kind_of(EDITABLE, pieces, 0),
             ..Layout::default()
         }
     }

@@ -1,222 +1,245 @@
-//! The pulses that are high, worked out period by period and sixteen at a time.
+//! The pulses that are high, and what each pays in a period.
 //!
-//! With `C(r) = (R r) >> 32` the charge of a pulse's last `r` cycles, a new pulse owes `C(W)`. A trigger that stretches it
-//! with `r` cycles left adds `C(W) - C(r)`. At each tick, with `r` cycles left, it pays `owed - C(r)` and then owes `C(r)`.
+//! With `C(r) = (R r) >> 32` the charge of a pulse's last `r` cycles, a pulse pays `C(r) - C(r')` for the time in which its
+//! remaining cycles fall from `r` to `r'`.
 //!
-//! For a period in which it is high throughout, that payment is one of two neighbouring integers. So a long pulse puts
+//! Most pulses *pay ahead*: for the whole period, before it is known what the period's packets do. So that work runs beside the
+//! fabric, and a trigger that stretches a pulse takes back the part that comes after it. Such pulses lie in tables.
+//!
+//! For a period in which a pulse is high throughout, its payment is one of two neighbouring integers. So a long pulse puts
 //! the more frequent one into a *steady* charge, which every tick takes, and its row is visited only when it pays the other.
+//!
+//! A pulse *pays behind*, at the period's end, if its charge could not be taken back: it might saturate, or its weights may
+//! step when it falls. Such pulses lie in a plain list.
 
 use spikewright_chip::Cycle;
 
 use super::circuits::Circuits;
-use super::layout::{EDITABLE, FORMS, TABLES_PER_FORM};
+use super::layout::{EDITABLE, KINDS, KINDS_PER_FORM, MASKS, form_of};
 use super::learning::Edge;
 use super::payment::Payer;
 use super::payments::Payments;
-use super::pulse_table::{Column, Owner, PAGE, Page, PulseTable};
-use super::row::{GroupBank, Row};
-use crate::simd::{Kernel, LANES, Lanes, Vector, ones, prefetch_all};
+use super::pulse_table::{Outcome, Owner, PAGE, PulseTable};
+use super::row::{GroupBank, Keeper, Row};
+use crate::simd::{Kernel, Lanes, Vector, ones, prefetch_all, prefetch_at};
 
-/// The first table of oversized rows, which don't fit their cores' loads. Each form has one for each of its usual tables.
-const OVERSIZED: usize = FORMS * TABLES_PER_FORM;
+/// How many places ahead the rows that pay behind are fetched.
+const AHEAD: usize = 8;
+
+/// The table of a row's pulses. Masks are added together if they go to one core, so each core has its own tables for them.
+#[inline(always)]
+fn table_of(row: &Row, bank: &GroupBank) -> usize {
+    let first = if row.layout.form == MASKS { KINDS + bank.core as usize * KINDS_PER_FORM } else { 0 };
+    first + usize::from(row.layout.kind)
+}
 
 pub(super) struct Pulses {
-    tables: [PulseTable; 2 * OVERSIZED],
-    /// A bit for each table that is not empty: the usual ones, and the oversized.
-    in_use: [u64; 2],
-    tick_cycles: u32,
-    /// Whether any pulse is in the steady charge.
-    pub has_steady: bool,
+    /// See [`table_of`].
+    tables: Vec<PulseTable>,
+    /// The tables that are not empty, each with the kind of its rows.
+    in_use: Vec<(usize, u8)>,
+    /// The rows that pay behind.
+    behind: Vec<u32>,
+    /// How many pulses are in the steady charge.
+    pub steady: u64,
     /// The periods in which a row was high and was not visited.
     pub steady_rows: u64,
 }
 
 impl Pulses {
-    pub fn new(tick_cycles: u32) -> Self {
-        Self {
-            tables: std::array::from_fn(|_| PulseTable::default()),
-            in_use: [0; 2],
-            tick_cycles,
-            has_steady: false,
-            steady_rows: 0,
-        }
+    pub fn new(cores: usize) -> Self {
+        let tables = (0..KINDS + cores * KINDS_PER_FORM).map(|_| PulseTable::default()).collect();
+        Self { tables, in_use: Vec::new(), behind: Vec::new(), steady: 0, steady_rows: 0 }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.in_use == [0; 2]
+        self.in_use.is_empty() && self.behind.is_empty()
     }
 
-    /// Takes on a row's pulse, which owes `owed` in the period that ends on cycle `end`.
+    /// Takes on the pulse that the row at `place` has just raised, in the period that ends on cycle `end`.
     #[inline(always)]
-    pub fn raise(&mut self, row: &mut Row, bank: &GroupBank, owed: u32, end: Cycle, payments: &mut Payments) {
-        let most = u64::from(owed.min(bank.most_in_a_period)) * u64::from(row.layout.highest);
-        let mut table = usize::from(row.layout.table);
-        // The steady charge is added only in cores that have a load.
-        let (mut steady, mut reserved) = (if most > 0 { bank.steady_unit } else { 0 }, most as u32);
-        if !payments.reserve(bank.core, most) {
-            (table, steady, reserved) = (table + OVERSIZED, 0, row.layout.highest.into());
+    pub fn raise(&mut self, (place, row): (u32, &mut Row), bank: &GroupBank, end: Cycle, payments: &mut Payments) {
+        let (remaining, kind) = (row.remaining(end), row.layout.kind);
+        // A steady pulse keeps its room when it is stretched, perhaps to another width.
+        let most_unit =
+            if bank.is_steady { bank.most_in_a_period } else { bank.most_in_a_period.min(bank.whole_charge) };
+        let most = u64::from(most_unit) * u64::from(row.layout.highest);
+        let can_pay_ahead = row.layout.form != EDITABLE || bank.is_steady;
+        if !(can_pay_ahead && payments.reserve(bank.core, most, remaining > 0)) {
+            return self.pay_behind((place, row), bank.whole_charge);
         }
-        let ((page, number), reference) = (self.tables[table].take_place(), bank.registers.reference.to_bits());
-        let at = number % PAGE;
-        (page.payers[at], page.owners[at]) =
-            (Payer::new(&row.layout, bank, row.is_off()), Owner { bank: row.bank, reserved });
-        Vector::flatten_mut(&mut page.owed)[at] = owed;
-        Vector::flatten_mut(&mut page.remaining)[at] = row.remaining(end) as u32;
-        Vector::flatten_mut(&mut page.whole)[at] = (reference >> 32) as u32;
-        Vector::flatten_mut(&mut page.fraction)[at] = reference as u32;
-        Vector::flatten_mut(&mut page.steady)[at] = steady;
-        (row.layout.is_oversized, row.entry) = ((table >= OVERSIZED).into(), number as u32);
-        self.in_use[usize::from(table >= OVERSIZED)] |= 1 << row.layout.table;
+        let (payer, mut unit) =
+            (Payer::new(&row.layout, bank, row.is_off()), bank.whole_charge - bank.charge(remaining));
+        if bank.is_steady {
+            payments.steady.of(kind).push(payer.pay(bank.steady_unit));
+            unit = unit.wrapping_sub(bank.steady_unit);
+            self.steady += 1;
+        }
+        payments.plain.of(kind).push(payer.pay(unit));
+        if remaining > 0 {
+            let table = &mut self.tables[table_of(row, bank)];
+            if table.is_empty() {
+                self.in_use.push((table_of(row, bank), kind));
+            }
+            let (page, number) = table.take_place();
+            let at = number % PAGE;
+            (page.payers[at], page.owners[at]) = (payer, Owner { row: place, bank: row.bank, reserved: most as u32 });
+            Vector::flatten_mut(&mut page.low_from)[at] = (end + remaining) as u32;
+            Vector::flatten_mut(&mut page.fraction)[at] = bank.registers.reference.to_bits() as u32;
+            page.steady |= u64::from(bank.is_steady) << at;
+            row.keep(if bank.is_steady { Keeper::Steady } else { Keeper::Table }, number as u32);
+        }
     }
 
-    /// Takes on the rest of a row's pulse, which is high as a period begins on cycle `start`.
-    pub fn resume(&mut self, row: &mut Row, start: Cycle, circuits: &mut Circuits) {
-        let bank = &circuits.banks[row.bank as usize];
-        let (owed, end) = (bank.charge(row.remaining(start)), start + Cycle::from(self.tick_cycles));
-        self.raise(row, bank, owed, end, &mut circuits.payments);
-    }
-
-    /// The table, the page and the place there of a row's pulse.
+    /// Lists a row whose pulse has `owed` still to pay.
     #[inline(always)]
-    fn find(&mut self, row: &Row) -> (usize, &mut Page, usize) {
-        let table = usize::from(row.layout.table) + usize::from(row.layout.is_oversized) * OVERSIZED;
-        let number = row.entry as usize;
-        (table, &mut self.tables[table].pages()[number / PAGE], number % PAGE)
+    pub fn pay_behind(&mut self, (place, row): (u32, &mut Row), owed: u32) {
+        row.keep(Keeper::List, owed);
+        self.behind.push(place);
     }
 
-    /// Gives a row's high pulse its bank's width from cycle `now` on. False if its core's load would not cover that.
+    /// Gives a row's steady pulse its bank's width from cycle `now` on. False if it is not steady both before and after,
+    /// or its core's load would not cover the change.
     #[inline(always)]
     pub fn stretch(
         &mut self,
         row: &mut Row,
         bank: &GroupBank,
-        now: Cycle,
-        end: Cycle,
+        (now, end): (Cycle, Cycle),
         payments: &mut Payments,
     ) -> bool {
-        let ((table, page, at), highest) = (self.find(row), u64::from(row.layout.highest));
         // The two parts of the period are rounded apart, so they may pay one more than a whole period does.
-        let is_covered = table < OVERSIZED
-            && u64::from(page.owners[at].reserved) == u64::from(bank.most_in_a_period) * highest
-            && payments.reserve_once(bank.core, highest);
-        if is_covered {
-            let owed = &mut Vector::flatten_mut(&mut page.owed)[at];
-            *owed = owed.wrapping_add(bank.whole_charge).wrapping_sub(bank.charge(row.remaining(now)));
-            row.set_pulse(now + Cycle::from(bank.registers.pulse_cycles), row.is_off());
-            Vector::flatten_mut(&mut page.remaining)[at] = row.remaining(end) as u32;
+        let stays = row.keeper() == Keeper::Steady && row.remaining(end) > 0 && bank.is_steady;
+        if !(stays && payments.reserve(bank.core, row.layout.highest.into(), false)) {
+            return false;
         }
-        is_covered
+        let paid = bank.charge(row.remaining(now)) - bank.charge(row.remaining(end));
+        row.set_pulse(now + Cycle::from(bank.registers.pulse_cycles), row.is_off());
+        let due = bank.whole_charge - bank.charge(row.remaining(end));
+        if due != paid {
+            payments
+                .plain
+                .of(row.layout.kind)
+                .push(Payer::new(&row.layout, bank, row.is_off()).pay(due.wrapping_sub(paid)));
+        }
+        let (pages, number) = (self.tables[table_of(row, bank)].pages(), row.note as usize);
+        Vector::flatten_mut(&mut pages[number / PAGE].low_from)[number % PAGE] = (end + row.remaining(end)) as u32;
+        true
     }
 
-    /// Pays what a row's pulse owes for the cycles before `now`, and forgets the rest. That is no falling edge.
+    /// Forgets a pulse that has paid ahead until cycle `end`, and takes back what it has paid from cycle `now` on.
     #[inline(never)]
-    pub fn cut(&mut self, row: &Row, now: Cycle, Circuits { payments, pieces, banks, .. }: &mut Circuits) {
-        let ((table, page, at), bank) = (self.find(row), &banks[row.bank as usize]);
-        let (payer, unit) =
-            (&page.payers[at], Vector::flatten(&page.owed)[at].wrapping_sub(bank.charge(row.remaining(now))));
-        if table >= OVERSIZED {
-            payments.pay_oversized(row.layout.form, payer, row.layout.highest, unit, pieces);
-        } else {
-            match page.joined >> at & 1 {
-                0 => payments.plain[table / TABLES_PER_FORM].push(payer.pay(unit)),
-                _ => payments.with_steady[table / TABLES_PER_FORM]
-                    .push(payer.pay_with_steady(unit, Vector::flatten(&page.steady)[at].wrapping_neg())),
-            }
-            payments.release(bank.core, page.owners[at].reserved);
+    pub fn cut(&mut self, row: &Row, bank: &GroupBank, (now, end): (Cycle, Cycle), payments: &mut Payments) {
+        let mut unit = bank.charge(row.remaining(end)).wrapping_sub(bank.charge(row.remaining(now)));
+        if row.remaining(end) > 0 && self.remove(row, bank, payments) {
+            unit = unit.wrapping_add(bank.steady_unit);
         }
-        (page.used, page.joined) = (page.used & !(1 << at), page.joined & !(1 << at));
+        payments.plain.of(row.layout.kind).push(Payer::new(&row.layout, bank, row.is_off()).pay(unit));
     }
 
-    /// Lists every pulse's payment for the period, and the falling edges of those that end in it.
-    pub fn advance(&mut self, circuits: &mut Circuits) {
-        self.has_steady = false;
-        for half in 0..2 {
-            for bit in ones(self.in_use[half]) {
-                let table = half * OVERSIZED + bit;
-                circuits.isa.run(Advance { pulses: self, table }, circuits);
-                self.tables[table].end_period();
-                self.in_use[half] ^= u64::from(self.tables[table].is_empty()) << bit;
-            }
+    /// Takes a row's pulse out of its table and out of the steady charge. Tells whether it was in that.
+    pub fn remove(&mut self, row: &Row, bank: &GroupBank, payments: &mut Payments) -> bool {
+        let (pages, number) = (self.tables[table_of(row, bank)].pages(), row.note as usize);
+        let (page, at, was_steady) = (&mut pages[number / PAGE], number % PAGE, row.keeper() == Keeper::Steady);
+        if was_steady {
+            payments.steady.of(row.layout.kind).push(page.payers[at].pay(bank.steady_unit.wrapping_neg()));
+            self.steady -= 1;
         }
+        payments.release(bank.core, page.owners[at].reserved);
+        (page.used, page.steady) = (page.used & !(1 << at), page.steady & !(1 << at));
+        was_steady
+    }
+
+    /// Lists the payments of the pulses that pay ahead, for the period of `cycles` that begins on cycle `start`.
+    pub fn start_period(&mut self, rows: &mut [Row], (start, cycles): (Cycle, u32), circuits: &mut Circuits) {
+        let mut in_use = std::mem::take(&mut self.in_use);
+        in_use.retain(|&(table, kind)| {
+            circuits.isa.run(PayAhead { pulses: self, rows, table, kind, start: start as u32, cycles }, circuits);
+            self.tables[table].tidy();
+            !self.tables[table].is_empty()
+        });
+        self.in_use = in_use;
+    }
+
+    /// Lists the payments of the pulses that pay behind, up to cycle `end`, and the falling edges of those that have ended.
+    pub fn end_period(
+        &mut self,
+        rows: &mut [Row],
+        end: Cycle,
+        Circuits { payments, pieces, learning, banks, .. }: &mut Circuits,
+    ) {
+        let mut kept = 0;
+        for at in 0..self.behind.len() {
+            self.behind.get(at + AHEAD).into_iter().for_each(|&later| prefetch_at(rows, later as usize));
+            let row = &mut rows[self.behind[at] as usize];
+            let (bank, remaining) = (&banks[row.bank as usize], row.remaining(end));
+            let owed = bank.charge(remaining);
+            payments.pay(&row.layout, bank, row.is_off(), row.note - owed, pieces);
+            learning.falling.extend((bank.registers.plastic && remaining == 0).then(|| Edge::of(row)));
+            row.keep(if remaining > 0 { Keeper::List } else { Keeper::Table }, owed);
+            (self.behind[kept], kept) = (self.behind[at], kept + usize::from(remaining > 0));
+        }
+        self.behind.truncate(kept);
     }
 }
 
-/// Sets of the pulses of one page.
-#[derive(Default)]
-struct Outcome {
-    /// The pulses that are still high after the tick.
-    stay: u64,
-    /// The pulses that are in the steady charge for this period.
-    steady: u64,
-    /// The pulses that have more or less than that to pay.
-    due: u64,
-}
-
-/// Moves a page's pulses on by a period. Puts into `units` what each has to pay beyond its part of the steady charge.
-#[inline(always)]
-fn advance_page<L: Lanes>(page: &mut Page, period: L, units: &mut Column) -> Outcome {
-    let (zero, mut all) = (L::splat(0), Outcome::default());
-    for (part, units) in units.iter_mut().enumerate() {
-        let remaining = L::load(&page.remaining[part]);
-        let later = L::load(&page.whole[part]).mul(remaining).add(L::load(&page.fraction[part]).mul_high(remaining));
-        let stays = remaining.above(zero);
-        let steady = L::load(&page.steady[part]).and(stays);
-        let unit = L::load(&page.owed[part]).sub(later).sub(steady);
-        (page.owed[part], page.remaining[part]) = (later.store(), remaining.max_unsigned(period).sub(period).store());
-        *units = unit.store();
-        all.stay |= u64::from(stays.signs()) << (part * LANES);
-        all.steady |= u64::from(steady.above(zero).signs()) << (part * LANES);
-        all.due |= u64::from(unit.above(zero).signs()) << (part * LANES);
-    }
-    Outcome { stay: all.stay & page.used, steady: all.steady & page.used, due: all.due & page.used }
-}
-
-struct Advance<'a> {
+struct PayAhead<'a> {
     pulses: &'a mut Pulses,
+    rows: &'a mut [Row],
     table: usize,
+    kind: u8,
+    start: u32,
+    cycles: u32,
 }
 
-impl Kernel for Advance<'_> {
+impl Kernel for PayAhead<'_> {
     type Subject = Circuits;
 
     #[inline(always)]
-    fn run<L: Lanes>(self, Circuits { payments, pieces, learning, banks, .. }: &mut Circuits) {
-        let Self { pulses: Pulses { tables, tick_cycles, has_steady, steady_rows, .. }, table } = self;
-        let (pages, period, mut units) = (tables[table].pages(), L::splat(*tick_cycles as i32), Column::default());
-        let form = table % OVERSIZED / TABLES_PER_FORM;
+    fn run<L: Lanes>(self, Circuits { payments, banks, .. }: &mut Circuits) {
+        let Self { pulses: Pulses { tables, behind, steady, steady_rows, .. }, rows, table, kind, start, cycles } =
+            self;
+        let pages = tables[table].pages();
         for number in 0..pages.len() {
-            pages.get(number + 1).into_iter().for_each(|next| prefetch_all(&next.payers));
+            if let Some(next) = pages.get(number + 1) {
+                [&next.low_from, &next.fraction].into_iter().for_each(|column| prefetch_all(column));
+                prefetch_all(&next.payers);
+            }
             let page = &mut pages[number];
             if page.used == 0 {
                 continue;
             }
-            let Outcome { stay, steady, due } = advance_page(page, period, &mut units);
-            let (units, payers, steady_units) = (Vector::flatten(&units), &page.payers, Vector::flatten(&page.steady));
-            // A pulse joins the steady charge in its first period, and leaves it in its last.
-            let (changes, ends) = (page.joined ^ steady, page.used & !stay);
-            if table >= OVERSIZED {
-                ones(due).for_each(|at| {
-                    payments.pay_oversized(form as u8, &payers[at], page.owners[at].reserved as u16, units[at], pieces)
-                });
-            } else {
-                payments.plain[form].push_each(due & !changes, |at| payers[at].pay(units[at]));
-                payments.with_steady[form].push_each(changes, |at| {
-                    let (joins, unit) = (steady >> at & 1 == 1, steady_units[at]);
-                    payers[at]
-                        .pay_with_steady(units[at], std::hint::select_unpredictable(joins, unit, unit.wrapping_neg()))
-                });
-                for Owner { bank, reserved } in ones(ends).map(|at| page.owners[at % PAGE]) {
-                    payments.release(banks[bank as usize].core, reserved);
+            let Outcome { ending, carrying, rounded_up } =
+                page.in_period(L::splat(start as i32), L::splat(cycles as i32));
+            let (ending, staying) = (page.used & ending, page.steady & !ending);
+            ones(ending).for_each(|at| prefetch_at(&page.owners, at));
+            let (mut odd, payers) = (staying & (carrying ^ rounded_up), &page.payers);
+            *steady_rows += u64::from((staying & !odd).count_ones());
+            payments.plain.of(kind).extend((0..odd.count_ones()).map(|_| {
+                let at = odd.trailing_zeros() as usize % PAGE;
+                odd &= odd - 1;
+                payers[at].pay(1_u32.wrapping_sub(2 * (rounded_up >> at & 1) as u32))
+            }));
+
+            for at in ones(page.used & !staying) {
+                let (payer, Owner { row, bank, reserved }) = (&payers[at % PAGE], page.owners[at % PAGE]);
+                let (bank, remaining) =
+                    (&banks[bank as usize], Vector::flatten(&page.low_from)[at].wrapping_sub(start));
+                let unit = bank.charge(remaining.into()) - bank.charge(remaining.saturating_sub(cycles).into());
+                if page.steady >> at & 1 == 1 {
+                    payments.steady.of(kind).push(payer.pay(bank.steady_unit.wrapping_neg()));
+                }
+                payments.release(bank.core, if ending >> at & 1 == 1 { reserved } else { 0 });
+                // An editable row is here only while it is steady. Its last period is paid behind, because of its falling edge.
+                if form_of(kind) == EDITABLE {
+                    rows[row as usize].keep(Keeper::List, unit);
+                    behind.push(row);
+                } else {
+                    payments.plain.of(kind).push(payer.pay(unit));
                 }
             }
-            for at in ones(if form == usize::from(EDITABLE) { ends } else { 0 }) {
-                let (Payer { first_piece, pieces, .. }, bank) = (payers[at], page.owners[at].bank);
-                let is_plastic = banks[bank as usize].registers.plastic;
-                learning.falling.extend(is_plastic.then_some(Edge { first_piece, pieces: pieces.into(), bank }));
-            }
-            (page.used, page.joined) = (stay, steady);
-            *has_steady |= steady != 0;
-            *steady_rows += u64::from((steady & !due & !changes).count_ones());
+            *steady -= u64::from((page.steady & ending).count_ones());
+            (page.used, page.steady) = (page.used & !ending, staying);
         }
     }
 }

@@ -38,8 +38,10 @@ pub(in crate::cores) struct Synapses {
     pub(super) cores: Vec<Core>,
     /// A bit for each source that has a plastic row here. Empty if none has.
     pub(super) has_plastic: Vec<u64>,
-    /// Whether the current period has paid any whole event's row.
+    /// Whether the current period has paid any row.
     pub(super) has_paid: bool,
+    /// Whether the pulses that pay ahead have done so for the current period.
+    pub(super) has_paid_ahead: bool,
     /// The banks whose transfer tables the current writes have changed.
     pub(super) changed_tables: Vec<usize>,
     pub(super) timed_copies: u64,

@@ -7,23 +7,23 @@ use spikewright_chip::{Cycle, Polarity, Spike};
 use super::circuits::Circuits;
 use super::learning::Edge;
 use super::payment::Payer;
-use super::row::Row;
+use super::row::{Keeper, Row};
 use super::synapses::Synapses;
 use crate::cores::neurons::Blocks;
 use crate::fabric::Delivery;
 use crate::simd::{prefetch_all, prefetch_at};
 
 /// How many deliveries ahead their rows are fetched.
-const AHEAD: usize = 6;
+const AHEAD: usize = 8;
 
 impl Synapses {
     /// Visits the rows of `events` in this group, and tells for each whether its event is `Off`.
     fn for_each_row(&mut self, events: impl Iterator<Item = Spike>, mut visit: impl FnMut(&mut Circuits, &Row, bool)) {
         let rows = &*self.rows;
         for event in events {
-            for copy in self.copies.of(&self.image, event.source) {
-                if self.circuits.slots.has(copy.core) {
-                    rows[copy.group_rows()]
+            for copy in &self.copies.group_rows[self.copies.numbers(&self.image, event.source)] {
+                if self.circuits.slots.has(copy.core()) {
+                    rows[copy.places()]
                         .iter()
                         .for_each(|row| visit(&mut self.circuits, row, event.polarity == Polarity::Off));
                     self.has_paid = true;
@@ -38,7 +38,7 @@ impl Synapses {
             let bank = &circuits.banks[row.bank as usize];
             if !bank.registers.plastic {
                 let payment = Payer::new(&row.layout, bank, is_off).pay(bank.whole_charge.wrapping_neg());
-                circuits.payments.plain[usize::from(row.layout.form)].push(payment);
+                circuits.payments.plain.of(row.layout.kind).push(payment);
             }
         });
     }
@@ -59,7 +59,7 @@ impl Synapses {
                 circuits.learning.falling.push(Edge::of(row));
             }
             if bank.registers.plastic || !is_summed {
-                circuits.payments.pay_whole(&row.layout, bank, is_off, &circuits.pieces);
+                circuits.payments.pay(&row.layout, bank, is_off, bank.whole_charge, &circuits.pieces);
             }
         });
         self.has_plastic = has_plastic;
@@ -73,29 +73,45 @@ impl Synapses {
             return;
         }
         let (rows, slots) = (&*self.rows, &self.circuits.slots);
-        let copies = |packet: &Range<u32>| &self.copies.all[packet.start as usize..packet.end as usize];
+        let copies = |packet: &Range<u32>| &self.copies.group_rows[packet.start as usize..packet.end as usize];
         // A rectangle's copies are in order of core, so those of this group follow one another.
         let our_rows = |packet: &Range<u32>| {
-            let mut ours = copies(packet).iter().filter(|copy| slots.has(copy.core));
-            let first = ours.next().map_or(0..0, |copy| copy.group_rows());
-            &rows[first.start..ours.next_back().map_or(first.end, |copy| copy.group_rows().end)]
+            let mut ours = copies(packet).iter().filter(|copy| slots.has(copy.core()));
+            let first = ours.next().map_or(0..0, |copy| copy.places());
+            &rows[first.start..ours.next_back().map_or(first.end, |copy| copy.places().end)]
         };
         packets.iter().for_each(|packet| prefetch_all(copies(packet)));
         packets.iter().for_each(|packet| prefetch_all(our_rows(packet)));
     }
 
+    /// Lists what the high pulses pay ahead for the period that ends on cycle `end`, unless that has been done.
+    pub fn pay_ahead(&mut self, end: Cycle) {
+        if !std::mem::replace(&mut self.has_paid_ahead, true) && !self.pulses.is_empty() {
+            let cycles = self.image.tick_cycles;
+            self.pulses.start_period(&mut self.rows, (end - Cycle::from(cycles), cycles), &mut self.circuits);
+            self.has_paid = true;
+        }
+    }
+
+    /// Adds the payments that have been listed so far.
+    pub fn flush(&mut self, blocks: &mut Blocks) {
+        self.circuits.flush(blocks);
+    }
+
     /// Serves the period's timed copies, and brings the DPIs and the weights up to the tick on cycle `end`.
     pub fn settle(&mut self, deliveries: &[Delivery], end: Cycle, blocks: &mut Blocks) {
-        if !std::mem::take(&mut self.has_paid) && deliveries.is_empty() && self.pulses.is_empty() {
+        self.pay_ahead(end);
+        self.has_paid_ahead = false;
+        if !std::mem::take(&mut self.has_paid) && deliveries.is_empty() {
             return;
         }
         self.serve(deliveries, end, blocks);
         let circuits = &mut self.circuits;
-        self.pulses.advance(circuits);
+        self.pulses.end_period(&mut self.rows, end, circuits);
         circuits.flush(blocks);
         circuits.payments.finish(
             circuits.isa,
-            self.pulses.has_steady,
+            self.pulses.steady > 0,
             &circuits.slots,
             &circuits.pieces,
             &mut blocks.incoming,
@@ -106,41 +122,46 @@ impl Synapses {
     #[inline(never)]
     fn serve(&mut self, deliveries: &[Delivery], end: Cycle, blocks: &mut Blocks) {
         let Self { rows, pulses, circuits, counts, .. } = self;
-        let (rows, copies, start) = (&mut **rows, &self.copies.all[..], end - Cycle::from(self.image.tick_cycles));
+        let (rows, copies, start) = (&mut **rows, &*self.copies.group_rows, end - Cycle::from(self.image.tick_cycles));
         self.timed_copies += deliveries.len() as u64;
         for (at, delivery) in deliveries.iter().enumerate() {
             if let Some([soon, .., later]) = deliveries.get(at + AHEAD..at + 2 * AHEAD) {
-                prefetch_at(rows, copies[soon.copy as usize].group_rows().start);
+                let soon = copies[soon.copy as usize].places();
+                [soon.start, soon.end.wrapping_sub(1)].into_iter().for_each(|row| prefetch_at(rows, row));
                 prefetch_at(copies, later.copy as usize);
             }
             let (copy, now) = (&copies[delivery.copy as usize], start + Cycle::from(delivery.cycle()));
-            let counts = &mut counts[circuits.slots.place(copy.core)];
-            counts.events += u64::from(copy.synapses);
-            counts.unmatched += u64::from(copy.synapses == 0);
-            for row in &mut rows[copy.group_rows()] {
-                let (mut is_off, mut is_rising) = (delivery.is_off(), true);
-                if row.remaining(start) > 0 {
-                    let bank = &circuits.banks[row.bank as usize];
-                    is_rising = row.remaining(now) == 0;
-                    counts.stretched += u64::from(!is_rising);
-                    if !is_rising && pulses.stretch(row, bank, now, end, &mut circuits.payments) {
-                        continue;
-                    }
-                    // The row's last pulse has been high in this period, and a new one takes over from it.
-                    let has_falling_edge = is_rising && bank.registers.plastic;
-                    pulses.cut(row, now, circuits);
-                    is_off = if is_rising { is_off } else { row.is_off() };
-                    if has_falling_edge {
+            let counts = &mut counts[circuits.slots.place(copy.core())];
+            counts.unmatched += u64::from(copy.places().is_empty());
+            for (place, row) in (copy.places().start as u32..).zip(&mut rows[copy.places()]) {
+                let (bank, is_rising) = (&circuits.banks[row.bank as usize], row.remaining(now) == 0);
+                let (low_from, is_plastic) = (now + Cycle::from(bank.registers.pulse_cycles), bank.registers.plastic);
+                let is_off = if is_rising { delivery.is_off() } else { row.is_off() };
+                counts.events += u64::from(row.layout.synapses);
+                counts.stretched += u64::from(!is_rising);
+                if row.keeper() == Keeper::List {
+                    // The row's last pulse has been high in this period, and the new one takes over its place in the list.
+                    let unit = row.note - bank.charge(row.remaining(now));
+                    circuits.payments.pay(&row.layout, bank, row.is_off(), unit, &circuits.pieces);
+                    row.note = bank.whole_charge;
+                    row.set_pulse(low_from, is_off);
+                    if is_plastic && is_rising {
                         circuits.learning.falling.push(Edge::of(row));
                         circuits.flush(blocks);
                     }
+                } else {
+                    if !is_rising {
+                        if pulses.stretch(row, bank, (now, end), &mut circuits.payments) {
+                            continue;
+                        }
+                        pulses.cut(row, bank, (now, end), &mut circuits.payments);
+                    }
+                    row.set_pulse(low_from, is_off);
+                    pulses.raise((place, row), bank, end, &mut circuits.payments);
                 }
-                let bank = &circuits.banks[row.bank as usize];
-                row.set_pulse(now + Cycle::from(bank.registers.pulse_cycles), is_off);
-                if bank.registers.plastic && is_rising {
+                if is_plastic && is_rising {
                     circuits.learning.rising.push(Edge::of(row));
                 }
-                pulses.raise(row, bank, bank.whole_charge, end, &mut circuits.payments);
             }
         }
     }

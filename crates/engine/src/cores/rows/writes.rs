@@ -4,7 +4,7 @@ use spikewright_chip::learning::{Latch, PlasticSynapse};
 use spikewright_chip::{Cycle, Write};
 
 use super::layout::EDITABLE;
-use super::row::GroupBank;
+use super::row::{GroupBank, Keeper};
 use super::synapses::Synapses;
 use crate::cores::neurons::Blocks;
 use crate::simd::LANES;
@@ -44,17 +44,21 @@ impl Synapses {
             let bank = (place - core.first_bank) as u8;
             let banks_rows = || memory.rows.iter().zip(&core.rows).filter(|(row, _)| row.bank == bank);
 
-            // The pulses that are high are cut before the levels change, and go on afterwards.
-            for row in banks_rows().map(|(_, &at)| &rows[at as usize]).filter(|row| row.remaining(now) > 0) {
-                pulses.cut(row, now, circuits);
+            // A table has copied a row's layout, and the steady charge its levels. So high pulses go on in the list.
+            for (_, &at) in banks_rows() {
+                let (row, bank) = (&mut rows[at as usize], &circuits.banks[place]);
+                if row.remaining(now) > 0 && row.keeper() != Keeper::List {
+                    pulses.remove(row, bank, &mut circuits.payments);
+                    let owed = bank.charge(row.remaining(now));
+                    pulses.pay_behind((at, row), owed);
+                }
             }
             circuits.flush(blocks);
 
             let transfer = core.registers.transfer(memory, bank);
             circuits.learning.set_table(place, transfer);
             for (row, &at) in banks_rows() {
-                let ours = &mut rows[at as usize];
-                let (layout, pieces) = (&mut ours.layout, &mut circuits.pieces);
+                let (layout, pieces) = (&mut rows[at as usize].layout, &mut circuits.pieces);
                 let synapses: Vec<_> = if layout.form == EDITABLE {
                     (layout.first_piece as usize * LANES..)
                         .take(row.len as usize)
@@ -68,9 +72,6 @@ impl Synapses {
                         .collect()
                 };
                 pieces.set_editable(layout, memory, row, transfer, synapses.into_iter());
-                if ours.remaining(now) > 0 {
-                    pulses.resume(ours, now, circuits);
-                }
             }
         }
     }

@@ -32,10 +32,19 @@ impl Lanes for Avx2 {
     on_registers! {
         fn min(self, other: Self) -> Self { halves!(a = self, b = other => _mm256_min_epi32(a, b)) }
 
+        // A shuffle within each 128 bits is several times quicker than one across them, so each pair of amounts has a table of four.
+        fn table_of_sums(amounts: [u32; 4]) -> Self {
+            let all = _mm256_broadcastsi128_si256(transmute::<[u32; 4], __m128i>(amounts));
+            let (firsts, seconds) = (_mm256_setr_epi32(0, -1, 0, -1, 0, -1, 0, -1), _mm256_setr_epi32(0, 0, -1, -1, 0, 0, -1, -1));
+            let first = Self([_mm256_shuffle_epi32::<0x00>(all), _mm256_shuffle_epi32::<0xAA>(all)]);
+            let second = Self([_mm256_shuffle_epi32::<0x55>(all), _mm256_shuffle_epi32::<0xFF>(all)]);
+            first.and(Self([firsts; 2])).add(second.and(Self([seconds; 2])))
+        }
+
         fn pick(self, table: Self) -> Self {
             halves!(a = self => {
-                let (low, high) = (_mm256_permutevar8x32_epi32(table.0[0], a), _mm256_permutevar8x32_epi32(table.0[1], a));
-                patterns(_mm256_blendv_ps(floats(low), floats(high), floats(_mm256_slli_epi32::<28>(a))))
+                let high = _mm256_permutevar_ps(floats(table.0[1]), _mm256_srli_epi32::<2>(a));
+                _mm256_add_epi32(patterns(_mm256_permutevar_ps(floats(table.0[0]), a)), patterns(high))
             })
         }
 
