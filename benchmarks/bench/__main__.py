@@ -8,7 +8,7 @@ from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
-from bench import CACHE, awkward, hardware, ours, profile, resources, speed, variants, workloads
+from bench import CACHE, awkward, hardware, ours, profile, resources, speed, variants, video, workloads
 from bench.peers import PEERS
 from bench.process import BenchmarkError, progress
 from bench.results import Result, table
@@ -84,6 +84,7 @@ def measure(arguments: argparse.Namespace) -> Iterator[Result | Exception]:
         if part == "resources":
             yield from resources.of_balanced(spikewright(), rounds)
             yield resources.of_longer_recording(spikewright(), recording(), rounds)
+            yield from video.of_longer_recording(spikewright(), recording(), rounds)
         elif part == PROFILE:
             tracker = workloads.tracker(recording())
             yield from profile.of([workloads.standard("balanced"), tracker, workloads.standard("coba")])

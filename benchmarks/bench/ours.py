@@ -42,7 +42,7 @@ class Spikewright:
 
     def run(self, workload: Workload) -> Sample:
         threads = ["--threads", str(self.threads)] if self.threads else []
-        summary, cost = self._measure(["run", *workload.arguments(), *threads])
+        summary, cost = self.measure(["run", *workload.arguments(), *threads])
         try:
             return _read_summary(summary, workload, cost)
         except (ValueError, KeyError, TypeError) as error:
@@ -50,7 +50,7 @@ class Spikewright:
 
     def compile(self, workload: Workload) -> tuple[int, Cost]:
         """The number of synapses, and what compiling them took."""
-        summary, cost = self._measure(["compile", *workload.arguments()])
+        summary, cost = self.measure(["compile", *workload.arguments()])
         return sum(each["synapses"] for each in json.loads(summary)["projections"].values()), cost
 
     def record_moving_disc(self) -> Path:
@@ -59,7 +59,7 @@ class Spikewright:
         output_of([self.program, "record", ROOT / "traces" / "moving-disc.toml", "-o", recording])
         return recording
 
-    def _measure(self, arguments: Command) -> tuple[str, Cost]:
+    def measure(self, arguments: Command) -> tuple[str, Cost]:
         launcher = Path(__file__).with_name("launcher.py")
         variables = {"SPIKEWRIGHT_SIMD": self.simd} if self.simd else {}
         output = output_of([sys.executable, "-I", "-S", launcher, self.program, *arguments], variables=variables)

@@ -33,6 +33,16 @@ def of_balanced(ours: Spikewright, rounds: int) -> list[Result]:
     ]
 
 
+def write_longer(recording: Path, directory: Path) -> Path:
+    """Writes `recording` LONGER times over into one file."""
+    longer = directory / "longer.dat"
+    with longer.open("wb") as sink:
+        for _ in range(LONGER):
+            with recording.open("rb") as source:
+                shutil.copyfileobj(source, sink)
+    return longer
+
+
 def of_longer_recording(ours: Spikewright, recording: Path, rounds: int) -> Result:
     """How the tracker's peak memory grows with its recording.
 
@@ -40,11 +50,7 @@ def of_longer_recording(ours: Spikewright, recording: Path, rounds: int) -> Resu
     """
     progress("tracker: memory on a longer recording")
     with tempfile.TemporaryDirectory(dir=CACHE) as directory:
-        longer = Path(directory) / "longer.dat"
-        with longer.open("wb") as sink:
-            for _ in range(LONGER):
-                with recording.open("rb") as source:
-                    shutil.copyfileobj(source, sink)
+        longer = write_longer(recording, Path(directory))
         short, long = (
             median(ours.run(workloads.tracker(file, loops=1)).peak_bytes for _ in range(rounds)) / 1e6
             for file in (recording, longer)
