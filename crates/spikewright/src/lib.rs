@@ -40,8 +40,8 @@ pub use spikewright_command::{Error, ErrorKind, Outcome, Progress, Result};
 pub use spikewright_diff::*;
 pub use spikewright_emulator::input::RecordingOptions;
 pub use spikewright_emulator::{
-    Activity, Emulator, Engine, Packets, ProbeTrace, Run, RunOptions, Setup, Spike, Synapse, TraceOptions, Weights,
-    parse_duration, parse_frequency, run, run_traced,
+    Activity, Emulator, Engine, Packets, ProbeTrace, Run, RunOptions, Setup, Snapshot, Spike, Synapse, TraceOptions,
+    Weights, parse_duration, parse_frequency, run, run_traced,
 };
 pub use spikewright_evaluate::*;
 pub use spikewright_experiments::{Measure, ReproduceOptions, Reproduced, Reproduction, reproduce};
