@@ -4,5 +4,6 @@
 pub mod comparison;
 pub mod confidence;
 pub mod fitting;
+pub mod flow;
 pub mod least_squares;
 pub mod measures;
