@@ -41,7 +41,6 @@ pub fn compile_trimmed(firmware: &Firmware, options: &Options, trim: &Trim) -> R
 }
 
 /// Compiles a firmware with its neurons in the slots that they have in `placed_as`, which has the same populations.
-#[allow(dead_code)]
 pub(crate) fn compile_placed(firmware: &Firmware, placed_as: &Firmware, options: &Options) -> Result<Program> {
     let Program { populations, owners, cores, image, .. } = compile(placed_as, options)?;
     let placement = Placement {

@@ -17,7 +17,7 @@ mod readers;
 mod shared;
 
 pub use opening::{export, recording};
-pub use readers::{camera, dat, events, hdf5, npy, pictures, table, waveform};
+pub use readers::{camera, dat, events, hdf5, labels, npy, pictures, table, waveform};
 pub use shared::error::{Error, Result};
 pub use shared::frame::{Frame, FrameSource, Summary};
 pub use shared::roles::role as column_role;

@@ -5,6 +5,7 @@ pub mod camera;
 pub mod dat;
 pub mod events;
 pub mod hdf5;
+pub mod labels;
 pub mod npy;
 pub mod pictures;
 pub mod table;
