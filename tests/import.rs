@@ -1,1 +1,8 @@
-//! `import`: trained networks in NIR.
+//! `import`: trained networks from NIR.
+
+mod agreement;
+mod choices;
+mod graphs;
+mod model;
+mod published;
+mod refusals;
