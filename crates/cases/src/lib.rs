@@ -96,7 +96,7 @@ impl Case {
         if scope.optional_modes && random.random_bool(0.7) {
             traffic::add_pixels(&image, &mut inputs, random);
         }
-        if scope.optional_modes && random.random_bool(0.4) {
+        if scope.optional_modes && random.random_bool(0.6) {
             traffic::add_bank_writes(&image, &mut inputs, random);
         }
         if scope.optional_modes && random.random_bool(0.3) {
