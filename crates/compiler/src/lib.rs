@@ -80,7 +80,7 @@ pub use firmware::expectation::{Expectation, Leader, Measure, Statistic};
 pub use firmware::sign_off::{BalancedPair, Fault, SignOff, Waiver};
 pub use gain_test::GainTest;
 pub use mutants::Mutant;
-pub use program::{Population, Probe, ProbeTarget, Program, SheetProbe, Synapse, Weights};
+pub use program::{Label, Population, Probe, ProbeTarget, Program, SheetProbe, Synapse, Weights};
 pub use quantise::Quantisation;
 pub use quantity::{Dimension, Quantity, parse_duration, parse_frequency};
 pub use resources::{CoreUse, Resource, ResourceUse};

@@ -45,6 +45,9 @@ impl Blueprint {
     /// The program with its loaded weights, and the input of `sample`, with `tail_ticks` more at the end.
     pub(crate) fn prepare(&self, sample: &Setup, tail_ticks: u64) -> Result<Prepared> {
         self.require_same_firmware(sample)?;
+        if let Some(prepared) = sample.prepare_image()? {
+            return Ok(prepared);
+        }
         let mut prepared = sample.prepare_compiled(&self.program, tail_ticks)?;
         for (projection, codes) in &self.loaded {
             load_codes(Arc::make_mut(&mut prepared.program), projection, codes)?;

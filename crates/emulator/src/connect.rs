@@ -99,7 +99,7 @@ impl Setup {
     }
 
     /// Whether one of the camera's populations is given its spikes.
-    fn bypasses(&self, camera: Option<&Camera>) -> bool {
+    pub(crate) fn bypasses(&self, camera: Option<&Camera>) -> bool {
         let mut names = camera.into_iter().flat_map(|it| std::iter::once(&it.population).chain(&it.off_population));
         names.any(|name| self.spikes.contains_key(name))
     }

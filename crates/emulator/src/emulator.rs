@@ -134,6 +134,9 @@ impl EmulatorInternals for Emulator {
 impl Emulator {
     /// Compiles the firmware, and gives the chip before its first tick.
     pub fn new(setup: &Setup) -> Result<Self> {
+        if let Some(prepared) = setup.prepare_image()? {
+            return Self::load(setup, prepared);
+        }
         let (compiled, prepared) = setup.prepare_keeping(&setup.load()?)?;
         Ok(Self { blueprint: Blueprint::sharing(setup, compiled), ..Self::load(setup, prepared)? })
     }

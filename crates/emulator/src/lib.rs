@@ -17,6 +17,7 @@ mod energy;
 mod engines;
 mod envelope;
 mod feeding;
+pub mod image;
 pub mod input;
 mod overview;
 mod packets;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use spikewright_command::{Error, ErrorInternals, Result, workers};
 use spikewright_compiler::{ChipModel, Firmware, Noted, Options, Overlay, Program, compile};
 
+use crate::image;
 use crate::input::{Feed, Held, HeldSpikes, Recording, recording_files};
 use crate::setup::{Setup, parse_overrides};
 
@@ -55,10 +56,8 @@ pub trait SetupInternals {
     /// The recording's files, and those that were read of a firmware that is refused.
     fn inputs_until_refused(&self) -> Vec<PathBuf>;
 
-    /// Compiles the firmware and opens its input.
-    fn prepare(&self) -> Result<Prepared> {
-        self.prepare_loaded(&self.load()?)
-    }
+    /// Compiles the firmware, or loads the image, and opens its input.
+    fn prepare(&self) -> Result<Prepared>;
 
     /// Compiles a firmware that has been loaded, and opens its input.
     fn prepare_loaded(&self, firmware: &Firmware) -> Result<Prepared>;
@@ -97,6 +96,7 @@ impl SetupInternals for Setup {
     }
 
     fn load(&self) -> Result<Firmware> {
+        image::refuse_as_firmware(&self.firmware)?;
         Ok(Firmware::load_from(&self.firmware, &self.files, &parse_overrides(&self.overrides)?)?)
     }
 
@@ -129,12 +129,21 @@ impl SetupInternals for Setup {
         setup.feed_of(program, setup.open_recording(firmware.camera())?)
     }
 
+    fn prepare(&self) -> Result<Prepared> {
+        self.prepare_image()?.map_or_else(|| self.prepare_loaded(&self.load()?), Ok)
+    }
+
     fn prepare_loaded(&self, firmware: &Firmware) -> Result<Prepared> {
         Ok(self.prepare_keeping(firmware)?.1)
     }
 }
 
 impl Setup {
+    /// The image that this names with its input open, or `None` if it names a firmware.
+    pub(crate) fn prepare_image(&self) -> Result<Option<Prepared>> {
+        Ok(image::open(self)?.map(|(program, feed, inputs)| Prepared { program, feed, inputs }))
+    }
+
     /// Also gives the program as it was compiled, with the firmware's own spikes.
     pub(crate) fn prepare_keeping(&self, firmware: &Firmware) -> Result<(Arc<Program>, Prepared)> {
         let inputs = self.inputs(firmware);

@@ -59,6 +59,8 @@ pub struct Camera {
     pub flip: bool,
     /// The unused bits after each row of those files.
     pub row_padding: u32,
+    /// Whether its AEDAT 1.0 and 2.0 files are read as stored.
+    pub raw_addresses: bool,
     /// What it watches unless it is given a recording.
     pub view: View,
 }

@@ -22,6 +22,7 @@ fn package(Case { image, inputs }: &Case) -> Package {
         frame_rate_hz: 1.0,
         flip: false,
         row_padding: 0,
+        raw_addresses: false,
         view: View::Dark,
     });
     let description = Description {

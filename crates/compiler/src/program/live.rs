@@ -26,6 +26,10 @@ struct Target<'a> {
 impl<'a> Target<'a> {
     fn find(program: &'a Program, name: &str, key: &'a str) -> Result<Self> {
         let population = program.find_population(name)?;
+        if program.scales.is_empty() {
+            let found = format!("`{name}` is in an image, which doesn't say what its registers' bits stand for");
+            return Err(conflict(found, "an emulator of a firmware", "make one of the firmware"));
+        }
         let kind = program.populations[population].kind;
         let keys = match kind {
             Kind::Neurons(_) if kind.is_binary() => BINARY_VALUES,

@@ -2,9 +2,10 @@
 
 use spikewright_chip::camera::CameraRegisters;
 use spikewright_chip::{Cycle, Tick, TickInput};
-use spikewright_command::Result;
 use spikewright_command::text::si;
+use spikewright_command::{Error, ErrorInternals, ErrorKind, Result};
 use spikewright_compiler::{Program, Stimuli};
+use spikewright_image::periods;
 use spikewright_stored::InputDigest;
 
 use super::live::LiveCamera;
@@ -28,6 +29,9 @@ pub struct Feed {
     played: Option<InputDigest>,
     /// What the host has fed to the camera port, once it has taken the recording's place.
     pub(crate) live: Option<LiveCamera>,
+    /// What an image holds in place of a firmware's stimuli, and in place of a recording.
+    pub(crate) held_host: Option<periods::Player>,
+    pub(crate) held_camera: Option<periods::Player>,
 }
 
 impl Feed {
@@ -56,6 +60,8 @@ impl Feed {
             player: recording.map(|recording| Player::new(program, recording, loops)).transpose()?,
             played: None,
             live: None,
+            held_host: None,
+            held_camera: None,
         })
     }
 
@@ -83,6 +89,10 @@ impl Feed {
             player.play(end, &mut self.input)?;
             self.played.iter_mut().for_each(|played| played.add(self.tick, &self.input));
         }
+        for held in self.held_host.iter_mut().chain(&mut self.held_camera) {
+            let refusal = |cause| Error::new(ErrorKind::Input, format_args!("cannot play the image: {cause}"));
+            held.play(&mut self.input).map_err(refusal)?;
+        }
         self.live.iter_mut().for_each(|live| live.play(end, &mut self.input));
         self.tick += 1;
         Ok(())
@@ -101,7 +111,7 @@ impl Feed {
     /// Brings the recording to `tick` without the chip. The caller replaces the stimuli.
     pub(crate) fn skip_to(&mut self, tick: Tick) -> Result<()> {
         self.keep_digest();
-        while self.tick < tick && self.player.is_some() {
+        while self.tick < tick && (self.player.is_some() || self.held_host.is_some()) {
             self.advance_camera()?;
         }
         self.tick = tick;
@@ -110,7 +120,7 @@ impl Feed {
 
     /// Hands the camera port to the host. The recording ends here.
     pub(crate) fn go_live(&mut self) -> &mut LiveCamera {
-        (self.player, self.played) = (None, None);
+        (self.player, self.played, self.held_camera) = (None, None, None);
         self.expect_no_recording();
         self.live.get_or_insert_default()
     }
