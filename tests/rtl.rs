@@ -1,5 +1,7 @@
 //! Co-simulation, waveforms, packet traces and test vectors.
 
+mod random;
+
 use std::fs;
 use std::process::Command;
 
@@ -75,8 +77,8 @@ fn what_the_rtl_lacks_is_refused_by_name() {
         &["compile", &shipped("firmware-configs/coba.toml"), "--duration", "1ms", "--vectors", "--out", "out"],
         &["conductance"],
     );
-    assert_eq!(names_in(&desk, "out"), [""; 0]);
-    desk.assert_refused(&["cosim", &example, "--rtl", "out"], &["no .sv or .v file"]);
+    assert_eq!(names_in(&desk, ""), [""; 0]);
+    desk.assert_refused(&["cosim", &example, "--rtl", "."], &["no .sv or .v file"]);
 }
 
 #[test]
@@ -147,7 +149,10 @@ fn an_image_replaces_another_only_by_force_and_takes_the_old_vectors_away() {
 
     desk.json(&[&compile[..], &["--force"]].concat());
     assert_eq!(desk.read("out/image.hex"), image);
-    assert_eq!(names_in(&desk, "out"), ["image.hex", "parameters.svh", "register-map.csv", "rtl"]);
+    assert_eq!(
+        names_in(&desk, "out").join(" "),
+        "biases.csv chip.svh image.bin image.hex memories.csv parameters.svh register-map.csv register-sizes.csv rtl"
+    );
 }
 
 #[test]

@@ -34,7 +34,7 @@ pub use difference::{Difference, Model};
 pub use error::{Error, Result};
 pub use export::{Exported, FORMAT_VERSION, export, export_image, layout};
 pub use modes::{Modes, check_omissions};
-pub use parameters::Capacities;
+pub use parameters::{Capacities, chip_parameters};
 pub use random::{Random, SMALL_CHIPS};
 pub use sources::Sources;
 pub use timing::{Timing, time};

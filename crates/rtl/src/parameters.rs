@@ -1,7 +1,7 @@
 //! The RTL's parameters for an image.
 
 use spikewright_chip::{Address, Geometry, Image};
-use spikewright_image::Layout;
+use spikewright_image::{Layout, Sizes};
 
 use crate::modes::{Modes, check_omissions};
 use crate::{Error, Result, Sources};
@@ -186,4 +186,25 @@ impl Parameters {
         ];
         always.into_iter().chain(capacities.modes.parameters()).collect()
     }
+}
+
+/// The text of `chip.svh`: the parameters that a chip model fixes, whatever the firmware.
+pub fn chip_parameters(sizes: &Sizes) -> String {
+    let Sizes { geometry, synapses, rows, banks, routes, inputs, delay_ticks } = *sizes;
+    let room = |entries: u32| entries.clamp(2, 1 << 30).next_power_of_two();
+    let capacities = Capacities {
+        inputs: room(inputs),
+        rows: room(rows),
+        banks: room(banks),
+        routes: room(geometry.neurons_per_core.saturating_mul(routes)),
+        port_routes: room(inputs.saturating_mul(routes)),
+        bins: room(inputs),
+        modes: Modes { delay_stages: delay_ticks, ..Modes::NONE },
+        ..Capacities::SMALLEST
+    };
+    const NOT_IN_THE_MODEL: [&str; 5] = ["SENSOR_WIDTH", "SENSOR_HEIGHT", "FRAMES", "HOST_EVENTS", "OBSERVE"];
+    let values = Parameters { geometry, capacities, observe: false }.list().into_iter();
+    let values = values.filter(|(name, _)| !NOT_IN_THE_MODEL.contains(name)).chain([("SYNAPSES", synapses)]);
+    let lines: String = values.map(|(name, value)| format!("localparam int {name} = {value};\n")).collect();
+    format!("// The chip model's sizes. Those of the RTL's memories are rounded up to a power of two.\n{lines}")
 }

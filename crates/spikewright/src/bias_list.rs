@@ -53,3 +53,24 @@ fn row(bias: &Bias) -> [String; 4] {
     let when = bias.at_s.map(|at_s| format!(", from {}", si(at_s, "s"))).unwrap_or_default();
     [format!("{}: {}{when}", bias.owner, bias.name), bias.count.to_string(), span(&bias.asked_na), span(&bias.na)]
 }
+
+/// The text of `biases.csv`: a row for each current that a setting has in a core, with the generator's code for it.
+pub(crate) fn csv(program: &Program) -> String {
+    let mut text = "core_x,core_y,of,name,from_s,range,code,amperes\n".to_owned();
+    for (core, biases) in program.cores.iter().zip(&program.biases) {
+        for bias in biases {
+            // A spreadsheet would take a name that begins with `-` for a formula.
+            let owner = if bias.owner.starts_with('-') { format!("'{}", bias.owner) } else { bias.owner.clone() };
+            let setting = format!("{},{},{owner},{},{}", core.at.x, core.at.y, bias.name, bias.at_s.unwrap_or(0.0));
+            for &na in &bias.na {
+                let code = program.chip.generator.map(|generator| generator.code(na));
+                let code = code.map_or(",".to_owned(), |(range, fine)| format!("{range},{fine}"));
+                text += &format!("{setting},{code},{:e}\n", amperes(na));
+            }
+            if bias.na.is_empty() {
+                text += &format!("{setting},,,\n").repeat(bias.count);
+            }
+        }
+    }
+    text
+}

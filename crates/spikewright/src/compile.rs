@@ -8,16 +8,20 @@ use serde_json::{Map, json};
 use spikewright_command::text::{columns, si};
 use spikewright_command::{Error, ErrorInternals, Listener, Outcome, Result, stamped};
 use spikewright_compiler::{Dimension, Program, Projection, Quantisation, ResourceUse};
-use spikewright_emulator::{Prepared, Setup, SetupInternals, warnings};
+use spikewright_emulator::{Setup, SetupInternals, image, warnings};
+use spikewright_image::MemoryUse;
 use spikewright_report::{grouped, significant};
 
 use crate::bias_list;
 use crate::rtl::export::{self, Written};
+use crate::rtl::memory_list;
 
 /// A firmware that fits its chip: what it uses, and how each setting was rounded.
 pub struct Compiled {
     name: String,
     program: Arc<Program>,
+    /// Whether the program was loaded from an image, and so has no settings.
+    is_image: bool,
     warnings: Vec<String>,
     written: Option<Written>,
 }
@@ -26,13 +30,13 @@ pub struct Compiled {
 #[derive(Default)]
 #[non_exhaustive]
 pub struct CompileOptions<'a> {
-    /// The folder for the image, as a `$readmemh` file, and its register map.
+    /// The folder for the image, with its register map, its biases and the bits of its memories.
     pub out: Option<PathBuf>,
     /// Whether earlier results there may be replaced.
     pub force: bool,
     /// Adds the whole run's stimulus and expected output, with the RTL and a testbench.
     pub vectors: bool,
-    /// Hears of the vectors' progress. Breaking ends the work with `ErrorKind::Interrupted`.
+    /// Hears of progress through the run's input. Breaking ends the work with `ErrorKind::Interrupted`.
     pub on_progress: Option<Listener<'a>>,
 }
 
@@ -41,17 +45,18 @@ pub fn compile(setup: &Setup) -> Result<Compiled> {
     compile_with(setup, CompileOptions::default())
 }
 
-/// Compiles a firmware, and writes it out for a hardware testbench.
+/// Compiles a firmware, and writes its image out for [`crate::run`] or a hardware testbench.
 pub fn compile_with(setup: &Setup, options: CompileOptions<'_>) -> Result<Compiled> {
     if options.vectors && options.out.is_none() {
         return Err(Error::usage("test vectors need a folder").with_remedy("add --out DIR"));
     }
     let CompileOptions { out, force, vectors, on_progress } = options;
-    let mut prepared = setup.prepare()?;
-    let written = out.map(|out| export::write(&mut prepared, &out, force, vectors, on_progress)).transpose()?;
-    let Prepared { program, feed, .. } = prepared;
-    let warnings = warnings::of_firmware(&program).chain(feed.warnings.into_iter().filter(|_| vectors)).collect();
-    Ok(Compiled { name: setup.name(), warnings, program, written })
+    let prepared = setup.prepare()?;
+    let program = Arc::clone(&prepared.program);
+    let written = out.map(|out| export::write((setup, prepared), &out, force, vectors, on_progress)).transpose()?;
+    let warnings = warnings::of_firmware(&program).chain(written.iter().flat_map(|it| it.warnings.clone())).collect();
+    let is_image = spikewright_image::find(setup.path()).is_some();
+    Ok(Compiled { name: setup.name(), is_image, warnings, program, written })
 }
 
 impl Outcome for Compiled {
@@ -81,6 +86,8 @@ impl Outcome for Compiled {
             "projections": program.projections.iter().map(projection).collect::<Map<_, _>>(),
             "quantisation": program.quantisations.iter().map(quantisation).collect::<Vec<_>>(),
             "cores": cores.collect::<Vec<_>>(),
+            "memories": memory_list::json(&self.memories()),
+            "image_hash": spikewright_image::hash(&program.image),
             "files": self.written.as_ref().map_or(&[][..], |it| &it.files),
             "vector_cycles": self.written.as_ref().and_then(|it| it.vector_cycles),
         });
@@ -95,14 +102,20 @@ impl Outcome for Compiled {
 impl fmt::Display for Compiled {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.describe(out)?;
-        let Some(Written { folder, files, vector_cycles }) = &self.written else { return Ok(()) };
+        writeln!(out, "\nThe image's hash is {}.", spikewright_image::hash(&self.program.image))?;
+        let Some(Written { folder, files, vector_cycles, .. }) = &self.written else { return Ok(()) };
         writeln!(out, "\n{} has {}.", folder.display(), files.join(", "))?;
+        writeln!(out, "To emulate the image: spikewright run {}", folder.display())?;
         let Some(cycles) = vector_cycles.map(grouped) else { return Ok(()) };
         writeln!(out, "The vectors cover {cycles} cycles. There, run: iverilog -g2012 -o bench -c files.f && vvp bench")
     }
 }
 
 impl Compiled {
+    fn memories(&self) -> Vec<MemoryUse> {
+        spikewright_image::memories(&self.program.image, &image::sizes(&self.program.chip))
+    }
+
     fn describe(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let program = &*self.program;
         let (used, cores) = (program.cores.iter().filter(|core| core.neurons > 0).count(), program.cores.len());
@@ -117,6 +130,10 @@ impl Compiled {
             [it.resource.name().to_owned(), grouped(it.used), grouped(it.capacity), core]
         });
         columns(out, ["Resource", "Most used", "Capacity", "In core"], resources)?;
+        memory_list::describe(&self.memories(), out)?;
+        if self.is_image {
+            return Ok(());
+        }
         if !program.projections.is_empty() {
             let projections = program.projections.iter().map(|it| {
                 let [step, error] = [it.step, it.worst_error].map(|value| it.dimension.show(value));

@@ -10,12 +10,12 @@ use spikewright_emulator::rtl_error;
 pub(super) fn with_periods<T>(
     feed: &mut Feed,
     total: u64,
-    mut listener: Option<Listener<'_>>,
+    mut listener: Option<&mut Listener<'_>>,
     work: impl FnOnce(&mut dyn Iterator<Item = TickInput>) -> spikewright_rtl::Result<T>,
 ) -> Result<T> {
     let (mut failure, mut pace) = (None, Pace::default());
     let mut next = |done| {
-        if pace.is_due() && asks_to_stop(listener.as_mut(), done, total) {
+        if pace.is_due() && asks_to_stop(listener.as_deref_mut(), done, total) {
             return Err(Error::stopped(format_args!("at tick {done} of {total}")));
         }
         feed.advance().map(|()| std::mem::take(&mut feed.input))
