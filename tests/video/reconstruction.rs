@@ -125,3 +125,13 @@ fn both_methods_equal_numpy_on_the_real_car() {
     let [printed, errors] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     assert_eq!(printed.lines().collect::<Vec<_>>(), ["tfp (54, 250, 400) 0", "tfi (54, 250, 400) 0"], "{errors}");
 }
+
+#[test]
+fn a_sheets_channels_stay_apart_in_an_array_and_are_tiled_in_a_picture() {
+    let desk = desk();
+    let channels = "--set populations.quick.shape=[1,1,2]";
+    desk.json(&words(&format!("run sheets.toml {channels} --out run")));
+    assert_eq!(rates(&desk, "run --population quick --method tfp --window 500us"), (vec![1, 2, 1, 1], vec![0.0, 20e3]));
+    let tiled = desk.json(&words("convert run a.gif --population quick"));
+    assert_eq!([&tiled["width"], &tiled["height"]], [3, 1]);
+}

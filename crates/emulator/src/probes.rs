@@ -1,8 +1,8 @@
-//! Probes: one row of values at the end of every tick period.
+//! Probes: one row of values at the end of every tick period, or a frame of a sheet's membranes.
 
 use spikewright_chip::counters::Saturations;
 use spikewright_chip::{CoreId, Engine, Mode, Tick};
-use spikewright_compiler::{Probe, ProbeTarget, Program};
+use spikewright_compiler::{Probe, ProbeTarget, Program, SheetProbe};
 
 /// A probe's samples.
 #[derive(Clone, Debug)]
@@ -26,6 +26,35 @@ impl ProbeTrace {
         let place = self.columns.iter().position(|&column| column == name)?;
         Some(self.values.iter().skip(place).step_by(self.columns.len()).copied().collect())
     }
+}
+
+/// The frames that a probe of a whole sheet has read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SheetTrace {
+    /// The probe's name in the firmware.
+    pub name: String,
+    /// A frame's axes, which are those of the population.
+    pub shape: Vec<usize>,
+    /// The time from one frame to the next, and from the run's start to the first.
+    pub every_s: f64,
+    /// The membranes in the population's unit, frame after frame.
+    pub values: Vec<f64>,
+}
+
+impl SheetTrace {
+    pub(crate) fn new(program: &Program, probe: &SheetProbe) -> Self {
+        let (shape, every_s) =
+            (program.populations[probe.population].shape.axes(), probe.every_ticks as f64 * program.tick_s);
+        Self { name: probe.name.clone(), shape, every_s, values: Vec::new() }
+    }
+}
+
+/// The name of each probe, and the axes of one row of its file. Those of whole sheets come last.
+pub(crate) fn files(program: &Program) -> impl Iterator<Item = (&str, Vec<usize>)> {
+    let sheets =
+        program.sheet_probes.iter().map(|it| (it.name.as_str(), program.populations[it.population].shape.axes()));
+    program.probes.iter().map(|probe| (probe.name.as_str(), vec![columns(probe).len()])).chain(sheets)
 }
 
 pub(crate) fn columns(probe: &Probe) -> &'static [&'static str] {

@@ -9,7 +9,7 @@ use spikewright_compiler::{Population, Program};
 use crate::emulator::{Emulator, Spike};
 use crate::overview::Overview;
 use crate::packets::Packets;
-use crate::probes::ProbeTrace;
+use crate::probes::{ProbeTrace, SheetTrace};
 use crate::totals::Totals;
 use crate::warnings;
 
@@ -36,6 +36,8 @@ pub struct Run {
     pub spikes: Vec<Spike>,
     /// Every probe, likewise.
     pub probes: Vec<ProbeTrace>,
+    /// Every probe of a whole sheet, likewise.
+    pub sheet_probes: Vec<SheetTrace>,
     pub(crate) name: String,
     pub(crate) program: Arc<Program>,
     pub(crate) state: State,
@@ -44,6 +46,10 @@ pub struct Run {
     /// What the recording's reader assumed.
     pub(crate) assumptions: Vec<String>,
     pub(crate) overview: Option<Overview>,
+    /// Each address's dropped events, up to the last that has any.
+    pub(crate) losses: Vec<u64>,
+    /// The populations whose spikes were not kept.
+    pub(crate) left_out: Vec<String>,
     pub(crate) out: Option<PathBuf>,
     pub(crate) warnings: Vec<String>,
     /// The tick of the checkpoint that it carried on from, or 0.
@@ -56,7 +62,7 @@ pub struct Run {
 pub struct Activity {
     /// Its name.
     pub name: String,
-    /// `[size]` for a list, and `[height, width]` for a sheet.
+    /// `[size]` for a list, and `[height, width]` or `[channels, height, width]` for a sheet.
     pub shape: Vec<usize>,
     /// Each neuron's spikes, with a sheet's row 0 at the top. A binary neuron counts when it turns on.
     pub counts: Vec<u64>,
@@ -90,6 +96,7 @@ impl Run {
             digest: totals.digest.finish(&state),
             spikes: Vec::new(),
             probes: Vec::new(),
+            sheet_probes: Vec::new(),
             name,
             source: feed.source().map(str::to_owned),
             assumptions: feed.assumptions().to_vec(),
@@ -97,14 +104,22 @@ impl Run {
                 .warnings
                 .into_iter()
                 .chain(warnings::of_firmware(&program))
-                .chain(warnings::of_run(counters))
+                .chain(warnings::of_run(&program, counters, &totals.inflow, &totals.counts))
                 .collect(),
             program,
             state,
             overview: totals.overview,
+            losses: totals.losses,
+            left_out: Vec::new(),
             out: None,
             resumed_at_tick: 0,
         }
+    }
+
+    /// The dropped events of each member of the population at this place.
+    pub(crate) fn dropped(&self, population: usize) -> Vec<u64> {
+        let addresses = self.program.populations[population].addresses.iter();
+        addresses.map(|address| self.losses.get(address.index()).copied().unwrap_or(0)).collect()
     }
 
     /// The population of this name.

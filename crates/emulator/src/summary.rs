@@ -5,12 +5,13 @@ use std::fmt;
 use serde_json::{Map, Value, json};
 use spikewright_command::text::{columns, si};
 use spikewright_command::{Outcome, stamped};
+use spikewright_compiler::SheetProbe;
 use spikewright_report::{grouped, significant};
 
 use crate::energy::Energy;
 use crate::input::write_assumptions;
 use crate::packets::Packets;
-use crate::probes::columns as probe_columns;
+use crate::probes::{SheetTrace, columns as probe_columns};
 use crate::result::{Activity, Run, RunInternals};
 use crate::stretching;
 
@@ -18,11 +19,24 @@ use crate::stretching;
 pub fn summary_json(run: &Run) -> Value {
     let (counters, program, (worst, mean)) = (&run.state.counters, &run.program, run.latency_cycles());
     let population = |(index, Activity { name, shape, counts, spikes, rate_hz }): (usize, &Activity)| {
-        let entry =
-            json!({"index": index, "shape": shape, "neurons": counts.len(), "spikes": spikes, "rate_hz": rate_hz});
+        let entry = json!({
+            "index": index,
+            "shape": shape,
+            "neurons": counts.len(),
+            "spikes": spikes,
+            "rate_hz": rate_hz,
+            "dropped": run.dropped(index).iter().sum::<u64>(),
+            "left_out": run.left_out.contains(name),
+        });
         (name.clone(), entry)
     };
     let probes = program.probes.iter().map(|probe| (probe.name.clone(), json!({"columns": probe_columns(probe)})));
+    let sheet_probe = |probe: &SheetProbe| {
+        let (SheetTrace { name, shape, every_s, .. }, watched) =
+            (SheetTrace::new(program, probe), &program.populations[probe.population]);
+        let (frames, unit) = (run.ticks / probe.every_ticks, watched.membrane.map(|it| it.dimension.unit()));
+        (name, json!({"population": watched.name, "shape": shape, "every_s": every_s, "frames": frames, "unit": unit}))
+    };
     let plastic = program.projections.iter().filter(|projection| projection.plastic);
     let learned = plastic.map(|it| (it.name.clone(), json!({"step": it.step, "unit": it.dimension.unit()})));
     let names = || program.projections.iter().map(|projection| projection.name.clone());
@@ -61,6 +75,7 @@ pub fn summary_json(run: &Run) -> Value {
         "zeroed_weights": names().zip(program.projections.iter().map(|it| it.zeroed.into())).collect::<Map<_, _>>(),
         "energy": Energy::of(run).json(),
         "probes": probes.collect::<Map<_, _>>(),
+        "sheet_probes": program.sheet_probes.iter().map(sheet_probe).collect::<Map<_, _>>(),
         "learned": learned.collect::<Map<_, _>>(),
     })
 }

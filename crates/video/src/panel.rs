@@ -89,8 +89,12 @@ pub(crate) struct LightMeter {
 
 impl LightMeter {
     pub fn add(&mut self, panel: &Panel, clip_rates: &[f64]) {
-        // Most of an event camera's lit pixels have a single event, which must still show.
-        let percentile = if panel.hue == Hue::Polarity { 90 } else { 99 };
+        let percentile = match panel.hue {
+            Hue::Grey => 99,
+            Hue::Heat => 97,
+            // Most of an event camera's lit pixels have a single event, which must still show.
+            Hue::Polarity => 90,
+        };
         let mut lit: Vec<f64> = panel.rates(clip_rates).filter(|&rate| rate > 0.0).collect();
         let count = lit.len();
         if count > 0 {

@@ -13,9 +13,11 @@ use crate::options::ViewOptions;
 const USUAL_PICTURES: u64 = 125;
 /// The frames in a picture of a spike camera, unless the user says otherwise.
 const USUAL_FRAMES: u64 = 40;
-/// Events are sparse, so a picture that would be shorter than this also takes those of up to three more.
+/// Events are sparse, so by default a picture is exposed for this long, if that spans only so many pictures. Each one
+/// that is open takes memory, and event cameras have more pixels than runs have neurons.
 const USUAL_EXPOSURE_S: f64 = 5e-3;
-const MOST_OVERLAP: u64 = 4;
+const CAMERA_OVERLAP: u64 = 4;
+const RUN_OVERLAP: u64 = 20;
 const MOST_PICTURES: u64 = 1_000_000;
 
 /// Windows of one length, evenly spaced. All times are in a clip's steps.
@@ -44,10 +46,11 @@ impl Schedule {
         // Neurons fire only on ticks, so a run's pictures would flicker if they held different numbers of those.
         let grain = clip.run.as_ref().map_or(1, |run| (steps_per_s / run.tick_rate_hz).round().max(1.0) as u64);
         let spacing = every.or(length).unwrap_or(grain * round_number_from((span / grain).div_ceil(USUAL_PICTURES)));
+        let overlap = if clip.run.is_some() { RUN_OVERLAP } else { CAMERA_OVERLAP };
         let usual_length = match every {
             _ if clip.has_frames() => USUAL_FRAMES,
             Some(every) => every,
-            None => spacing * ((USUAL_EXPOSURE_S * steps_per_s).round() as u64 / spacing).clamp(1, MOST_OVERLAP),
+            None => spacing * ((USUAL_EXPOSURE_S * steps_per_s).round() as u64 / spacing).clamp(1, overlap),
         };
         let length = length.unwrap_or(usual_length.min(span));
         let pictures = (span - length) / spacing + 1;

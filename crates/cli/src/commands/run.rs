@@ -10,6 +10,9 @@ pub struct Arguments {
     setup: SetupArguments,
     #[command(flatten)]
     out: OutArguments,
+    /// Leave these populations out of spikes.npy, such as camera,inh. They are still counted and shown
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "out")]
+    leave_out: Vec<String>,
     /// Carry on from the checkpoint in the --out folder, if it has one
     #[arg(long, help_heading = "Checkpoints")]
     resume: bool,
@@ -31,6 +34,7 @@ pub fn execute(arguments: Arguments) -> Done {
     (options.out, options.force, options.resume) = (arguments.out.out, arguments.out.force, arguments.resume);
     options.checkpoint_every_s = time("--checkpoint-every", arguments.checkpoint_every)?;
     options.stop_at_s = time("--stop-at", arguments.stop_at)?;
+    options.left_out = arguments.leave_out;
     options.on_progress = Some(&mut bar);
     Ok(Box::new(match trace {
         Some(trace) => spikewright::run_traced(&setup, options, &trace)?,

@@ -1,17 +1,21 @@
 //! What the report needs of a run, gathered in a fixed amount of memory.
 
+mod bins;
 mod picture;
+mod reel;
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use spikewright_chip::{Cycle, Tick};
-use spikewright_compiler::{Population, Program, Shape};
+use spikewright_compiler::{Population, Program};
 
 use crate::emulator::Emulator;
 use crate::probes::columns as probe_columns;
 
+pub(crate) use self::bins::Bins;
 pub(crate) use self::picture::Picture;
+pub(crate) use self::reel::{Cells, Moment, Reel};
 
 /// Time bins of the rates, and of a probe.
 const RATE_BINS: u64 = 200;
@@ -22,27 +26,9 @@ const RASTER_SPIKES: usize = 4000;
 /// The most moments in the film strip, and the time that each is exposed for.
 const SNAPSHOTS: u64 = 6;
 const EXPOSURE_S: f64 = 5e-3;
-
-/// Equal spans of whole ticks. The last may be shorter.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Bins {
-    pub width: Tick,
-    pub end: Tick,
-}
-
-impl Bins {
-    fn new(end: Tick, most: u64) -> Self {
-        Self { width: end.div_ceil(most), end }
-    }
-
-    pub fn spans(self) -> impl Iterator<Item = Range<Tick>> {
-        (0..self.end.div_ceil(self.width)).map(move |bin| bin * self.width..self.end.min((bin + 1) * self.width))
-    }
-
-    fn of(self, tick: Tick) -> usize {
-        (tick / self.width) as usize
-    }
-}
+/// The longest side of the pictures of what the camera saw, and about how many frames are summed in one.
+const PICTURE_SIDE: u32 = 256;
+const PICTURE_FRAMES: f64 = 400.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct PopulationView {
@@ -68,6 +54,7 @@ pub(crate) struct Overview {
     pub probe_bins: Bins,
     /// By probe, value column and bin: the least and the greatest value.
     pub probes: Vec<Vec<Vec<(f64, f64)>>>,
+    pub reel: Reel,
 }
 
 impl Overview {
@@ -78,7 +65,7 @@ impl Overview {
         let exposures: Vec<_> = ends.map(|end| end - exposure..end).collect();
         let (rate_bins, probe_bins) = (Bins::new(program.ticks, RATE_BINS), Bins::new(program.ticks, PROBE_BINS));
         let view = |population: &Population| {
-            let (size, is_sheet) = (population.shape.size(), matches!(population.shape, Shape::Sheet { .. }));
+            let (size, is_sheet) = (population.shape.size(), population.shape.is_sheet());
             PopulationView {
                 binned: vec![0; rate_bins.spans().count()],
                 stride: size.div_ceil(RASTER_NEURONS),
@@ -87,7 +74,11 @@ impl Overview {
                 snapshots: vec![vec![0; size as usize]; if is_sheet { exposures.len() } else { 0 }],
             }
         };
-        let pictures = program.image.camera.iter().flat_map(|camera| vec![Picture::new(camera); exposures.len() + 1]);
+        let pictures = program
+            .image
+            .camera
+            .iter()
+            .flat_map(|camera| vec![Picture::new(camera, PICTURE_SIDE); exposures.len() + 1]);
         Self {
             rate_bins,
             populations: program.populations.iter().map(view).collect(),
@@ -95,7 +86,24 @@ impl Overview {
             exposures,
             probe_bins,
             probes: program.probes.iter().map(|probe| vec![Vec::new(); probe_columns(probe).len() - 1]).collect(),
+            reel: Reel::default(),
         }
+    }
+
+    /// Whether this has the bins and the sizes that one of `program` has.
+    pub fn fits(&self, program: &Program) -> bool {
+        let outline = |it: &Self| {
+            let view = |view: &PopulationView| {
+                (view.binned.len(), view.stride, Vec::from_iter(view.snapshots.iter().map(Vec::len)))
+            };
+            (
+                (it.rate_bins, it.probe_bins, it.exposures.clone()),
+                Vec::from_iter(it.populations.iter().map(view)),
+                Vec::from_iter(it.pictures.iter().map(Picture::outline)),
+                Vec::from_iter(it.probes.iter().map(Vec::len)),
+            )
+        };
+        outline(self) == outline(&Self::new(program))
     }
 
     /// Takes the period that has just run.
@@ -116,9 +124,10 @@ impl Overview {
             }
         }
         if let Some((whole, moments)) = self.pictures.split_first_mut() {
-            whole.expose(&emulator.feed.input, emulator.ticks());
+            whole.expose(&emulator.feed.input, emulator.ticks(), PICTURE_FRAMES);
             if let Some(moment) = moment {
-                moments[moment].expose(&emulator.feed.input, self.exposures[moment].end - self.exposures[moment].start);
+                let ticks = self.exposures[moment].end - self.exposures[moment].start;
+                moments[moment].expose(&emulator.feed.input, ticks, PICTURE_FRAMES);
             }
         }
     }

@@ -5,12 +5,7 @@ use spikewright_chip::{Tick, TickInput};
 use spikewright_report::Grid;
 use xxhash_rust::xxh3::xxh3_64;
 
-/// The longest side of a picture, in cells.
-const SIDE: u32 = 256;
-/// About how many frames are summed. A longer span is sampled, at random because pixels fire regularly.
-const FRAMES: f64 = 400.0;
-
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Picture {
     pub sensor: (u32, u32),
     /// Pixels on a cell's side.
@@ -23,14 +18,22 @@ pub(crate) struct Picture {
 }
 
 impl Picture {
-    pub fn new(camera: &CameraRegisters) -> Self {
-        let (sensor, cell) = ((camera.width, camera.height), camera.width.max(camera.height).div_ceil(SIDE));
+    /// A picture with at most `side` cells each way.
+    pub fn new(camera: &CameraRegisters, side: u32) -> Self {
+        let (sensor, cell) = ((camera.width, camera.height), camera.width.max(camera.height).div_ceil(side));
         let cells = sensor.0.div_ceil(cell) * sensor.1.div_ceil(cell);
         Self { sensor, cell, spikes: vec![0; cells as usize], periods: 0, offered: 0, summed: 0 }
     }
 
-    /// Offers the next period, of a span of `ticks`.
-    pub fn expose(&mut self, input: &TickInput, ticks: Tick) {
+    /// All that stays the same while it is exposed.
+    pub fn outline(&self) -> ((u32, u32), u32, usize) {
+        (self.sensor, self.cell, self.spikes.len())
+    }
+
+    /// Offers the next period, of a span of `ticks` from which about so many `frames` are summed.
+    ///
+    /// A span with more is sampled, at random because pixels fire regularly.
+    pub fn expose(&mut self, input: &TickInput, ticks: Tick, frames: f64) {
         self.periods += 1;
         let columns = self.sensor.0.div_ceil(self.cell);
         for pixel in &input.pixels {
@@ -41,7 +44,7 @@ impl Picture {
         self.offered += input.frame_cycles.len() as u64;
         let expected = self.offered as f64 / self.periods as f64 * ticks as f64;
         for (cycle, frame) in input.frames() {
-            if xxh3_64(&cycle.to_le_bytes()) as f64 / u64::MAX as f64 * expected <= FRAMES {
+            if xxh3_64(&cycle.to_le_bytes()) as f64 / u64::MAX as f64 * expected <= frames {
                 self.add(frame);
             }
         }
@@ -62,8 +65,19 @@ impl Picture {
         self.summed += 1;
     }
 
-    /// Each cell's rate per pixel.
+    /// The picture of both spans.
+    pub fn merged(mut self, other: Self) -> Self {
+        self.spikes.iter_mut().zip(other.spikes).for_each(|(sum, spikes)| *sum = sum.saturating_add(spikes));
+        let Self { periods, offered, summed, .. } = other;
+        Self { periods: self.periods + periods, offered: self.offered + offered, summed: self.summed + summed, ..self }
+    }
+
     pub fn rates_hz(&self, tick_s: f64) -> Grid {
+        Grid::new(self.sensor.0.div_ceil(self.cell) as usize, self.cell_rates_hz(tick_s))
+    }
+
+    /// Each cell's rate per pixel.
+    pub fn cell_rates_hz(&self, tick_s: f64) -> Vec<f64> {
         // An event camera offers no frames, and all its events are summed, as if they were one.
         let frame_rate_hz = self.offered.max(1) as f64 / (self.periods.max(1) as f64 * tick_s);
         let (columns, (width, height)) = (self.sensor.0.div_ceil(self.cell), self.sensor);
@@ -72,6 +86,6 @@ impl Picture {
             let pixels = side(place % columns, width) * side(place / columns, height);
             f64::from(spikes) / (pixels * self.summed.max(1) as f64) * frame_rate_hz
         });
-        Grid::new(columns as usize, rates)
+        rates.collect()
     }
 }

@@ -7,6 +7,7 @@ use spikewright_report::{
 };
 
 use super::axes::time_axis;
+use super::player::{self, brightest};
 use crate::overview::Overview;
 use crate::result::Run;
 
@@ -14,6 +15,11 @@ use crate::result::Run;
 const MOST_PLOTTED: usize = 12;
 
 pub(super) fn add(page: &mut Page, run: &Run, overview: &Overview) {
+    let rates = rates(run, overview);
+    let player = player::of(run, &overview.reel, &rates);
+    if let Some(player) = &player {
+        page.section("Replay").player(player);
+    }
     sheets(page, run, overview);
     let mut table = Table::new(["Population", "Neurons", "Spikes", "Rate (Hz)", "Silent neurons"]);
     for it in &run.populations {
@@ -22,13 +28,16 @@ pub(super) fn add(page: &mut Page, run: &Run, overview: &Overview) {
         table.row([it.name.clone(), neurons, grouped(it.spikes), significant(it.rate_hz, 4), silent]);
     }
     page.section("Activity").table(table);
-    page.figure(rates(run, overview)).figure(raster(run, overview));
+    if player.is_none() {
+        page.figure(Figure::new("Rates over time", rates).caption("Each population's mean rate per neuron.").wide());
+    }
+    page.figure(raster(run, overview));
 }
 
 fn sheets(page: &mut Page, run: &Run, overview: &Overview) {
     let tick_s = run.program.tick_s;
     let all = run.populations.iter().zip(&overview.populations).zip(&run.program.populations);
-    let sheets: Vec<_> = all.filter(|((activity, _), _)| activity.shape.len() == 2).take(MOST_PLOTTED).collect();
+    let sheets: Vec<_> = all.filter(|((activity, _), _)| activity.shape.len() > 1).take(MOST_PLOTTED).collect();
     if sheets.is_empty() {
         return;
     }
@@ -44,9 +53,9 @@ fn sheets(page: &mut Page, run: &Run, overview: &Overview) {
         film = film.row(FilmRow::new("sensor", "Hz", frames).palette(Palette::Grey));
     }
     for ((activity, view), population) in sheets {
-        let (width, is_camera) = (activity.shape[1], population.kind == Kind::Camera);
+        let (axes, is_camera) = (&activity.shape, population.kind == Kind::Camera);
         let rates: Vec<_> = activity.counts.iter().map(|&count| count as f64 / run.chip_seconds).collect();
-        let map = HeatMap::new(Grid::new(width, rates.clone()), "Rate (Hz)").range(0.0, brightest(rates));
+        let map = HeatMap::new(Grid::of_array(axes, rates.clone()), "Rate (Hz)").range(0.0, brightest(rates, 95));
         let what =
             if is_camera { "The port's address events, after binning and dividing." } else { "The mean over the run." };
         let caption = format!("{what} The busiest few share the top colour.");
@@ -54,9 +63,9 @@ fn sheets(page: &mut Page, run: &Run, overview: &Overview) {
         let frames = view.snapshots.iter().zip(&overview.exposures).map(|(counts, ticks)| {
             counts.iter().map(|&count| f64::from(count) / ((ticks.end - ticks.start) as f64 * tick_s))
         });
-        let top = brightest(frames.clone().flatten().collect());
-        film =
-            film.row(FilmRow::new(&activity.name, "Hz", frames.map(|rates| Grid::new(width, rates))).range(0.0, top));
+        let top = brightest(frames.clone().flatten().collect(), 95);
+        film = film
+            .row(FilmRow::new(&activity.name, "Hz", frames.map(|rates| Grid::of_array(axes, rates))).range(0.0, top));
     }
     if let Some(ticks) = overview.exposures.first() {
         let caption =
@@ -65,16 +74,10 @@ fn sheets(page: &mut Page, run: &Run, overview: &Overview) {
     }
 }
 
-/// The top of a colour scale: the 95th percentile of the active neurons, so that a few don't darken the rest.
-fn brightest(mut rates_hz: Vec<f64>) -> f64 {
-    rates_hz.retain(|&rate| rate > 0.0);
-    rates_hz.sort_by(f64::total_cmp);
-    rates_hz.get(rates_hz.len() * 95 / 100).copied().unwrap_or(1.0)
-}
-
-fn rates(run: &Run, overview: &Overview) -> Figure {
+fn rates(run: &Run, overview: &Overview) -> Plot {
     let ((label, scale), tick_s) = (time_axis(run), run.program.tick_s);
-    let mut plot = Plot::new(label, Axis::new("Rate (Hz)").including(0.0));
+    let mut plot =
+        Plot::new(Axis::new(label).range(0.0, run.chip_seconds * scale), Axis::new("Rate (Hz)").including(0.0));
     for (activity, view) in run.populations.iter().zip(&overview.populations).take(MOST_PLOTTED) {
         let points = overview.rate_bins.spans().zip(&view.binned).map(|(ticks, &spikes)| {
             let (middle, width) = ((ticks.start + ticks.end) as f64 / 2.0, (ticks.end - ticks.start) as f64);
@@ -82,7 +85,7 @@ fn rates(run: &Run, overview: &Overview) -> Figure {
         });
         plot = plot.series(Series::line(&activity.name, points));
     }
-    Figure::new("Rates over time", plot).caption("Each population's mean rate per neuron.").wide()
+    plot
 }
 
 fn raster(run: &Run, overview: &Overview) -> Figure {

@@ -3,6 +3,8 @@
 mod activity;
 mod axes;
 pub mod fabric;
+mod losses;
+mod player;
 mod probes;
 
 use spikewright_command::text::si;
@@ -33,6 +35,7 @@ fn page(run: &Run, overview: &Overview) -> Page {
     ));
     page.footer(format!("Spikewright {}. Digest {}.", env!("CARGO_PKG_VERSION"), run.digest));
     headlines(&mut page, run);
+    losses::add(&mut page, run);
     activity::add(&mut page, run, overview);
     probes::add(&mut page, run, overview);
     fabric::add(&mut page, run);

@@ -40,8 +40,8 @@ pub(super) fn earlier_results(folder: &Path) -> Vec<PathBuf> {
     let summary = fs::read(folder.join(SUMMARY)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
     let summary: serde_json::Value = summary.unwrap_or_default();
     let mut names = Checkpoint::load(folder).map(|checkpoint| checkpoint.identity.names).unwrap_or_default();
-    for (names, key) in names.iter_mut().zip(["populations", "probes", "learned"]) {
-        names.extend(summary[key].as_object().into_iter().flat_map(|listed| listed.keys().cloned()));
+    for (names, keys) in names.iter_mut().zip([&["populations"][..], &["probes", "sheet_probes"], &["learned"]]) {
+        names.extend(keys.iter().filter_map(|&key| summary[key].as_object()).flat_map(|listed| listed.keys().cloned()));
         // A damaged summary must not lead out of the folder.
         names.retain(|name| Path::new(name).file_name() == Some(name.as_ref()));
     }
@@ -61,17 +61,15 @@ pub(super) struct Files {
 impl Files {
     /// Starts the files that grow during the run.
     pub fn create(folder: Folder, program: &Program) -> Result<Self> {
-        let probes = program.probes.iter().map(|probe| {
-            start(&folder, &probe_file(&probe.name), |file| RowWriter::new(file, probes::columns(probe).len()))
-        });
+        let probes = probes::files(program)
+            .map(|(name, row)| start(&folder, &probe_file(name), |file| RowWriter::shaped(file, &row)));
         Ok(Self { probes: probes.collect::<Result<_>>()?, spikes: start(&folder, SPIKES, SpikeWriter::new)?, folder })
     }
 
     /// Opens the growing files again, cut back to `marks`.
     pub fn resume(folder: Folder, program: &Program, marks: &Marks) -> Result<Self> {
-        let probes = program.probes.iter().zip(&marks.probes).map(|(probe, &mark)| {
-            let columns = probes::columns(probe).len();
-            reopen(&folder, &probe_file(&probe.name), |file| RowWriter::resume(file, columns, mark))
+        let probes = probes::files(program).zip(&marks.probes).map(|((name, row), &mark)| {
+            reopen(&folder, &probe_file(name), |file| RowWriter::resume_shaped(file, &row, mark))
         });
         Ok(Self {
             spikes: reopen(&folder, SPIKES, |file| SpikeWriter::resume(file, marks.spikes))?,
@@ -109,7 +107,7 @@ impl Files {
         for (writer, path) in probes {
             writer.finish().map_err(|error| Error::writing(&path, error))?;
         }
-        let mut names: Vec<_> = run.program.probes.iter().map(|probe| probe_file(&probe.name)).collect();
+        let mut names: Vec<_> = probes::files(&run.program).map(|(name, _)| probe_file(name)).collect();
         for population in &run.populations {
             let name = names.push_mut(counts_file(&population.name));
             folder.write_with(name, |out| write_array(out, &population.shape, &population.counts))?;

@@ -1,5 +1,6 @@
 //! A whole run: the watchers that keep its results, and its pauses for progress and checkpoints.
 
+mod catch_up;
 mod checkpoint;
 mod files;
 mod options;
@@ -14,7 +15,7 @@ use spikewright_command::disk::Guard;
 use spikewright_command::progress::{Pace, asks_to_stop};
 use spikewright_command::{Error, ErrorInternals, Result};
 
-use self::recorder::Recorder;
+use self::recorder::{Kept, Recorder};
 use self::saver::Saver;
 use self::tracer::Tracer;
 use crate::drive::{Watcher, drive};
@@ -55,6 +56,7 @@ fn complete(
     mut tracer: Tracer,
     watcher: Option<&mut dyn Watcher>,
 ) -> Result<Run> {
+    options.settle_left_out(&emulator.program)?;
     let guard = Guard::new(emulator.inputs.clone(), options.force).files(tracer.paths());
     let (mut saver, mut recorder) = match options.out.clone() {
         Some(out) => {
@@ -73,10 +75,11 @@ fn complete(
         // An engine may put work off until its counters are read, and that work belongs to the run's time.
         emulator.engines.current().counters();
         let run_seconds = saver.as_ref().map_or_else(|| start.elapsed().as_secs_f64(), Saver::run_seconds);
-        let Recorder { totals, kept, files } = recorder;
+        let Recorder { mut totals, kept, files, .. } = recorder;
+        totals.collect_losses(&mut emulator);
         let mut run = Run::new(emulator, totals, run_seconds);
-        (run.out, run.resumed_at_tick) = (options.out, first);
-        (run.spikes, run.probes) = kept.map(|kept| (kept.spikes, kept.probes)).unwrap_or_default();
+        (run.out, run.left_out, run.resumed_at_tick) = (options.out, options.left_out, first);
+        Kept { spikes: run.spikes, probes: run.probes, sheet_probes: run.sheet_probes } = kept.unwrap_or_default();
         run.warnings.extend(stretching::warnings(&run));
         let mut written = tracer.finish()?;
         written.extend(files.map_or(Ok(Vec::new()), |files| files.finish(&run))?);
@@ -97,6 +100,7 @@ fn emulate(
     let total = emulator.ticks();
     let end = options.stop_at_s.map_or(total, |time_s| total.min((time_s / emulator.tick_s()).round() as u64));
     let mut pace = Pace::default();
+    recorder.engine_may_change = tracer.is_on();
     loop {
         let mut watchers: Vec<&mut dyn Watcher> = vec![recorder];
         watchers.extend(tracer.is_on().then_some(&mut *tracer as _));

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use spikewright_command::disk::owners::{CHECKPOINT, SUMMARY};
 use spikewright_command::{Error, ErrorInternals, ErrorKind, Listener, Result};
+use spikewright_compiler::Program;
 
 /// What to keep of a run. By default that is the totals alone, and memory doesn't grow with its length.
 #[derive(Default)]
@@ -15,6 +16,8 @@ pub struct RunOptions<'a> {
     pub force: bool,
     /// Keeps every spike in [`Run::spikes`], and every probe's samples in [`Run::probes`].
     pub keep_traces: bool,
+    /// Populations whose spikes are counted, but left out of `spikes.npy` and [`Run::spikes`].
+    pub left_out: Vec<String>,
     /// Makes [`Run::report_html`] available without `out`.
     pub report: bool,
     /// Called about twenty times a second. Breaking ends the run with [`crate::ErrorKind::Interrupted`].
@@ -44,6 +47,14 @@ impl RunOptions<'_> {
             }
             out => out.as_deref().map_or(Ok(()), |out| self.check_folder(out)),
         }
+    }
+
+    /// Refuses to leave out a population that the firmware doesn't have, and puts the others in order.
+    pub(super) fn settle_left_out(&mut self, program: &Program) -> Result<()> {
+        self.left_out.iter().try_for_each(|name| program.find_population(name).map(drop))?;
+        self.left_out.sort();
+        self.left_out.dedup();
+        Ok(())
     }
 
     fn check_folder(&self, out: &Path) -> Result<()> {

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use spikewright_chip::Tick;
-use spikewright_command::disk::owners::{CHECKPOINT, Owner};
+use spikewright_command::disk::owners::{CHECKPOINT, Owner, SPIKES};
 use spikewright_command::disk::{Folder, Guard, durable};
 use spikewright_command::progress::{Pace, asks_to_stop};
 use spikewright_command::{Error, ErrorInternals, ErrorKind, Result};
 use spikewright_stored::InputDigest;
 
+use super::catch_up::CatchUp;
 use super::checkpoint::{self, Checkpoint, Identity, Snapshot};
 use super::files::{Files, earlier_results, named_files};
 use super::options::RunOptions;
@@ -48,7 +49,9 @@ impl Saver {
         tracer: &mut Tracer,
         options: &mut RunOptions<'_>,
     ) -> Result<(Self, Recorder)> {
-        let (identity, is_resuming) = (Identity::of(&emulator.program, tracer.identity()), options.is_resuming());
+        let identity =
+            Identity { left_out: options.left_out.clone(), ..Identity::of(&emulator.program, tracer.identity()) };
+        let is_resuming = options.is_resuming();
         let earlier = if is_resuming { Vec::new() } else { earlier_results(out) };
         let folder = guard
             .folder(Some(out), &Owner::Run.names())
@@ -99,26 +102,36 @@ impl Saver {
         if identity.trace.is_none() {
             tracer.check_can_join(snapshot.as_ref().map_or(0, |snapshot| snapshot.state.cycle))?;
         }
-        let Some(snapshot) = snapshot else { return self.start(emulator, tracer, options) };
+        let Some(mut snapshot) = snapshot else { return self.start(emulator, tracer, options) };
+        let (program, ticks) = (&emulator.program, snapshot.tick);
+        let has_every_probe = snapshot.marks.probes.len() == self.identity.names[1].len();
+        if !(1..=program.ticks).contains(&ticks) || !has_every_probe || !snapshot.totals.fit(program, ticks) {
+            let cause = "it is damaged: its totals don't fit the firmware";
+            return Err(checkpoint::refusal(&self.path(), cause, "restore the file from a copy"));
+        }
         (self.tick, self.run_seconds) = (snapshot.tick, snapshot.run_seconds);
-        self.replay_input(&snapshot, emulator, options)?;
+        self.replay_input(&mut snapshot, emulator, options)?;
         let files = Files::resume(self.folder.clone(), &emulator.program, &snapshot.marks)?;
         if snapshot.traces.is_empty() { tracer.start_in_place() } else { tracer.resume(&snapshot.traces) }?;
         emulator.engines.load(snapshot.state);
-        Ok(Recorder { totals: snapshot.totals, kept: None, files: Some(files) })
+        let mut recorder = Recorder::new(&emulator.program, options, Some(files));
+        recorder.totals = snapshot.totals;
+        Ok(recorder)
     }
 
     /// Plays the input without the chip, which puts the stimuli and the recording in their places.
     fn replay_input(
         &mut self,
-        snapshot: &Snapshot,
+        snapshot: &mut Snapshot,
         emulator: &mut Emulator,
         options: &mut RunOptions<'_>,
     ) -> Result<()> {
         let mut pace = Pace::default();
+        let mut catch_up = snapshot.totals.lacks_additions().then(|| CatchUp::new(&self.folder.path.join(SPIKES)));
         while emulator.tick() < snapshot.tick {
             emulator.feed.advance()?;
             self.after_period(emulator)?;
+            catch_up.iter_mut().for_each(|catch_up| catch_up.add_period(emulator, &mut snapshot.totals));
             if pace.is_due() && asks_to_stop(options.on_progress.as_mut(), emulator.tick(), emulator.ticks()) {
                 return Err(self.explain(Error::stopped("while replaying the input")));
             }
@@ -143,6 +156,7 @@ impl Saver {
     pub fn save(&mut self, emulator: &mut Emulator, recorder: &mut Recorder, tracer: &mut Tracer) -> Result<()> {
         let (tick, run_seconds) = (emulator.tick(), self.run_seconds());
         if tick > self.tick {
+            recorder.totals.collect_losses(emulator);
             self.write(Some(Snapshot {
                 tick,
                 inputs: self.inputs.value(),

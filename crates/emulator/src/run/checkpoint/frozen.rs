@@ -17,6 +17,8 @@ frozen! {
         names: [Vec<String>; 3],
     } added {
         trace: Option<u128> = "run.trace",
+        sheet_probes: Vec<(u64, u64)> = "run.sheet_probes",
+        left_out: Vec<String> = "run.left_out",
     }
 
     struct Snapshot = contents::Snapshot {
@@ -34,7 +36,22 @@ frozen! {
 
     struct TraceMark = contents::TraceMark { bytes: u64, checksum: u64, memory: Vec<u64> }
 
-    struct Totals = totals::Totals { digest: u128, counts: Vec<u64>, overview: Option<Overview> }
+    struct Totals = totals::Totals { digest: u128, counts: Vec<u64>, overview: Option<Overview> } added {
+        inflow: Inflow = "run.inflow",
+        losses: Vec<u64> = "run.losses",
+    }
+
+    struct Inflow = totals::Inflow {
+        periods: u64,
+        events: u64,
+        packets: u64,
+        largest_burst: u64,
+        empty_at: u64,
+        busy_since: u64,
+        longest_queue: (u64, u64),
+        bounded_empty_at: u64,
+        dropped: u64,
+    }
 
     struct Overview = overview::Overview {
         rate_bins: Bins,
@@ -43,7 +60,13 @@ frozen! {
         pictures: Vec<Picture>,
         probe_bins: Bins,
         probes: Vec<Vec<Vec<(f64, f64)>>>,
+    } added {
+        reel: Reel = "run.reel",
     }
+
+    struct Reel = overview::Reel { bins: Bins, moments: Vec<Moment> }
+
+    struct Moment = overview::Moment { sensor: Option<Picture>, spikes: Vec<Vec<u32>>, membranes: Vec<Vec<f64>> }
 
     struct Bins = overview::Bins { width: u64, end: u64 }
 

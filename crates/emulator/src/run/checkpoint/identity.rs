@@ -18,6 +18,10 @@ pub struct Identity {
     pub names: [Vec<String>; 3],
     /// A hash of what the waveform and the packet trace show, if the run has either.
     pub trace: Option<u128>,
+    /// For each probe of a whole sheet, its population and the ticks between its frames.
+    pub sheet_probes: Vec<(u64, u64)>,
+    /// The populations whose spikes are not written, in order of name.
+    pub left_out: Vec<String>,
 }
 
 impl Identity {
@@ -39,10 +43,12 @@ impl Identity {
             layout: hash::of(&(program.chip.clock_hz, shapes.collect::<Vec<_>>(), targets.collect::<Vec<_>>())),
             names: [
                 populations.iter().map(|it| it.name.clone()).collect(),
-                probes.iter().map(|it| it.name.clone()).collect(),
+                crate::probes::files(program).map(|(name, _)| name.to_owned()).collect(),
                 projections.iter().filter(|it| it.plastic).map(|it| it.name.clone()).collect(),
             ],
             trace,
+            sheet_probes: program.sheet_probes.iter().map(|it| (it.population as u64, it.every_ticks)).collect(),
+            left_out: Vec::new(),
         }
     }
 
@@ -54,8 +60,11 @@ impl Identity {
             "the network, the chip or the camera port differs".to_owned()
         } else if self.ticks != now.ticks {
             format!("its duration is {} ticks, and this run's is {}", self.ticks, now.ticks)
-        } else if (self.layout, &self.names) != (now.layout, &now.names) {
+        } else if (self.layout, &self.names, &self.sheet_probes) != (now.layout, &now.names, &now.sheet_probes) {
             "the clock, a probe, or a population's name, shape or scale differs".to_owned()
+        } else if self.left_out != now.left_out {
+            let names = if self.left_out.is_empty() { "no population".to_owned() } else { self.left_out.join(", ") };
+            return Some(format!("it leaves {names} out of its spikes, and --leave-out says otherwise"));
         } else if self.trace.is_some() && self.trace != now.trace {
             return Some("it has a waveform or a packet trace with another name, window or signals".to_owned());
         } else {
