@@ -13,10 +13,10 @@ pub(crate) struct Array {
 }
 
 impl Array {
-    /// The items of a list have units of `dimension`. A file's numbers are taken as they are.
+    /// The items of a list have units of `dimension`. So may a file's header. Without one, its numbers are as held.
     pub fn read(node: &Node, dimension: Dimension, files: &dyn Files) -> Result<Self> {
         if !node.is_list() {
-            return Ok(Self::of_file(DataFile::load(node, files)?, node));
+            return Self::of_file(DataFile::load(node, files)?, node, dimension);
         }
         let firsts = std::iter::successors(Some(node), |node| node.is_list().then(|| node.list().ok()?.first())?);
         let shape =
@@ -27,8 +27,12 @@ impl Array {
     }
 
     /// The numbers of the file that `node` names.
-    pub fn of_file(file: DataFile, node: &Node) -> Self {
-        Self { shape: file.table.shape, values: file.table.values, origin: node.origin().clone() }
+    pub fn of_file(file: DataFile, node: &Node, dimension: Dimension) -> Result<Self> {
+        let named = file.table.header.as_ref().map_or(0, |_| file.table.columns());
+        let units = (0..named).map(|column| file.in_held_unit(column, dimension)).collect::<Result<Vec<_>>>()?;
+        let mut values = file.table.values;
+        values.iter_mut().zip(units.iter().cycle()).for_each(|(value, held)| *value = held(*value));
+        Ok(Self { shape: file.table.shape, values, origin: node.origin().clone() })
     }
 
     pub fn shape_error(&self, allowed: String, remedy: &str) -> Diagnostic {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use spikewright_formats::table::Table;
 use spikewright_formats::text::MAX_FILE_BYTES;
 
-use crate::document::{Node, Origin};
-use crate::{Diagnostic, Files, Problem, Result, files};
+use crate::document::{self, Node, Origin};
+use crate::{Diagnostic, Dimension, Files, Problem, Quantity, Result, files};
 
 /// A table of finite numbers, which reports errors at the firmware's line and names its own.
 pub(crate) struct DataFile {
@@ -38,6 +38,42 @@ impl DataFile {
         self.table.select(names).map_err(|error| {
             let (found, allowed) = (error.in_file(&self.path).to_string(), format!("the columns {}", names.join(", ")));
             self.origin.error(Problem::WrongShape, found, allowed, "give the file those columns")
+        })
+    }
+
+    /// The seconds in one unit of a column of times. The key `time_unit` of `keys` says so, or the file's header.
+    pub fn time_unit_s(&self, column: usize, keys: document::Table<'_>) -> Result<f64> {
+        const UNITS: [(&str, f64); 6] =
+            [("s", 1.0), ("ms", 1e-3), ("us", 1e-6), ("\u{b5}s", 1e-6), ("\u{3bc}s", 1e-6), ("ns", 1e-9)];
+        let Some(written) = self.table.unit(column) else { return keys.require("time_unit", "\"ms\"")?.choice(&UNITS) };
+        // No list of spikes is in megaseconds, so `MS` is `ms` in capitals.
+        let stated = self.one(&written.to_lowercase(), Dimension::TIME)?;
+        match keys.get("time_unit") {
+            Some(node) if node.choice(&UNITS)? != stated => {
+                let found = format!("{}, but the header of {} says `{written}`", node.found(), self.path.display());
+                Err(node.origin().error(
+                    Problem::Conflict,
+                    found,
+                    "one unit",
+                    "leave `time_unit` out, or correct the header",
+                ))
+            }
+            _ => Ok(stated),
+        }
+    }
+
+    /// What turns a column's values into the unit in which `dimension` is held, from the unit in the file's header.
+    pub fn in_held_unit(&self, column: usize, dimension: Dimension) -> Result<impl Fn(f64) -> f64 + use<>> {
+        let one = self.table.unit(column).map_or(Ok(1.0), |unit| self.one(unit, dimension))?;
+        // Dividing by 1000 rounds once, and multiplying by 0.001 twice.
+        Ok(move |value: f64| if one < 1.0 { value / one.recip().round() } else { value * one })
+    }
+
+    /// The held value of one of a header's units.
+    fn one(&self, unit: &str, dimension: Dimension) -> Result<f64> {
+        Quantity::parse_as("the unit", &format!("1 {unit}"), dimension).map_err(|error| {
+            let found = format!("the header of {} gives the unit `{unit}`", self.path.display());
+            self.origin.error(Problem::WrongUnit, found, &error.allowed, "correct the header, or the values' unit")
         })
     }
 

@@ -90,12 +90,13 @@ impl DacTable {
 
 fn read_levels(file: &DataFile) -> Result<[f64; DAC_CODES]> {
     let table = &file.table;
-    if table.values.len() != DAC_CODES && [table.rows(), table.columns()] != [DAC_CODES, 2] {
+    let has_codes = table.columns() == 2 || ["code", "level"].iter().all(|name| table.column(name).is_some());
+    if table.values.len() != DAC_CODES && !(has_codes && table.rows() == DAC_CODES) {
         let allowed = "64 levels, alone or as the columns code, level".to_owned();
         return Err(file.shape_error(Problem::WrongShape, allowed, "give one row for each code from 0 to 63"));
     }
     let mut levels = [0.0; DAC_CODES];
-    if table.columns() == 2 {
+    if has_codes {
         let [code, level] = file.columns(["code", "level"])?;
         if let Some(row) = (0..DAC_CODES).find(|&row| table.rows() != DAC_CODES || table.row(row)[code] != row as f64) {
             let found = format!("has the code {}", table.row(row)[code]);

@@ -16,6 +16,12 @@ pub(super) struct Source {
     pub(super) text: String,
 }
 
+impl Source {
+    pub(super) fn new(path: Option<PathBuf>, text: &str) -> Self {
+        Self { path, text: text.to_owned() }
+    }
+}
+
 /// Where a setting was written.
 #[derive(Clone)]
 pub struct Origin {

@@ -31,7 +31,7 @@ impl FromStr for Override {
         let text = text.trim();
         let (key, value) = text.split_once('=').unwrap_or((text, ""));
         let (key, value) = (key.trim_end(), value.trim_start());
-        let source = Arc::new(Source { path: None, text: text.to_owned() });
+        let source = Arc::new(Source::new(None, text));
         let key_origin = Origin { key: key.into(), source, span: 0..key.len() };
         let path: Vec<_> = key.split('.').map(str::to_owned).collect();
         if value.is_empty() || path.len() > MAX_DEPTH || path.iter().any(String::is_empty) {

@@ -67,13 +67,13 @@ pub(super) fn read(table: Table<'_>, sizes: [u32; 2], dimension: Dimension, file
         None => data.columns() == 3 && [data.rows(), sources] != [targets, 3],
     };
     if is_list {
-        return of_list(&file, column, sizes, &delays_of_list(table, &file, node, files)?);
+        return of_list(&file, (column, dimension), sizes, &delays_of_list(table, &file, node, files)?);
     }
     if !fits_matrix {
         let remedy = "give each source a row, transposing if need be; for a list, add a header or layout = \"list\"";
         return Err(file.shape_error(Problem::WrongShape, allowed, remedy));
     }
-    of_matrix(table, &Array::of_file(file, node), targets, files)
+    of_matrix(table, &Array::of_file(file, node, dimension)?, targets, files)
 }
 
 fn of_matrix(table: Table<'_>, matrix: &Array, targets: usize, files: &dyn Files) -> Result<Vec<Contact>> {
@@ -100,13 +100,19 @@ fn delays_of_list(table: Table<'_>, file: &DataFile, node: &Node, files: &dyn Fi
     (0..data.rows()).map(|row| whole_ticks(data.row(row)[column], node.origin())).collect()
 }
 
-fn of_list(file: &DataFile, column: &str, [sources, targets]: [u32; 2], delays: &[u32]) -> Result<Vec<Contact>> {
+fn of_list(
+    file: &DataFile,
+    (column, dimension): (&str, Dimension),
+    [sources, targets]: [u32; 2],
+    delays: &[u32],
+) -> Result<Vec<Contact>> {
     let [source, target, weight] = file.columns(["source", "target", column])?;
+    let held = file.in_held_unit(weight, dimension)?;
     let contact = |row| {
         Ok(Contact {
             source: file.index(row, source, sources, "source")?,
             target: file.index(row, target, targets, "target")?,
-            weight: file.table.row(row)[weight],
+            weight: held(file.table.row(row)[weight]),
             delay_ticks: delays.get(row).copied().unwrap_or(0),
         })
     };

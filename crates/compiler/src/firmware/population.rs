@@ -155,7 +155,7 @@ fn read_spikes(table: Table<'_>, size: u32, files: &dyn Files) -> Result<Role> {
     table.at_most_one_of(&["times", "time_unit"])?;
     let mut spikes = match table.one_of(&["times", "file"], "[\"1 ms\", \"5 ms\"]")? {
         ("times", node) => listed_spikes(node, size)?,
-        (_, node) => stored_spikes(&DataFile::load(node, files)?, table.require("time_unit", "\"ms\"")?, size)?,
+        (_, node) => stored_spikes(&DataFile::load(node, files)?, table, size)?,
     };
     spikes.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     let last = spikes.last().map_or(0.0, |&(time, _)| time);
@@ -186,10 +186,9 @@ fn listed_spikes(node: &Node, size: u32) -> Result<Vec<(f64, u32)>> {
     Ok(spikes)
 }
 
-fn stored_spikes(file: &DataFile, unit: &Node, size: u32) -> Result<Vec<(f64, u32)>> {
-    let seconds =
-        unit.choice(&[("s", 1.0), ("ms", 1e-3), ("us", 1e-6), ("\u{b5}s", 1e-6), ("\u{3bc}s", 1e-6), ("ns", 1e-9)])?;
+fn stored_spikes(file: &DataFile, table: Table<'_>, size: u32) -> Result<Vec<(f64, u32)>> {
     let [source, time] = file.columns(["source", "time"])?;
+    let seconds = file.time_unit_s(time, table)?;
     let spike = |row| match file.table.row(row)[time] {
         time if time < 0.0 => Err(file.row_error(row, &format!("has the time {time}"), "0 or more".to_owned())),
         time => Ok((time * seconds, file.index(row, source, size, "source")?)),
