@@ -1,6 +1,7 @@
 //! An emulator that is reset, fed, given new weights, and restored from a snapshot.
 
 mod feeding;
+mod restoring;
 mod reusing;
 
 use spikewright::{Emulator, Setup, Spike};

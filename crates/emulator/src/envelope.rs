@@ -5,11 +5,20 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::xxh3_128;
 
 const MAGIC_BYTES: usize = 12;
 const HEAD_BYTES: usize = MAGIC_BYTES + size_of::<u32>() + size_of::<u64>();
 const CHECKSUM_BYTES: usize = size_of::<u128>();
+
+/// The most bytes that a body decodes to. A wrong length within it is then an error, and not a failed allocation.
+const MOST_DECODED_BYTES: usize = 1 << 34;
+
+/// A value from the start of a body, and the bytes that it took.
+pub(crate) fn decode<T: DeserializeOwned>(body: &[u8]) -> Option<(T, usize)> {
+    bincode::serde::decode_from_slice(body, bincode::config::standard().with_limit::<MOST_DECODED_BYTES>()).ok()
+}
 
 /// One kind of file.
 pub(crate) struct Envelope {

@@ -5,11 +5,14 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).parents[3]
 TRACKER = ROOT / "firmware-configs/tracker.toml"
 PLASTIC = ROOT / "firmware-configs/plastic-synapse.toml"
+# Packets in flight, long pulses, noise, learning, a timed write and a camera, for 200 ticks.
+BUSY = ROOT / "tests/samples/busy.toml"
 # The Rust program, which has no part in the Python package.
 PROGRAM = os.environ.get("SPIKEWRIGHT_PROGRAM", ROOT / "target/debug/spikewright")
 
@@ -32,6 +35,12 @@ def network(populations: dict[str, Any], **rest: object) -> dict[str, Any]:
 
 def feed(**keys: object) -> dict[str, Any]:
     return {"feed": {"from": "inputs", "to": "cells", **keys}}
+
+
+def same(ours: dict[str, Any], theirs: dict[str, Any]) -> bool:
+    """Whether two dicts of arrays are equal, and not all empty."""
+    is_equal = ours.keys() == theirs.keys() and all(np.array_equal(ours[name], theirs[name]) for name in ours)
+    return is_equal and any(map(len, ours.values()))
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import network
 
@@ -39,7 +40,9 @@ def test_tonic_events_arrive_at_their_pixels_times_and_polarities(dtype: np.dtyp
         (np.zeros((5, 4)), r"shape \(5, 4\)"),
         (np.array([(-1, 0, 0, 1)], TONIC), "x must be whole numbers from 0"),
         (np.array([(0, 0.001)], [("x", int), ("t", float)]), "in microseconds"),
-        (np.array([(0, 0, 0)], [("x", int), ("t", int), ("polarity", int)]), "fields x, t, polarity"),
+        (np.array([(0, 0, 0)], [("x", int), ("t", int), ("bright", int)]), "fields x, t, bright"),
+        (np.zeros(1, [("x", int), ("t", int), ("timestamp", int)]), "one field each"),
+        (np.zeros(1, [("x", int), ("t_days", int)]), "days"),
     ],
 )
 def test_an_array_that_would_be_misread_is_refused(source: np.ndarray[Any, Any], cause: str) -> None:
@@ -48,5 +51,38 @@ def test_an_array_that_would_be_misread_is_refused(source: np.ndarray[Any, Any],
 
 
 def test_an_option_that_an_array_would_ignore_is_refused() -> None:
-    with pytest.raises(TypeError, match="`time_unit` is no recording option for events"):
-        spikewright.run(CAMERA, input=np.zeros(1, TONIC), recording={"time_unit": "ms"})
+    with pytest.raises(TypeError, match="`axes` is no recording option for events"):
+        spikewright.run(CAMERA, input=np.zeros(1, TONIC), recording={"axes": "thw"})
+
+
+@pytest.mark.parametrize(
+    ("names", "scale", "options"),
+    [
+        (["timestamp", "x", "y", "on"], 1, {}),
+        (["ts", "col", "row", "polarity"], 1, {}),
+        (["time_s", "X", "Y", "p"], 1e-6, {}),
+        (["t_ns", "x", "y", "p"], 1000, {}),
+        (["t", "x", "y", "p"], 1e-3, {"time_unit": "ms"}),
+    ],
+)
+def test_events_have_the_field_names_and_units_that_files_have(names: list[str], scale: float, options: dict) -> None:
+    events = np.rec.fromarrays([np.array([1000, 1251]) * scale, [3, 1], [0, 2], [True, False]], names=names)
+    for source in (events, pd.DataFrame(events).assign(note="text")):
+        spikes = spikewright.run(CAMERA, input=source, recording=options).spikes
+        assert spikes["camera"][["neuron", "cycle"]].tolist() == [(3, 0)]
+        assert spikes["dark"][["neuron", "cycle"]].tolist() == [(9, 25_100)]
+
+
+def test_a_recordings_own_origin_can_be_kept() -> None:
+    run = spikewright.run(CAMERA, input=np.array([(3, 0, 1000, 1)], TONIC), keep_origin=True)
+    assert (run.spikes["camera"]["time_s"].tolist(), run.summary["ticks"]) == ([0.001], 11)
+
+
+def test_each_population_gets_its_own_raster() -> None:
+    rasters = {"camera": np.random.default_rng(0).poisson(1, (30, 3, 4)), "extra": np.eye(5, 2, dtype=bool)}
+    run = spikewright.run(CAMERA, input=rasters, set={"populations.extra": {"input": "poisson", "size": 2}})
+    assert run.summary["ticks"] == 30
+    for name, raster in rasters.items():
+        found = np.zeros((len(raster), raster[0].size))
+        np.add.at(found, (run.spikes[name]["cycle"] // 10_000, run.spikes[name]["neuron"]), 1)
+        assert np.array_equal(found.reshape(raster.shape), raster)

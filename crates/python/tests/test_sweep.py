@@ -126,3 +126,60 @@ def test_64_chips_equal_the_local_sweep_when_a_worker_is_killed_midway(firmware:
     remote = spikewright.sweep(firmware, chips=64, client=client)
     assert victim not in client.nthreads()
     assert remote.summary == spikewright.sweep(firmware, chips=64).summary
+
+
+def cut_journal(rows: int) -> None:
+    """Leaves in `out` what a sweep does that is killed after so many points."""
+    lines = Path("out/sweep.journal").read_text().splitlines(keepends=True)
+    shutil.rmtree("out")
+    Path("out").mkdir()
+    Path("out/sweep.journal").write_text("".join(lines[: 1 + rows]))
+
+
+@pytest.mark.parametrize("is_remote", [False, True])
+def test_a_sweep_resumes_with_only_the_points_that_it_lacks(firmware: Path, client: Client, is_remote: bool) -> None:
+    options = {"seeds": 6, "out": "out", "client": client if is_remote else None}
+    whole = spikewright.sweep(firmware, **options)
+    table = Path("out/table.csv").read_text()
+    cut_journal(4)
+    with pytest.raises(spikewright.OutputError, match="resume"):
+        spikewright.sweep(firmware, **options)
+    with pytest.raises(spikewright.InputError, match="from another sweep"):
+        spikewright.sweep(firmware, resume=True, duration="1 ms", **options)
+    before = sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+    assert spikewright.sweep(firmware, resume=True, **options).summary == whole.summary
+    after = sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+    # One more task brings the firmware to the workers.
+    assert after - before == (3 if is_remote else 0)
+    assert (Path("out/table.csv").read_text(), Path("out/sweep.journal").read_text().count("\n")) == (table, 7)
+    cut_journal(2)
+    assert program_json("sweep", firmware, "--seeds", 6, "--out", "out", "--resume") == whole.summary
+
+
+def test_shards_merge_into_the_whole_table(firmware: Path) -> None:
+    for which in (1, 2):
+        spikewright.sweep(firmware, seeds=3, shard=(which, 2), out="shards")
+    assert spikewright.merge("shards").summary == spikewright.sweep(firmware, seeds=3).summary
+
+
+def test_a_stale_recording_on_every_worker_is_refused(client: Client, monkeypatch: pytest.MonkeyPatch) -> None:
+    np.save("frames.npy", np.ones((30, 2, 2), dtype=np.uint8))
+
+    def open_and_replace(*arguments: object, ledger: type = _native.Ledger) -> object:
+        opened = ledger(*arguments)
+        np.save("frames.npy", np.zeros((30, 2, 2), dtype=np.uint8))
+        return opened
+
+    monkeypatch.setattr(_native, "Ledger", open_and_replace)
+    firmware = network({"cell": {"size": 1, "threshold": 1}}, camera={"sensor": [2, 2]})
+    with pytest.raises(spikewright.InputError, match="the recording differs from this host's"):
+        spikewright.sweep(firmware, seeds=2, input="frames.npy", recording={"axes": "thw"}, client=client, out="out")
+    assert Path("out/sweep.journal").read_text().count("\n") == 1
+
+
+def test_a_journal_knows_its_rasters_and_its_time_origin(firmware: Path) -> None:
+    raster = np.eye(16)
+    spikewright.sweep(firmware, seeds=1, input={"inputs": raster}, out="out")
+    for other in ({"input": {"inputs": raster[::-1]}}, {"input": {"inputs": raster}, "keep_origin": True}):
+        with pytest.raises(spikewright.InputError, match="from another sweep"):
+            spikewright.sweep(firmware, seeds=1, out="out", resume=True, **other)

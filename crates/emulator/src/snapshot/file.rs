@@ -5,13 +5,13 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use bincode::config::standard;
-use bincode::serde::{decode_from_slice, encode_into_std_write};
+use bincode::serde::encode_into_std_write;
 use spikewright_command::disk::{self, Guard};
 use spikewright_command::{Error, ErrorInternals, ErrorKind, Result};
 use spikewright_stored::{Additions, Frozen};
 
 use super::contents::{Contents, FrozenContents};
-use crate::envelope::Envelope;
+use crate::envelope::{self, Envelope};
 
 const ENVELOPE: Envelope = Envelope { magic: b"SPIKEWSNAP\r\x1a", name: "snapshot", newest_format: 1 };
 
@@ -82,7 +82,7 @@ fn decode(bytes: &[u8]) -> io::Result<Contents> {
     let (_, body) = ENVELOPE.open(bytes)?;
     let malformed = || io::Error::other("its contents are not those of a snapshot");
     let ((frozen, mut additions), used): ((FrozenContents, Additions), _) =
-        decode_from_slice(body, standard()).map_err(|_| malformed())?;
+        envelope::decode(body).ok_or_else(malformed)?;
     let contents = frozen.thaw(&mut additions).filter(|_| used == body.len()).ok_or_else(malformed)?;
     let newer = |tag| Err(io::Error::other(format!("it is from a newer version, with {tag:?}")));
     additions.left_over().map_or(Ok(contents), newer)

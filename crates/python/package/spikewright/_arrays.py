@@ -1,16 +1,18 @@
 """NumPy arrays to and from the native module's records. Nothing is cast unless it keeps its value."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ._errors import ConfigurationError, Error, InputError
+from ._errors import ConfigurationError, Error
 
 SPIKE = np.dtype([("time_s", "<f8"), ("cycle", "<u8"), ("neuron", "<u4"), ("on", "?")])
 SYNAPSE = np.dtype([("source", "<u4"), ("target", "<u4"), ("code", "i1"), ("weight", "<f8")])
 EVENT = np.dtype([("t", "<i8"), ("x", "<u2"), ("y", "<u2"), ("p", "?")])
+TIMED = np.dtype([("time_s", "<f8"), ("neuron", "<u4")])
+CODE = np.dtype([("source", "<u4"), ("target", "<u4"), ("code", "i1")])
 
 
 def unpacked(records: bytes, dtype: DTypeLike) -> NDArray[Any]:
@@ -21,14 +23,37 @@ def spikes_by_name(names: Iterable[str], populations: list[bytes]) -> dict[str, 
     return {name: unpacked(records, SPIKE) for name, records in zip(names, populations, strict=True)}
 
 
-def weight_matrix(shape: list[int], records: bytes) -> NDArray[np.float64]:
-    synapses, matrix = np.frombuffer(records, SYNAPSE), np.zeros(shape)
-    np.add.at(matrix, (synapses["source"], synapses["target"]), synapses["weight"])
-    return matrix
+def is_array(value: object) -> bool:
+    """Whether NumPy can make an array of it without looking into a list, or it is a SciPy sparse matrix."""
+    return not isinstance(value, np.generic) and (hasattr(value, "__array__") or hasattr(value, "tocoo"))
+
+
+def named_columns(value: Any) -> dict[str, NDArray[Any]] | None:  # noqa: ANN401 (any library's table)
+    """The fields of records, or the columns of a data frame or a dict. An array of plain numbers has none."""
+    if isinstance(value, np.ndarray):
+        names = value.dtype.names
+    else:
+        names = list(value) if isinstance(value, Mapping) else getattr(value, "columns", None)
+    if names is None or not all(isinstance(name, str) for name in names):
+        return None
+    return {name: np.asanyarray(value[name]) for name in names}
+
+
+def records(dtype: DTypeLike, *columns: NDArray[Any]) -> NDArray[np.void]:
+    """Records whose fields have the values of `columns`."""
+    shapes = {column.shape for column in columns}
+    if len(shapes) > 1 or columns[0].ndim != 1:
+        raise ConfigurationError(f"error: the columns have the shapes {sorted(shapes)}\n  try: lists of one length")
+    table = np.zeros(len(columns[0]), dtype)
+    for name, column in zip(table.dtype.names or (), columns, strict=True):
+        table[name] = column
+    return table
 
 
 def real(what: str, values: ArrayLike, error: type[Error] = ConfigurationError) -> NDArray[Any]:
     """The values as an array of real numbers."""
+    if any(hasattr(type(values), name) for name in ("units", "unit", "dimensions")):
+        raise error(f"error: {what} has a unit of its own, which would be lost\n  try: give plain numbers")
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
         raise error(f"error: {what} must be real numbers, not {array.dtype}")
@@ -47,27 +72,3 @@ def whole(what: str, values: ArrayLike, low: int, high: int, error: type[Error] 
         if not low <= suspect.item() <= high or suspect.item() % 1:
             raise error(f"error: {what} must be whole numbers from {low} to {high}, and one is {suspect}")
     return array
-
-
-def packed_frames(frames: NDArray[Any]) -> tuple[tuple[int, ...], bytes]:
-    if frames.ndim != 3:
-        raise InputError(
-            f"error: the input has the shape {frames.shape}\n"
-            "  try: give spikes as (frames, rows, columns), or events with the fields x, y, t and p"
-        )
-    return frames.shape, whole("spikes", frames, 0, 1, InputError).astype(np.uint8, copy=False).tobytes()
-
-
-def packed_events(events: NDArray[Any]) -> bytes:
-    names = events.dtype.names or ()
-    if events.ndim != 1 or not {"x", "t"} <= set(names) <= {"x", "y", "t", "p"}:
-        raise InputError(
-            f"error: the events have the shape {events.shape} and the fields {', '.join(names)}\n"
-            "  try: give one row of events with x and t, in microseconds, and with y and p if the sensor has them"
-        )
-    packed = np.zeros(len(events), EVENT)
-    packed["t"] = whole("the events' t, in microseconds,", events["t"], -(2**61), 2**61, InputError)
-    for axis in {"x", "y"}.intersection(names):
-        packed[axis] = whole(f"the events' {axis}", events[axis], 0, 2**16 - 1, InputError)
-    packed["p"] = whole("the events' p", events["p"], -1, 1, InputError) > 0 if "p" in names else True
-    return packed.tobytes()

@@ -1,14 +1,56 @@
-"""`run`, `check` and `compare`."""
+"""The commands that run or judge a firmware or a bench."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, TypedDict, Unpack
 
 from . import _native
-from ._errors import ConfigurationError
-from ._job import AnyPath, Engine, Firmware, Options, in_range, is_reference, make_job, optional_path, settings
+from ._input import AnyPath, require_known
+from ._job import (
+    Engine,
+    Firmware,
+    Options,
+    in_range,
+    is_reference,
+    make_job,
+    optional_in_range,
+    optional_path,
+    plain_settings,
+    thread_count,
+)
 from ._results import Result, Run, announced
-from ._toml import Writer
+
+
+class TraceOptions(TypedDict, total=False):
+    """A waveform or a packet trace of a run. The keys are the command line's options, with `start` for `--from`."""
+
+    vcd: AnyPath
+    signals: str | Iterable[str]
+    packets: AnyPath
+    start: str
+    until: str
+
+
+@dataclass
+class Keeping:
+    traces: bool
+    resume: bool
+    checkpoint_every: str | None
+    vcd: Path | None
+    signals: list[str]
+    packets: Path | None
+    start: str | None
+    until: str | None
+
+
+@dataclass
+class BenchJob:
+    bench: Path
+    data: Path | None
+    overrides: list[str]
+    is_reference: bool
+    threads: int | None = None
 
 
 def run(
@@ -18,16 +60,62 @@ def run(
     out: AnyPath | None = None,
     force: bool = False,
     resume: bool = False,
+    checkpoint_every: str | None = None,
+    cycles: TraceOptions | None = None,
     **options: Unpack[Options],
 ) -> Run:
-    """Emulates a firmware, given as a path or a dict, from start to end.
+    """Emulates a firmware, given as a path or a dict, or an image that `compile` wrote, from start to end.
 
     Without `traces`, spikes and probes are not kept, and memory doesn't grow with the run. `out` is a folder for the
     command line's files, and `force` lets them replace earlier ones. `resume` carries on from the checkpoint there,
-    and needs `traces=False`.
+    and needs `traces=False`. `cycles` asks for a waveform or a packet trace.
     """
-    shown, arrays, native = _native.run(make_job(firmware, options), (optional_path(out), force), resume, traces)
+    cycles = cycles or {}
+    require_known("key of `cycles`", cycles, TraceOptions.__annotations__)
+    keeping = Keeping(
+        traces=traces,
+        resume=resume,
+        checkpoint_every=checkpoint_every,
+        vcd=optional_path(cycles.get("vcd")),
+        signals=_names(cycles.get("signals", ())),
+        packets=optional_path(cycles.get("packets")),
+        start=cycles.get("start"),
+        until=cycles.get("until"),
+    )
+    shown, arrays, native = _native.run(make_job(firmware, options), (optional_path(out), force), keeping)
     return announced(Run(shown, arrays, native, traces))
+
+
+def _names(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
+
+
+def compile(
+    firmware: Firmware,
+    *,
+    out: AnyPath | None = None,
+    force: bool = False,
+    vectors: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Says what a firmware uses of the chip, and how each setting was rounded.
+
+    `out` is a folder for the image, which `run` takes in place of a firmware. `vectors` adds test vectors for the RTL.
+    """
+    return announced(Result(_native.compile(make_job(firmware, options), (optional_path(out), force), vectors)))
+
+
+def cosim(
+    firmware: Firmware,
+    *,
+    rtl: AnyPath | None = None,
+    out: AnyPath | None = None,
+    force: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Runs a firmware against the RTL, or against your own in the folder `rtl`. It needs Verilator."""
+    job = make_job(firmware, options)
+    return announced(Result(_native.cosim(job, (optional_path(out), force), optional_path(rtl))))
 
 
 def check(
@@ -64,11 +152,36 @@ def compare(
 
     `summary["signals"]` says how far each is. `data` replaces the folder of the waveforms.
     """
-    writer = Writer()
-    overrides = settings(writer, set or {})
-    if writer.files:
-        raise ConfigurationError("error: a bench takes weights and chip models only as files\n  try: give a path")
-    shown = _native.compare(
-        Path(bench), (optional_path(out), force), optional_path(data), overrides, is_reference(engine)
-    )
+    job = BenchJob(Path(bench), optional_path(data), plain_settings("a bench", set), is_reference(engine))
+    return announced(Result(_native.compare(job, (optional_path(out), force), fits=False)))
+
+
+def calibrate(
+    bench: AnyPath,
+    *,
+    data: AnyPath | None = None,
+    set: Mapping[str, Any] | None = None,
+    engine: Engine = "fast",
+    threads: int | None = None,
+    out: AnyPath | None = None,
+    force: bool = False,
+) -> Result:
+    """Fits the parameters that a bench file names to its waveforms, and compares on those that it holds out."""
+    overrides = plain_settings("a bench", set)
+    job = BenchJob(Path(bench), optional_path(data), overrides, is_reference(engine), thread_count(threads))
+    return announced(Result(_native.compare(job, (optional_path(out), force), fits=True)))
+
+
+def reproduce(
+    name: str | None = None,
+    *,
+    seed: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    out: AnyPath | None = None,
+    force: bool = False,
+) -> Result:
+    """Runs one of the published experiments, or all of them, and holds each measure against its target."""
+    seed, overrides = optional_in_range("seed", seed, 0, 2**64 - 1), plain_settings("an experiment", set)
+    shown = _native.reproduce(name, (optional_path(out), force), seed, overrides, thread_count(threads))
     return announced(Result(shown))

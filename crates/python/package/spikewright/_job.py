@@ -1,20 +1,19 @@
 """A firmware and its options, as plain values that the native module reads and that can travel to a worker."""
 
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._arrays import packed_events, packed_frames
+from . import _native
 from ._errors import ConfigurationError
-from ._toml import Writer
+from ._input import AnyInput, AnyPath, Input, RecordingOptions, make_input, require_known
+from ._results import Imported
+from ._toml import Writer, with_implied
 
-AnyPath: TypeAlias = str | os.PathLike[str]
-Firmware: TypeAlias = AnyPath | Mapping[str, Any]
+Firmware: TypeAlias = AnyPath | Mapping[str, Any] | Imported
 Engine: TypeAlias = Literal["fast", "reference"]
 
 # A dict is read as if it were this file in the current folder.
@@ -22,27 +21,13 @@ _DICT_FIRMWARE = "<firmware>"
 _MOST_THREADS = 1024
 
 
-class RecordingOptions(TypedDict, total=False):
-    """What a recording doesn't say about itself. The keys are the command line's options."""
-
-    size: tuple[int, int]
-    frame_rate: str
-    flip: bool
-    row_padding: int
-    format: str
-    axes: str
-    stream: str
-    columns: str
-    time_unit: str
-    clock_steps: str
-
-
 class Options(TypedDict, total=False):
-    """The keywords that `run`, `check`, `sweep` and `Chip` share. They are the command line's options."""
+    """The keywords of every call that takes a firmware. They are the command line's options."""
 
-    input: AnyPath | NDArray[Any] | None
+    input: AnyInput | None
     recording: RecordingOptions
     loop: int
+    keep_origin: bool
     duration: str | None
     seed: int | None
     chip_seed: int | None
@@ -53,35 +38,17 @@ class Options(TypedDict, total=False):
 
 
 @dataclass
-class Recording:
-    size: tuple[int, int] | None = None
-    frame_rate: str | None = None
-    flip: bool | None = None
-    row_padding: int | None = None
-    format: str | None = None
-    axes: str | None = None
-    stream: str | None = None
-    columns: str | None = None
-    time_unit: str | None = None
-    clock_steps: str | None = None
-
-
-@dataclass
 class Job:
     firmware: Path
     files: list[tuple[Path, bytes]] = field(repr=False)
     overrides: list[str]
-    recording: Recording
-    loops: int
+    input: Input
     duration: str | None
     seed: int | None
     chip_seed: int | None
     corner: str | None
     threads: int | None
     is_reference: bool
-    input: Path | None = None
-    frames: tuple[tuple[int, ...], bytes] | None = field(default=None, repr=False)
-    events: bytes | None = field(default=None, repr=False)
 
 
 @dataclass
@@ -99,37 +66,72 @@ def make_job(
     firmware: Firmware, options: Options, over: Mapping[str, Sequence[Any]] | None = None, folder: Path = Path()
 ) -> Job:
     """The paths of the firmware and the input start from `folder`."""
-    recording, writer = options.get("recording", {}), Writer()
-    _require_known("option", options, list(Options.__annotations__))
-    _require_known("recording option", recording, list(RecordingOptions.__annotations__))
-    if isinstance(firmware, Mapping):
+    require_known("option", options, Options.__annotations__)
+    writer = Writer()
+    if isinstance(firmware, Imported):
+        writer.files = [(folder / path, contents) for path, contents in firmware._files]
+        firmware = firmware._path
+    elif isinstance(firmware, Mapping):
         text = writer.document(firmware)
         firmware = _DICT_FIRMWARE
         writer.files = [(folder / path, contents) for path, contents in [*writer.files, (Path(firmware), text)]]
-    overrides = settings(writer, options.get("set", {}))
+    overrides = settings(writer, {**_implied_by(over or {}), **options.get("set", {})})
     for key, values in (over or {}).items():
         overrides.append(f"{key}={''.join(writer.setting(key, value) + ',' for value in values)}")
     duration = options.get("duration")
-    job = Job(
+    return Job(
         firmware=folder / firmware,
         files=writer.files,
         overrides=overrides,
-        recording=Recording(**recording),
-        loops=in_range("loop", options.get("loop", 1), 1, 2**32 - 1),
+        input=job_input(options, folder),
         duration=None if duration is None else str(duration),
         seed=optional_in_range("seed", options.get("seed"), 0, 2**64 - 1),
         chip_seed=optional_in_range("chip_seed", options.get("chip_seed"), 0, 2**64 - 1),
         corner=options.get("corner"),
-        threads=optional_in_range("threads", options.get("threads"), 1, _MOST_THREADS),
+        threads=thread_count(options.get("threads")),
         is_reference=is_reference(options.get("engine", "fast")),
     )
-    _connect(job, options.get("input"), recording)
-    job.input = job.input and folder / job.input
-    return job
+
+
+def with_files(job: Job, *, corners: bool = False) -> Job:
+    """The same job, holding the firmware's files as they are now, so that it needs them on no disk."""
+    held = {path for path, _ in job.files}
+    paths = sorted(path for path in _native.firmware_files(job, corners) if path not in held and path.is_file())
+    return replace(job, files=[*job.files, *((path, path.read_bytes()) for path in paths)])
+
+
+def job_input(options: Options, folder: Path) -> Input:
+    given = make_input(options.get("input"), options.get("recording", {}), folder)
+    given.loops = in_range("loop", options.get("loop", 1), 1, 2**32 - 1)
+    given.keep_origin = options.get("keep_origin", False)
+    return given
+
+
+def _implied_by(over: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
+    """The settings that swept arrays imply, which are the same for all points."""
+    implied: dict[str, Any] = {}
+    for key, values in over.items():
+        for name, setting in (entry for value in values for entry in with_implied({key: value}).items()):
+            if name != key and implied.setdefault(name, setting) != setting:
+                raise ConfigurationError(f"error: the matrices for `{key}` differ in shape")
+    return implied
 
 
 def settings(writer: Writer, values: Mapping[str, Any]) -> list[str]:
-    return [f"{key}={writer.setting(key, value)}" for key, value in values.items()]
+    return [f"{key}={writer.setting(key, value)}" for key, value in with_implied(values).items()]
+
+
+def plain_settings(what: str, values: Mapping[str, Any] | None) -> list[str]:
+    """The settings of a command that takes no files in memory."""
+    writer = Writer()
+    overrides = settings(writer, values or {})
+    if writer.files:
+        raise ConfigurationError(f"error: {what} takes weights and chip models only as files\n  try: give a path")
+    return overrides
+
+
+def thread_count(threads: int | None) -> int | None:
+    return optional_in_range("threads", threads, 1, _MOST_THREADS)
 
 
 def is_reference(engine: Engine) -> bool:
@@ -150,20 +152,3 @@ def optional_in_range(name: str, value: int | None, low: int, high: int) -> int 
 
 def optional_path(path: AnyPath | None) -> Path | None:
     return None if path is None else Path(path)
-
-
-def _connect(job: Job, source: AnyPath | NDArray[Any] | None, recording: RecordingOptions) -> None:
-    if source is None or isinstance(source, str | os.PathLike):
-        job.input = optional_path(source)
-    elif (array := np.asanyarray(source)).dtype.names:
-        _require_known("recording option for events in memory", recording, ["size", "flip", "clock_steps"])
-        job.events = packed_events(array)
-    else:
-        _require_known("recording option for spikes in memory", recording, ["frame_rate"])
-        job.frames = packed_frames(array)
-
-
-def _require_known(what: str, given: Mapping[str, object], known: list[str]) -> None:
-    for name in given:
-        if name not in known:
-            raise TypeError(f"`{name}` is no {what}; those are {', '.join(known)}")

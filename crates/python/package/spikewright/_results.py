@@ -4,14 +4,16 @@ import html
 import json
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arrays import SYNAPSE, spikes_by_name, unpacked, weight_matrix
-from ._errors import Error
+from ._arrays import spikes_by_name, unpacked
+from ._errors import ConfigurationError, Error
+from ._weights import Stored, synapse_records, weight_matrix
 
 
 class Result:
@@ -22,7 +24,7 @@ class Result:
     passed: bool
     """False where the command would exit with status 1."""
     report_html: str
-    """The report, as one self-contained page."""
+    """The report, as one self-contained page. It is empty if the command makes none."""
 
     def __init__(self, shown: tuple[str, str, str, bool]) -> None:
         summary, self._text, self.report_html, self.passed = shown
@@ -35,7 +37,9 @@ class Result:
     def __repr__(self) -> str:
         return self._text.rstrip()
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
+        if not self.report_html:
+            return None
         # The frame keeps the page's style to itself, and the base keeps its links within it.
         page = html.escape(self.report_html.replace("<head>", '<head><base href="about:srcdoc"/>', 1))
         return f'<iframe sandbox srcdoc="{page}" title="Report" style="width:100%;height:40em;border:0"></iframe>'
@@ -58,7 +62,9 @@ class Run(Result):
     ) -> None:
         super().__init__(shown)
         (spikes, counts, probes), populations = traces, self.summary["populations"]
-        self._native, self._has_traces, self.digest = native, has_traces, self.summary["digest"]
+        # A run that was pickled has each projection's synapses, in place of the chip that held them.
+        self._chip: _native.Run | dict[str, Stored] = native
+        self._has_traces, self.digest = has_traces, self.summary["digest"]
         self.counts = {
             name: unpacked(records, "<i8").reshape(population["shape"])
             for (name, population), records in zip(populations.items(), counts, strict=True)
@@ -81,11 +87,22 @@ class Run(Result):
 
     def synapses(self, projection: str) -> NDArray[np.void]:
         """A projection's synapses at the end, with the fields `source`, `target`, `code` and `weight`."""
-        return unpacked(self._native.synapses(projection)[1], SYNAPSE)
+        return synapse_records(self._stored(projection))
 
     def weights(self, projection: str) -> NDArray[np.float64]:
         """The same as a matrix, with a row for each source and a column for each target."""
-        return weight_matrix(*self._native.synapses(projection))
+        return weight_matrix(self._stored(projection))
+
+    def __getstate__(self) -> dict[str, Any]:
+        names = self._chip if isinstance(self._chip, dict) else self._chip.projections()
+        return {**vars(self), "_chip": {name: self._stored(name) for name in names}}
+
+    def _stored(self, projection: str) -> Stored:
+        if not isinstance(self._chip, dict):
+            return self._chip.synapses(projection)
+        if projection not in self._chip:
+            raise ConfigurationError(f"error: `{projection}` is no projection\n  try: one of {', '.join(self._chip)}")
+        return self._chip[projection]
 
     def _kept(self, traces: dict[str, NDArray[np.void]]) -> dict[str, NDArray[np.void]]:
         if not self._has_traces:
@@ -108,6 +125,30 @@ class Table(Result):
         kinds = set(map(type, cells))
         has_gaps = type(None) in kinds and bool(kinds & {int, float})
         return np.array(cells, dtype=float if has_gaps else object if str in kinds else None)
+
+
+class Imported(Result):
+    """A trained network as firmware. It can stand wherever a firmware does."""
+
+    def __init__(self, shown: tuple[str, str, str, bool], path: Path, files: list[tuple[Path, bytes]]) -> None:
+        super().__init__(shown)
+        # Without a folder of its own, it is read as if its files were in the current one.
+        self._path, self._files = path if files else path.absolute(), files
+
+
+class Evaluation(Result):
+    """A classifier's results on a data set. `summary["chips"]` has those of the mismatched chips."""
+
+    @property
+    def accuracy(self) -> float:
+        """The share of samples that the nominal chip, or that of `chip_seed`, got right."""
+        return float(self.summary["accuracy"])
+
+    @property
+    def predictions(self) -> list[int | None]:
+        """That chip's class for each sample, or None for a tie or silence."""
+        predictions: list[int | None] = self.summary["predictions"]
+        return predictions
 
 
 AnyResult = TypeVar("AnyResult", bound=Result)

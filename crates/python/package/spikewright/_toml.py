@@ -7,19 +7,25 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import real
+from ._arrays import is_array, named_columns, real, records
 from ._errors import ConfigurationError
+from ._input import timed_spikes
+from ._weights import is_sparse, synapse_columns
 
 # The keys that name a file of numbers, where an array can stand instead.
-_TABLE_KEYS = {"weights", "codes", "file"}
+_TABLE_KEYS = {"weights", "codes", "delays", "file", "values"}
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _BARE_TEXT = re.compile(r"[\w./-]+( [\w/^]+)?")
+# Text that is a unit alone, such as `mV`, `/ms` or `1/s`, and no quantity.
+_UNIT = re.compile(r"(1?/)?[^\W\d_][\w/^* ]*")
 _MOST_DEPTH = 32
+# More values with one unit than these go into a file, since a firmware's text is limited to 4 MB.
+_MOST_LISTED = 256
 
 
 class Writer:
@@ -50,8 +56,14 @@ class Writer:
         if key.count(".") > _MOST_DEPTH:
             raise ConfigurationError(f"error: `{key}` is nested too deeply")
         match value:
-            case np.ndarray() | list() if key.rpartition(".")[2] in _TABLE_KEYS:
+            case (numbers, str(unit)) if isinstance(value, tuple) and _is_numbers(numbers) and _UNIT.fullmatch(unit):
+                return self._quantities(key, real(f"`{key}`", numbers), unit)
+            case _ if _leaf(key) in _TABLE_KEYS and (isinstance(value, list | tuple | Mapping) or is_array(value)):
                 return self._file(f"{key}.npy", _npy(key, value))
+            case _ if is_array(value) and not isinstance(value, np.ndarray):
+                return self._value(key, real(f"`{key}`", cast(ArrayLike, value)))
+            case np.ndarray() if value.ndim > 1 and key.startswith("populations.") and _leaf(key) != "times":
+                return self._value(key, value.ravel())
             case Mapping() if key == "chip":
                 return self._file("chip.toml", self.document(value, "chip."))
             case np.ndarray() | np.generic() if value.dtype.kind in "biufU" and value.dtype != np.longdouble:
@@ -63,18 +75,54 @@ class Writer:
             case str() | os.PathLike():
                 return _quoted(os.fsdecode(value))
             case Mapping():
-                return "{ " + ", ".join(self._entry(key + ".", *entry) for entry in value.items()) + " }"
+                entries = with_implied(value).items()
+                return "{ " + ", ".join(self._entry(key + ".", *entry) for entry in entries) + " }"
             case list() | tuple() | range():
                 return "[" + ", ".join(self._value(f"{key}.{place}", item) for place, item in enumerate(value)) + "]"
         raise ConfigurationError(
             f"error: `{key}` is of type {type(value).__name__}\n  try: give text, a number, a list, a dict or an array"
         )
 
+    def _quantities(self, key: str, numbers: NDArray[Any], unit: str) -> str:
+        """Numbers that share a unit. A sheet's are taken row by row."""
+        if _leaf(key) in _TABLE_KEYS:
+            raise ConfigurationError(f"error: `{key}` takes no unit\n  try: give plain numbers, as its file has them")
+        if numbers.ndim > 1 and _leaf(key) != "times":
+            numbers = numbers.ravel()
+        if numbers.size > _MOST_LISTED and _leaf(key) != "times" and ".times." not in key:
+            return self._value(key, {"values": numbers, "unit": unit})
+        texts = [f"{number!r} {unit}" for number in numbers.astype(float).ravel().tolist()]
+        return self._value(key, np.array(texts, dtype=object).reshape(numbers.shape).tolist())
+
     def _file(self, name: str, contents: bytes) -> str:
         # The name shows in messages. Its number and brackets keep it apart from all others, and from the disk's.
         path = f"<{len(self.files)} {name}>"
         self.files.append((Path(path), contents))
         return _quoted(path)
+
+
+def with_implied(table: Mapping[str, Any]) -> dict[str, Any]:
+    """A table, or dotted settings, with the keys that its arrays imply."""
+    entries = dict(table)
+    for key, value in table.items():
+        if not isinstance(key, str):
+            continue
+        prefix = key.removesuffix(_leaf(key))
+        if _leaf(key) in ("weights", "codes") and is_sparse(value):
+            entries.setdefault(prefix + "matrix_shape", list(value.shape))
+        elif _leaf(key) == "file" and "time_s" in (named_columns(value) or ()):
+            if entries.setdefault(prefix + "time_unit", "s") != "s":
+                raise ConfigurationError(f"error: `{key}` has `time_s`, in seconds\n  try: leave `time_unit` out")
+    return entries
+
+
+def _leaf(key: str) -> str:
+    return key.rpartition(".")[2]
+
+
+def _is_numbers(value: object) -> bool:
+    is_listed = isinstance(value, list | tuple | range) and not any(isinstance(item, str) for item in value)
+    return is_listed or is_array(value) or isinstance(value, int | float | np.number)
 
 
 def _quoted(text: str) -> str:
@@ -89,7 +137,15 @@ def _is_toml(text: str) -> bool:
     return True
 
 
-def _npy(key: str, values: ArrayLike) -> bytes:
+def _npy(key: str, values: Any) -> bytes:  # noqa: ANN401 (any library's array or table)
+    columns = synapse_columns(key, values) if _leaf(key) in ("weights", "codes") else None
+    if _leaf(key) == "file" and (named := named_columns(values)) is not None:
+        spikes = timed_spikes(named) if "time_s" in named else None
+        columns = named if spikes is None else {"source": spikes["neuron"], "time": spikes["time_s"]}
+    if columns is None:
+        table = np.ascontiguousarray(real(f"`{key}`", values), dtype="<f8")
+    else:
+        table = records([(name, "<f8") for name in columns], *(real(f"`{key}`", it) for it in columns.values()))
     file = io.BytesIO()
-    np.save(file, np.ascontiguousarray(real(f"`{key}`", values), dtype="<f8"))
+    np.save(file, table)
     return file.getvalue()

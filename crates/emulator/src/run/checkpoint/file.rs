@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 
 use bincode::config::standard;
-use bincode::serde::{decode_from_slice, encode_into_std_write};
+use bincode::serde::encode_into_std_write;
 use spikewright_command::disk::durable;
 use spikewright_command::disk::owners::CHECKPOINT;
 use spikewright_command::{Error, ErrorInternals, ErrorKind, Result};
@@ -13,7 +13,7 @@ use spikewright_stored::{Additions, Frozen};
 
 use super::contents::Checkpoint;
 use super::frozen;
-use crate::envelope::Envelope;
+use crate::envelope::{self, Envelope};
 
 /// The body is the frozen checkpoint alone.
 const PLAIN_FORMAT: u32 = 1;
@@ -53,10 +53,10 @@ impl Checkpoint {
 
     /// The checkpoint, and the additions that this version has no place for.
     fn decode(format: u32, body: &[u8]) -> Option<(Self, Additions)> {
-        let (frozen, used): (frozen::Checkpoint, _) = decode_from_slice(body, standard()).ok()?;
+        let (frozen, used): (frozen::Checkpoint, _) = envelope::decode(body)?;
         let (mut additions, more) = match format {
             PLAIN_FORMAT => (Additions::default(), 0),
-            _ => decode_from_slice(&body[used..], standard()).ok()?,
+            _ => envelope::decode(&body[used..])?,
         };
         let checkpoint = frozen.thaw(&mut additions).filter(|_| used + more == body.len())?;
         Some((checkpoint, additions))
