@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use spikewright::{Bench, BenchOptions, CheckOptions, CompileOptions, CosimOptions, ReproduceOptions};
+use spikewright::{Bench, BenchOptions, CheckOptions, CompileOptions, CosimOptions, RandomCases, ReproduceOptions};
 
 use crate::job::{Job, engine};
 use crate::shown::{Out, Shown, shown, without_page};
@@ -40,13 +40,21 @@ pub fn compile(py: Python<'_>, job: Job, out: Out, vectors: bool) -> PyResult<Sh
     })
 }
 
+/// The number of random cases, their seed, and the threads.
+type Random = (u32, u64, Option<usize>);
+
 #[pyfunction]
-pub fn cosim(py: Python<'_>, job: Job, out: Out, rtl: Option<PathBuf>) -> PyResult<Shown> {
+pub fn cosim(py: Python<'_>, job: Option<Job>, out: Out, rtl: Option<PathBuf>, random: Random) -> PyResult<Shown> {
     detached(py, |signals| {
         let (mut listener, mut options) = (signals.listener(), CosimOptions::default());
         ((options.out, options.force), options.rtl) = (out, rtl);
         options.on_progress = Some(&mut listener);
-        spikewright::cosim(&job.setup()?, options).map(without_page)
+        let mut cases = RandomCases::new(random.0);
+        (_, cases.seed, cases.threads) = random;
+        match job.map(Job::setup).transpose()? {
+            Some(setup) if cases.count == 0 => spikewright::cosim(&setup, options).map(without_page),
+            setup => spikewright::cosim_random(setup.as_ref(), &cases, options).map(without_page),
+        }
     })
 }
 

@@ -56,7 +56,14 @@ pub fn inspect(py: Python<'_>, path: PathBuf, reading: Reading, view: View, pict
 }
 
 #[pyfunction]
-pub fn convert(py: Python<'_>, path: PathBuf, reading: Reading, view: View, out: PathBuf, force: bool) -> PyResult<Shown> {
+pub fn convert(
+    py: Python<'_>,
+    path: PathBuf,
+    reading: Reading,
+    view: View,
+    out: PathBuf,
+    force: bool,
+) -> PyResult<Shown> {
     detached(py, |signals| {
         let (mut listener, mut options) = (signals.listener(), ConvertOptions::default());
         (options.recording, options.view, options.force) = (reading.options()?, view.options()?, force);

@@ -113,6 +113,7 @@ pub struct Reading {
     columns: Option<String>,
     time_unit: Option<String>,
     clock_steps: Option<String>,
+    raw_addresses: bool,
 }
 
 impl Reading {
@@ -121,6 +122,7 @@ impl Reading {
         (options.size, options.flip, options.row_padding) = (self.size.map(Into::into), self.flip, self.row_padding);
         (options.format, options.axes, options.stream) = (self.format, self.axes, self.stream);
         (options.columns, options.time_unit, options.clock_steps) = (self.columns, self.time_unit, self.clock_steps);
+        options.raw_addresses = self.raw_addresses;
         options.frame_rate_hz = self.frame_rate.map(|text| parse_frequency("frame_rate", &text)).transpose()?;
         Ok(options)
     }

@@ -136,7 +136,8 @@ pub fn sample_files(path: PathBuf) -> Vec<PathBuf> {
 
 #[pyfunction]
 pub fn evaluate(py: Python<'_>, trial: Trial, source: Source) -> PyResult<Shown> {
-    trial.perform_on(py, source, |setup, samples, options| spikewright::evaluate(setup, samples, options).map(with_page))
+    trial
+        .perform_on(py, source, |setup, samples, options| spikewright::evaluate(setup, samples, options).map(with_page))
 }
 
 /// The number of cases, each one chip at one corner. It refuses outputs that could not be written.
@@ -156,6 +157,7 @@ pub fn evaluate_part(py: Python<'_>, trial: Trial, share: Source, first: usize, 
 
 #[pyfunction]
 pub fn join_parts(py: Python<'_>, trial: Trial, parts: Vec<String>) -> PyResult<Shown> {
-    let join = |setup: &Setup, options: EvaluateOptions<'_>| internals::join_parts(setup, &parts, options).map(with_page);
+    let join =
+        |setup: &Setup, options: EvaluateOptions<'_>| internals::join_parts(setup, &parts, options).map(with_page);
     detached(py, |signals| trial.perform(signals, join))
 }

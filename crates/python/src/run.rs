@@ -10,13 +10,14 @@ use crate::job::{Job, seconds, start_seconds};
 use crate::shown::{Out, Shown, shown};
 use crate::waiting::detached;
 
-/// Each population's spikes and counts, and each probe's rows, in the order of the summary.
-type Traces = (Vec<Vec<u8>>, Vec<Vec<u8>>, Vec<Vec<u8>>);
+/// Each population's spikes and counts, each probe's rows and each sheet probe's frames, in the order of the summary.
+type Traces = (Vec<Vec<u8>>, Vec<Vec<u8>>, Vec<Vec<u8>>, Vec<Vec<u8>>);
 
 /// What a run keeps, and where it stops.
 #[derive(FromPyObject)]
 pub struct Keeping {
     traces: bool,
+    leave_out: Vec<String>,
     resume: bool,
     checkpoint_every: Option<String>,
     vcd: Option<PathBuf>,
@@ -47,6 +48,7 @@ pub fn run(py: Python<'_>, job: Job, out: Out, keeping: Keeping) -> PyResult<(Sh
         let (mut listener, mut options) = (signals.listener(), RunOptions::default());
         (options.out, options.force) = out;
         (options.resume, options.keep_traces, options.report) = (keeping.resume, keeping.traces, true);
+        options.left_out = keeping.leave_out;
         options.checkpoint_every_s = seconds("checkpoint_every", keeping.checkpoint_every)?;
         options.on_progress = Some(&mut listener);
 
@@ -54,16 +56,21 @@ pub fn run(py: Python<'_>, job: Job, out: Out, keeping: Keeping) -> PyResult<(Sh
         let is_traced = has_window || keeping.vcd.is_some() || keeping.packets.is_some() || !keeping.signals.is_empty();
         let mut trace = TraceOptions::default();
         (trace.vcd, trace.signals, trace.packets) = (keeping.vcd, keeping.signals, keeping.packets);
-        (trace.from_s, trace.until_s) = (start_seconds(keeping.start)?.unwrap_or(0.0), seconds("until", keeping.until)?);
+        (trace.from_s, trace.until_s) =
+            (start_seconds(keeping.start)?.unwrap_or(0.0), seconds("until", keeping.until)?);
         let setup = job.setup()?;
-        let mut run =
-            if is_traced { spikewright::run_traced(&setup, options, &trace) } else { spikewright::run(&setup, options) }?;
+        let mut run = if is_traced {
+            spikewright::run_traced(&setup, options, &trace)
+        } else {
+            spikewright::run(&setup, options)
+        }?;
 
         let mut spikes = vec![Vec::new(); run.populations.len()];
         arrays::add_spikes(&mut spikes, std::mem::take(&mut run.spikes).into_iter(), run.clock_hz());
         let counts = run.populations.iter().map(|it| it.counts.iter().flat_map(|count| count.to_le_bytes()).collect());
         let probes = run.probes.drain(..).map(|probe| arrays::reals(&probe.values));
-        let traces = (spikes, counts.collect(), probes.collect());
+        let sheets = run.sheet_probes.drain(..).map(|probe| arrays::reals(&probe.values));
+        let traces = (spikes, counts.collect(), probes.collect(), sheets.collect());
         Ok((shown(&run, run.report_html().unwrap_or_default()), traces, Run(run)))
     })
 }

@@ -2,11 +2,13 @@ import json
 import os
 import subprocess
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pytest
+from distributed import Client, Nanny, Scheduler, SpecCluster
 
 ROOT = Path(__file__).parents[3]
 TRACKER = ROOT / "firmware-configs/tracker.toml"
@@ -46,3 +48,15 @@ def same(ours: dict[str, Any], theirs: dict[str, Any]) -> bool:
 @pytest.fixture(autouse=True)
 def _in_empty_folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def client(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Client]:
+    """A scheduler and two worker processes, on loopback. A nanny starts a killed worker again."""
+    local = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    worker = {**local, "nthreads": 1, "local_directory": tmp_path_factory.mktemp("dask")}
+    scheduler = {"cls": Scheduler, "options": {**local, "port": 0}}
+    workers = {name: {"cls": Nanny, "options": worker} for name in "ab"}
+    with SpecCluster(workers, scheduler) as cluster, Client(cluster) as client:
+        client.wait_for_workers(2)
+        yield client

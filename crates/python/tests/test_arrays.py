@@ -96,3 +96,14 @@ def test_spike_times_take_one_unit_too() -> None:
     run = spikewright.run({**DENSE, "populations": {**POPULATIONS, "inputs": inputs}})
     assert run.spikes["inputs"]["cycle"][:3].tolist() == [0, 50, 25_000]
     assert run.counts["inputs"].tolist() == [300, 1]
+
+
+def test_a_sweep_takes_its_values_with_one_unit() -> None:
+    table = spikewright.sweep(DENSE, {"populations.inputs.rate": (np.array([0.1, 0.5]), "kHz")})
+    written = spikewright.sweep(DENSE, {"populations.inputs.rate": ["100 Hz", "500 Hz"]})
+    assert table["digest"].tolist() == written["digest"].tolist()
+
+
+def test_a_population_may_have_the_name_of_a_key_that_takes_a_table() -> None:
+    populations = {name: {"size": 1, "threshold": 1} for name in ("values", "weights", "file")}
+    assert list(spikewright.run(network(populations)).counts) == list(populations)

@@ -128,7 +128,7 @@ def test_learned_weights_go_back_in_and_outlast_a_reset() -> None:
         (sparse.coo_array(NEW[:, :2]), r"shape \(2, 2\)"),
         (np.ones((2, 4)), "no synapse"),
         (NEW * 20, "reach 100, and its 63 steps end at 63"),
-        (NEW * np.nan, "finite"),
+        (np.where(NEW, np.nan, 0), "finite"),
         ({"source": [0], "target": [4], "weight": [1]}, "the targets"),
         ({"source": [0], "target": [0], "w": [1]}, "give source, target and weight"),
     ],

@@ -1,13 +1,12 @@
 import os
 import shutil
 import signal
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pytest
 from conftest import ROOT, feed, network, program_json
-from distributed import Client, Nanny, Scheduler, SpecCluster
+from distributed import Client
 
 import spikewright
 from spikewright import _native
@@ -32,18 +31,6 @@ def firmware() -> Path:
     np.save(folder / "weights.npy", np.random.default_rng(0).integers(1, 9, (16, 32)) / 8)
     (folder / "net.toml").write_text(FIRMWARE)
     return folder / "net.toml"
-
-
-@pytest.fixture(scope="module")
-def client(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Client]:
-    """A scheduler and two worker processes, on loopback. A nanny starts a killed worker again."""
-    local = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    worker = {**local, "nthreads": 1, "local_directory": tmp_path_factory.mktemp("dask")}
-    scheduler = {"cls": Scheduler, "options": {**local, "port": 0}}
-    workers = {name: {"cls": Nanny, "options": worker} for name in "ab"}
-    with SpecCluster(workers, scheduler) as cluster, Client(cluster) as client:
-        client.wait_for_workers(2)
-        yield client
 
 
 def test_a_local_sweep_gives_the_programs_table(firmware: Path) -> None:

@@ -42,7 +42,7 @@ def finished(
     tasks: Iterable[tuple[object, ...]],
 ) -> Generator[Answer, None, None]:
     """What `work` gives for each tuple of arguments, in the order in which they end. Closing it cancels the rest."""
-    from distributed import as_completed  # noqa: PLC0415
+    from distributed import as_completed
 
     waiting, running, ended = iter(tasks), set[Any](), as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
     try:

@@ -35,6 +35,7 @@ class TraceOptions(TypedDict, total=False):
 @dataclass
 class Keeping:
     traces: bool
+    leave_out: list[str]
     resume: bool
     checkpoint_every: str | None
     vcd: Path | None
@@ -57,6 +58,7 @@ def run(
     firmware: Firmware,
     *,
     traces: bool = True,
+    leave_out: str | Iterable[str] = (),
     out: AnyPath | None = None,
     force: bool = False,
     resume: bool = False,
@@ -68,12 +70,14 @@ def run(
 
     Without `traces`, spikes and probes are not kept, and memory doesn't grow with the run. `out` is a folder for the
     command line's files, and `force` lets them replace earlier ones. `resume` carries on from the checkpoint there,
-    and needs `traces=False`. `cycles` asks for a waveform or a packet trace.
+    and needs `traces=False`. `leave_out` names populations whose spikes are only counted. `cycles` asks for a
+    waveform or a packet trace.
     """
     cycles = cycles or {}
     require_known("key of `cycles`", cycles, TraceOptions.__annotations__)
     keeping = Keeping(
         traces=traces,
+        leave_out=_names(leave_out),
         resume=resume,
         checkpoint_every=checkpoint_every,
         vcd=optional_path(cycles.get("vcd")),
@@ -106,16 +110,25 @@ def compile(
 
 
 def cosim(
-    firmware: Firmware,
+    firmware: Firmware | None = None,
     *,
+    random: int = 0,
     rtl: AnyPath | None = None,
     out: AnyPath | None = None,
     force: bool = False,
     **options: Unpack[Options],
 ) -> Result:
-    """Runs a firmware against the RTL, or against your own in the folder `rtl`. It needs Verilator."""
-    job = make_job(firmware, options)
-    return announced(Result(_native.cosim(job, (optional_path(out), force), optional_path(rtl))))
+    """Runs a firmware, an image or a saved case against the RTL, or against your own in the folder `rtl`.
+
+    `random` also runs that many random cases, chosen by `seed`: on the firmware's chip, or without a firmware on two
+    small chips. It needs Verilator.
+    """
+    if firmware is None:
+        require_known("option without a firmware", options, ["seed", "threads"])
+    job = None if firmware is None else make_job(firmware, options)
+    seed = optional_in_range("seed", options.get("seed"), 0, 2**64 - 1) or 0
+    cases = in_range("random", random, 0 if job else 1, 2**32 - 1), seed, thread_count(options.get("threads"))
+    return announced(Result(_native.cosim(job, (optional_path(out), force), optional_path(rtl), cases)))
 
 
 def check(

@@ -34,6 +34,7 @@ class RecordingOptions(TypedDict, total=False):
     columns: str
     time_unit: str
     clock_steps: str
+    raw_addresses: bool
 
 
 @dataclass(eq=False)
@@ -90,6 +91,7 @@ class Reading:
     columns: str | None = None
     time_unit: str | None = None
     clock_steps: str | None = None
+    raw_addresses: bool = False
 
 
 @dataclass(repr=False)
@@ -117,7 +119,7 @@ def make_reading(options: RecordingOptions) -> Reading:
 def make_input(source: AnyInput | None, options: RecordingOptions, folder: Path) -> Input:
     """A path starts from `folder`."""
     if isinstance(source, Recording):
-        source, options = source.array, {**source.options, **options}
+        return make_input(source.array, {**source.options, **options}, folder)
     given = Input(make_reading(options))
     if source is None or isinstance(source, str | os.PathLike):
         given.path = None if source is None else folder / source

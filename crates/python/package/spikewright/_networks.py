@@ -116,8 +116,13 @@ def evaluate(
     # A worker has another current folder, and must still find the samples.
     folder = Path() if client is None else Path.cwd()
     job, chips = make_job(firmware, options, folder=folder), in_range("chips", chips, 0, 2**32 - 1)
-    trial, source = Trial(job, (optional_path(out), force), chips, corners, trim), _source(dataset, labels, options, folder)
-    return announced(Evaluation(_native.evaluate(trial, source)) if client is None else _on_cluster(trial, source, client))
+    trial, source = (
+        Trial(job, (optional_path(out), force), chips, corners, trim),
+        _source(dataset, labels, options, folder),
+    )
+    return announced(
+        Evaluation(_native.evaluate(trial, source)) if client is None else _on_cluster(trial, source, client)
+    )
 
 
 def _source(dataset: AnyPath | Dataset, labels: ArrayLike | None, options: Options, folder: Path) -> Source:
@@ -133,7 +138,9 @@ def _source(dataset: AnyPath | Dataset, labels: ArrayLike | None, options: Optio
         names, paths = [None] * len(dataset), [Path(item) for item in items if isinstance(item, str | os.PathLike)]
     classes = None if labels is None else whole("the labels", labels, 0, 2**32 - 1, InputError)
     if classes is not None and classes.shape != (len(dataset),):
-        raise InputError(f"error: {len(dataset)} samples have labels of the shape {classes.shape}\n  try: one class each")
+        raise InputError(
+            f"error: {len(dataset)} samples have labels of the shape {classes.shape}\n  try: one class each"
+        )
     # A data set may keep a file open, and the emulator asks for samples from several threads.
     samples, lock = dataset, threading.Lock()
 
@@ -186,7 +193,8 @@ def _shares(source: Source, most: int) -> Iterator[Share]:
 def _hashes(given: Input) -> Mapping[Path, bytes]:
     """Of each file that a sample is read from."""
     hashes = {}
-    for path in [] if given.path is None else filter(Path.is_file, _native.sample_files(given.path)):
+    paths = [] if given.path is None else _native.sample_files(given.path)
+    for path in filter(Path.is_file, paths):
         with path.open("rb") as file:
             hashes[path] = hashlib.file_digest(file, "sha256").digest()
     return hashes

@@ -56,12 +56,12 @@ class Run(Result):
     def __init__(
         self,
         shown: tuple[str, str, str, bool],
-        traces: tuple[list[bytes], list[bytes], list[bytes]],
+        traces: tuple[list[bytes], list[bytes], list[bytes], list[bytes]],
         native: _native.Run,
         has_traces: bool,
     ) -> None:
         super().__init__(shown)
-        (spikes, counts, probes), populations = traces, self.summary["populations"]
+        (spikes, counts, probes, sheets), populations = traces, self.summary["populations"]
         # A run that was pickled has each projection's synapses, in place of the chip that held them.
         self._chip: _native.Run | dict[str, Stored] = native
         self._has_traces, self.digest = has_traces, self.summary["digest"]
@@ -69,7 +69,12 @@ class Run(Result):
             name: unpacked(records, "<i8").reshape(population["shape"])
             for (name, population), records in zip(populations.items(), counts, strict=True)
         }
-        self._spikes = spikes_by_name(populations, spikes)
+        named = spikes_by_name(populations, spikes)
+        self._spikes = {name: named[name] for name, population in populations.items() if not population["left_out"]}
+        self._sheet_probes = {
+            name: unpacked(values, "<f8").reshape(-1, *probe["shape"])
+            for (name, probe), values in zip(self.summary["sheet_probes"].items(), sheets, strict=has_traces)
+        }
         self._probes = {
             name: unpacked(records, [(column, "<f8") for column in probe["columns"]])
             for (name, probe), records in zip(self.summary["probes"].items(), probes, strict=has_traces)
@@ -84,6 +89,11 @@ class Run(Result):
     def probes(self) -> dict[str, NDArray[np.void]]:
         """Each probe's samples: a row for each tick, and a field for each column."""
         return self._kept(self._probes)
+
+    @property
+    def sheet_probes(self) -> dict[str, NDArray[np.float64]]:
+        """Each probe of a whole population's membranes, as frames in its shape. The summary has their times."""
+        return self._kept(self._sheet_probes)
 
     def synapses(self, projection: str) -> NDArray[np.void]:
         """A projection's synapses at the end, with the fields `source`, `target`, `code` and `weight`."""
@@ -104,7 +114,7 @@ class Run(Result):
             raise ConfigurationError(f"error: `{projection}` is no projection\n  try: one of {', '.join(self._chip)}")
         return self._chip[projection]
 
-    def _kept(self, traces: dict[str, NDArray[np.void]]) -> dict[str, NDArray[np.void]]:
+    def _kept(self, traces: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
         if not self._has_traces:
             raise Error("error: this run kept no spikes or probes\n  try: run it with traces=True")
         return traces

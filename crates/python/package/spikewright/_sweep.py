@@ -18,6 +18,7 @@ from ._errors import ConfigurationError
 from ._input import AnyPath
 from ._job import Firmware, Grid, Options, in_range, make_job, optional_in_range, optional_path
 from ._results import Table, announced
+from ._toml import has_unit
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -71,6 +72,9 @@ def merge(shards: AnyPath | Iterable[AnyPath], *, out: AnyPath | None = None, fo
 
 
 def _listed(key: str, values: Iterable[Any]) -> list[Any]:
+    if has_unit(values):
+        numbers, unit = values
+        return [(number, unit) for number in _listed(key, numbers)]
     is_list = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | set | frozenset)
     if not is_list or not (listed := list(values)):
         raise ConfigurationError(f"error: cannot sweep `{key}` over {values!r}\n  try: give a list of values")

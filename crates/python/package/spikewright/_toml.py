@@ -56,9 +56,9 @@ class Writer:
         if key.count(".") > _MOST_DEPTH:
             raise ConfigurationError(f"error: `{key}` is nested too deeply")
         match value:
-            case (numbers, str(unit)) if isinstance(value, tuple) and _is_numbers(numbers) and _UNIT.fullmatch(unit):
-                return self._quantities(key, real(f"`{key}`", numbers), unit)
-            case _ if _leaf(key) in _TABLE_KEYS and (isinstance(value, list | tuple | Mapping) or is_array(value)):
+            case (numbers, unit) if has_unit(value):
+                return self._quantities(key, real(f"`{key}`", cast(ArrayLike, numbers)), str(unit))
+            case _ if _is_table(key, value):
                 return self._file(f"{key}.npy", _npy(key, value))
             case _ if is_array(value) and not isinstance(value, np.ndarray):
                 return self._value(key, real(f"`{key}`", cast(ArrayLike, value)))
@@ -110,14 +110,27 @@ def with_implied(table: Mapping[str, Any]) -> dict[str, Any]:
         prefix = key.removesuffix(_leaf(key))
         if _leaf(key) in ("weights", "codes") and is_sparse(value):
             entries.setdefault(prefix + "matrix_shape", list(value.shape))
-        elif _leaf(key) == "file" and "time_s" in (named_columns(value) or ()):
-            if entries.setdefault(prefix + "time_unit", "s") != "s":
-                raise ConfigurationError(f"error: `{key}` has `time_s`, in seconds\n  try: leave `time_unit` out")
+        has_seconds = _leaf(key) == "file" and "time_s" in (named_columns(value) or ())
+        if has_seconds and entries.setdefault(prefix + "time_unit", "s") != "s":
+            raise ConfigurationError(f"error: `{key}` has `time_s`, in seconds\n  try: leave `time_unit` out")
     return entries
 
 
 def _leaf(key: str) -> str:
     return key.rpartition(".")[2]
+
+
+def has_unit(value: object) -> bool:
+    """Whether it is a pair of numbers and their unit."""
+    if not isinstance(value, tuple) or len(value) != 2:
+        return False
+    return _is_numbers(value[0]) and isinstance(value[1], str) and bool(_UNIT.fullmatch(value[1]))
+
+
+def _is_table(key: str, value: object) -> bool:
+    # A dict under `populations.values` is a population of that name, and no table of columns.
+    has_columns = isinstance(value, Mapping) and key.count(".") > 1
+    return _leaf(key) in _TABLE_KEYS and (has_columns or isinstance(value, list | tuple) or is_array(value))
 
 
 def _is_numbers(value: object) -> bool:

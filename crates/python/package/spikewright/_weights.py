@@ -77,7 +77,10 @@ def rounded_codes(projection: str, weights: Matrix, stored: Stored) -> tuple[NDA
             f"error: {what} reach {np.abs(steps).max() * step:.6g}, and its {_MOST_CODE} steps end at "
             f"{_MOST_CODE * step:.6g}\n  try: scale them, or give the projection a larger `step`"
         )
-    zeroed, error = np.count_nonzero((codes == 0) & (steps != 0)), np.abs(codes - steps).max(initial=0)
+    zeroed, error = (
+        np.count_nonzero((codes == 0) & (np.abs(steps) > _NOTABLE_ERROR)),
+        np.abs(codes - steps).max(initial=0),
+    )
     warnings = [f"{zeroed} of the {len(steps)} weights of `{projection}` were rounded to zero"] if zeroed else []
     if not zeroed and error > _NOTABLE_ERROR * np.abs(steps).max(initial=0):
         warnings.append(f"{what} were rounded by up to {error * step:.3g}, to its step of {step:.6g}")
@@ -138,5 +141,4 @@ def _keys(columns: Mapping[str, NDArray[Any]], shape: list[int], has_delays: boo
     source = whole("the sources", columns["source"], 0, shape[0] - 1).astype(np.int64)
     target = whole("the targets", columns["target"], 0, shape[1] - 1).astype(np.int64)
     delay = whole("the delays", columns["delay_ticks"], 0, _MOST_DELAY).astype(np.int64) if has_delays else 0
-    keys: NDArray[np.int64] = (source * shape[1] + target) * (_MOST_DELAY + 1) + delay
-    return keys
+    return np.asarray((source * shape[1] + target) * (_MOST_DELAY + 1) + delay, np.int64)
