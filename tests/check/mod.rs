@@ -1,8 +1,10 @@
 //! `check`: its rules, expectations, outputs, margins and yield.
 
+mod accuracy;
 mod analog;
 mod chips;
 mod corners;
+mod delays;
 mod expectations;
 mod faults;
 mod headroom;
@@ -12,6 +14,7 @@ mod outputs;
 mod patterns;
 mod rules;
 mod shipped;
+mod spatial;
 
 use serde_json::Value;
 

@@ -17,7 +17,7 @@ const PLASTIC: &[&str] = &[
     "projections.ab.plastic={ feedback = 0.125, stop_band = 0.00390625 }",
 ];
 /// `a` learns its own recurrent weights, with none of the settings that run away.
-const RECURRENT: &[&str] = &[
+pub(super) const RECURRENT: &[&str] = &[
     r#"projections.aa={ from = "a", to = "a", pattern = "all-to-all", step = 0.015625, code = 0, pulse = "1 us" }"#,
     "projections.aa.plastic={ feedback = 0.015625, stop_band = 0.00390625 }",
     "populations.a.refractory=100us",
@@ -92,7 +92,8 @@ const CASES: &[Case] = &[
     ("dead-neurons", "warning", &[&[
         r#"populations.c={ threshold = 1, bias = "1.05 /ms" }"#, r#"writes=[{ at = "0 s", population = "c", neurons = [0, 0], bias = "0 /s" }]"#,
     ]], "populations.c.size=19", "populations.c.size=20"),
-    ("runaway", "error", &[LOOP, &["populations.a.reset_mode=subtract"]], "populations.a.bias=5.3/ms", "populations.a.bias=4.9/ms"),
+    // The loop brings a quarter of the charge, so the highest rate of 10 kHz takes a bias of 7.5 a millisecond.
+    ("runaway", "error", &[LOOP, &["populations.a.reset_mode=subtract", "projections.aa.weight=0.25"]], "populations.a.bias=4/ms", "populations.a.bias=3.6/ms"),
     // Each spike gives its own neuron a whole threshold, or a little less.
     ("self-sustained", "error", &[LOOP], "projections.aa.weight=1", "projections.aa.weight=0.99"),
     ("never-learns", "error", &[PLASTIC], "projections.ab.plastic.stop_band=50", "projections.ab.plastic.stop_band=0.25"),
@@ -140,6 +141,13 @@ fn the_rules_the_cases_and_the_manual_are_in_step() {
     let section = manual.split("\n## ").find(|section| section.starts_with("Rules")).unwrap();
     let entries = section.lines().filter_map(|line| line.strip_prefix("| `")?.split_once('`'));
     assert_eq!(entries.map(|(name, _)| name).collect::<Vec<_>>(), rules);
+}
+
+#[test]
+fn a_population_that_is_driven_to_its_highest_rate_has_run_away_only_if_its_loop_has_a_part_in_that() {
+    let with = |weight| check(&[LOOP[0], "populations.a.bias=20/ms", weight]);
+    assert_eq!(with("projections.aa.weight=0.11")["rules"]["runaway"], "error");
+    assert_eq!(with("projections.aa.weight=0.09")["rules"]["runaway"], "warning");
 }
 
 #[test]

@@ -3,10 +3,11 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use serde_json::Value;
 use spikewright_command::disk::owners::{REPORT, SUMMARY};
 use spikewright_command::disk::{Guard, is_same_place, write};
 use spikewright_command::{Error, ErrorInternals, Listener, Outcome, Result};
-use spikewright_emulator::{Run, Setup, SetupInternals};
+use spikewright_emulator::{Emulator, Run, Setup, SetupInternals};
 
 use crate::chips::Yield;
 use crate::corners::{self, Corner};
@@ -14,6 +15,7 @@ use crate::finding::{Finding, Leave, printable, waive};
 use crate::judge::Judge;
 use crate::margins::Margins;
 use crate::mutants::{self, Fate};
+use crate::record::Record;
 use crate::rules::{Rule, Stage};
 use crate::running::Trial;
 use crate::suggest;
@@ -56,9 +58,10 @@ pub fn check(setup: &Setup, options: CheckOptions<'_>) -> Result<Check> {
     let judge = Judge::new(setup, chips)?;
     // Firmware that doesn't fit its chip has no corner to try, and that is a finding.
     let corners = (corners && judge.fits).then(|| setup.corners()).transpose()?;
-    let extras = Extras { corners, margins, mutants };
+    let extras = Extras { corners, margins, mutants, suggestion: true };
     let junit = junit.filter(|file| !out.as_ref().is_some_and(|out| is_same_place(file, &out.join(JUNIT))));
-    let names = [SUMMARY, REPORT, JUNIT];
+    // The summary comes last, so a folder that has one is whole.
+    let names = [REPORT, JUNIT, SUMMARY];
     let folder = Guard::new(judge.inputs.clone(), force).folder(out.as_deref(), &names).files(&junit).claim()?;
 
     let mut check = match on_progress {
@@ -68,10 +71,21 @@ pub fn check(setup: &Setup, options: CheckOptions<'_>) -> Result<Check> {
     check.out = out;
     junit.iter().try_for_each(|path| write(path, check.junit_xml()))?;
     if let Some(folder) = folder {
-        let texts = [check.to_json() + "\n", check.report_html(), check.junit_xml()];
+        let texts = [check.report_html(), check.junit_xml(), check.to_json() + "\n"];
         names.into_iter().zip(texts).try_for_each(|(name, text)| folder.write(name, text))?;
     }
     Ok(check)
+}
+
+/// The JSON of a check on one chip, and its run if it compiled. No remedy is tried out.
+pub fn examine(setup: &Setup, listener: Listener<'_>) -> Result<(Value, Option<Run>)> {
+    let check = judge_all(setup, Judge::new(setup, 0)?, Extras::default(), listener)?;
+    Ok((check.json(), check.trial.map(|trial| trial.run)))
+}
+
+/// The chip that [`check`] runs, before its first tick.
+pub fn start(setup: &Setup) -> Result<Emulator> {
+    Emulator::new(&Judge::new(setup, 0)?.terms.datasets.with_input(setup)?)
 }
 
 /// A run, and each expectation's measure, by its name in the firmware, with the value if there is one.
@@ -80,25 +94,28 @@ type Measured = (Run, Vec<(&'static str, Option<f64>)>);
 /// The errors that [`check`] would find on one chip, and its run if it compiled. No remedy is tried out.
 pub fn appraise(setup: &Setup, listener: Listener<'_>) -> Result<(Vec<Finding>, Option<Measured>)> {
     let judge = Judge::new(setup, 0)?;
-    let (mut findings, trial) = judge.examine(setup, listener)?;
+    let (mut findings, trial) = judge.examine(&judge.terms.datasets.with_input(setup)?, listener)?;
     if trial.is_some() {
         waive(&mut findings, &judge.terms.waivers);
     }
     findings.retain(Finding::is_error);
-    let measured = trial.map(|Trial { run, readings, .. }| {
-        (run, readings.into_iter().map(|it| (it.expectation.name, it.value.ok())).collect())
-    });
+    let measured = trial
+        .map(|Trial { run, readings, .. }| (run, readings.into_iter().map(|it| (it.name, it.value.ok())).collect()));
     Ok((findings, measured))
 }
 
 /// What is asked for beyond the one chip and the mismatched ones.
+#[derive(Default)]
 struct Extras {
     corners: Option<Vec<String>>,
     margins: bool,
     mutants: bool,
+    suggestion: bool,
 }
 
 fn judge_all(setup: &Setup, judge: Judge, extras: Extras, listener: Listener<'_>) -> Result<Check> {
+    let mut record = Record::open(setup, &judge.inputs, listener)?;
+    let setup = &judge.terms.datasets.with_input(setup)?;
     let (mut findings, trial) = judge.examine(setup, listener)?;
     let mut warnings = trial.iter().flat_map(|trial| trial.warnings.clone()).collect::<Vec<_>>();
     let (mut chips, mut margins, mut mutants, mut suggestion) = (None, None, None, None);
@@ -125,8 +142,11 @@ fn judge_all(setup: &Setup, judge: Judge, extras: Extras, listener: Listener<'_>
         }
         findings.extend(unused(&judge.terms.waivers, &findings, chips.as_ref(), corners.as_deref(), mutants.is_some()));
         waive(&mut findings, &judge.terms.waivers);
-        suggestion = suggest::for_congestion(setup, &judge, (&mut findings, &trial.run), listener)?;
+        if extras.suggestion {
+            suggestion = suggest::for_congestion(setup, &judge, (&mut findings, &trial.run), listener)?;
+        }
     }
+    warnings.extend(record.close(trial.as_ref().map(|trial| &trial.run)));
     if extras.margins && margins.is_none() {
         warnings.push("a check that fails has no margins".to_owned());
     }
@@ -140,6 +160,7 @@ fn judge_all(setup: &Setup, judge: Judge, extras: Extras, listener: Listener<'_>
         passed,
         findings,
         name,
+        record,
         waivers,
         trial,
         chips,

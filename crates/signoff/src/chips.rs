@@ -3,7 +3,7 @@
 use spikewright_analysis::confidence::yield_interval;
 use spikewright_command::progress::asks_to_stop;
 use spikewright_command::{Error, ErrorInternals, Listener, Result, workers};
-use spikewright_emulator::{Emulator, Setup, SetupInternals};
+use spikewright_emulator::{Emulator, EmulatorInternals, Setup, SetupInternals};
 
 use crate::finding::{Finding, percent, waive};
 use crate::rules::Rule;
@@ -40,7 +40,9 @@ impl Chip {
     }
 
     fn run(setup: &Setup, terms: &Terms, seed: u64, listener: Listener<'_>) -> Result<Self> {
-        let mut trial = running::trial(setup, Emulator::new(&on_chip(setup, Some(seed)))?, terms, listener)?;
+        let (firmware, setup) = (setup.load()?, on_chip(setup, Some(seed)));
+        let emulator = Emulator::load(&setup, setup.prepare_loaded(&firmware)?)?;
+        let mut trial = running::trial(&setup, &firmware, emulator, terms, listener)?;
         waive(&mut trial.findings, &terms.waivers);
         let values = trial.readings.iter().map(|reading| reading.value.as_ref().ok().copied()).collect();
         Ok(Self { seed, digest: trial.run.digest, findings: trial.findings, values })

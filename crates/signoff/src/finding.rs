@@ -161,7 +161,7 @@ pub(super) fn waive(findings: &mut [Finding], waivers: &[Leave]) {
 }
 
 /// A file's control characters must reach neither a terminal nor XML.
-pub(super) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let is_unfit = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
     text.replace(is_unfit, " ")
 }

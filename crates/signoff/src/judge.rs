@@ -36,23 +36,26 @@ pub(super) enum Verdict {
 impl Judge {
     /// Refuses malformed files, so that what the compiler refuses later is about the chip.
     pub fn new(setup: &Setup, chips: u32) -> Result<Self> {
-        let (sign_off, inputs, fits) = match setup.load() {
+        let (sign_off, mut inputs, fits) = match setup.load() {
             Ok(firmware) => (firmware.sign_off().clone(), setup.inputs(&firmware), true),
             Err(error) if error.diagnostic().is_some_and(|it| it.problem == Problem::DoesNotFit) => {
                 (SignOff::default(), setup.inputs_until_refused(), false)
             }
             Err(error) => return Err(error),
         };
-        Ok(Self { terms: Terms::new(setup, sign_off)?, chips, inputs, fits })
+        let terms = Terms::new(setup, sign_off)?;
+        inputs.extend(terms.datasets.files());
+        Ok(Self { terms, chips, inputs, fits })
     }
 
     /// All findings on one chip, before waivers, and the run if there could be one.
     pub fn examine(&self, setup: &Setup, listener: Listener<'_>) -> Result<(Vec<Finding>, Option<Trial>)> {
-        let (emulator, mut findings) = match setup.load().and_then(|firmware| self.compile(setup, &firmware)) {
+        let compiled = setup.load().and_then(|firmware| Ok((self.compile(setup, &firmware)?, firmware)));
+        let ((emulator, mut findings), firmware) = match compiled {
             Ok(compiled) => compiled,
             Err(error) => return Ok((vec![refusal(setup, error)?], None)),
         };
-        let trial = running::trial(setup, emulator, &self.terms, listener)?;
+        let trial = running::trial(setup, &firmware, emulator, &self.terms, listener)?;
         findings.extend_from_slice(&trial.findings);
         Ok((findings, Some(trial)))
     }
@@ -75,7 +78,7 @@ impl Judge {
         if !broken.is_empty() {
             return Ok(broken);
         }
-        Ok(match running::trial_unless_doomed(setup, emulator, &self.terms, listener)? {
+        Ok(match running::trial_unless_doomed(setup, firmware, emulator, &self.terms, listener)? {
             Ok(trial) => self.terms.broken(trial.findings),
             Err(rule) => vec![rule.name()],
         })
@@ -102,7 +105,8 @@ impl Judge {
     fn compile(&self, setup: &Setup, firmware: &Firmware) -> Result<(Emulator, Vec<Finding>)> {
         let matched = setup.chip_seed.map(|_| on_chip(setup, None).prepare_loaded(firmware)).transpose()?;
         let emulator = Emulator::load(setup, setup.prepare_loaded(firmware)?)?;
-        let findings = statics::findings(matched.as_ref().map_or(emulator.program(), |it| &it.program), firmware);
+        let mut findings = statics::findings(matched.as_ref().map_or(emulator.program(), |it| &it.program), firmware);
+        self.terms.defer_to_accuracy(&mut findings, emulator.program());
         Ok((emulator, findings))
     }
 }

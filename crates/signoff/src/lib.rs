@@ -7,6 +7,7 @@
 mod check;
 mod chips;
 mod corners;
+mod datasets;
 mod finding;
 mod judge;
 mod load;
@@ -14,6 +15,7 @@ mod margins;
 mod mutants;
 mod network;
 mod output;
+mod record;
 mod rules;
 mod running;
 mod statics;
@@ -21,6 +23,6 @@ mod suggest;
 mod terms;
 mod verdict;
 
-pub use check::{CheckOptions, appraise, check};
-pub use finding::{Finding, Severity};
+pub use check::{CheckOptions, appraise, check, examine, start};
+pub use finding::{Finding, Severity, printable};
 pub use verdict::Check;

@@ -1,6 +1,6 @@
 //! What the rules read of a compiled network.
 
-use spikewright_chip::{NeuronRegisters, State};
+use spikewright_chip::{Mode, NeuronRegisters, State, Tick};
 use spikewright_compiler::{Population, Program, Projection};
 
 /// Each neuron's registers at the start. An input has none.
@@ -27,9 +27,30 @@ pub(super) fn onto(program: &Program, population: usize) -> impl Iterator<Item =
     program.projections.iter().filter(move |projection| projection.to == population && projection.synapses > 0)
 }
 
+/// The longest delay of a projection's synapses, in ticks.
+pub(super) fn longest_delay(projection: &Projection) -> Tick {
+    projection.delay_ticks.last().map_or(0, |&ticks| ticks.into())
+}
+
 /// The sizes of a signed sum's excitatory and inhibitory parts, given also the sum of its magnitudes.
 pub(super) fn by_sign(total: f64, magnitude: f64) -> [f64; 2] {
     [(magnitude + total) / 2.0, (magnitude - total) / 2.0]
+}
+
+/// How far a projection's excitation and its inhibition move their target's mean membrane, in LSB, if every source fires
+/// once. A conductance is taken to act midway between reset and threshold.
+pub(super) fn volley(program: &Program, projection: &Projection) -> [f64; 2] {
+    let target = &program.populations[projection.to];
+    let (neuron, lsb) = (shared(program, target), target.membrane.map_or(1.0, |membrane| membrane.lsb));
+    let (parts, midway) =
+        (by_sign(projection.total, projection.magnitude), f64::midpoint(neuron.reset.into(), neuron.threshold.into()));
+    [0, 1].map(|side| {
+        let effect = match neuron.mode {
+            Mode::Conductance => f64::from(neuron.reversals[side]) - midway,
+            _ => [1.0, -1.0][side] / lsb,
+        };
+        parts[side] * neuron.dpis[side].gain.to_num::<f64>() * effect / target.addresses.len() as f64
+    })
 }
 
 /// The DPIs' keys, in the order of their registers.

@@ -7,6 +7,7 @@ use crate::corners::Corner;
 use crate::finding::{Finding, Leave, Severity};
 use crate::margins::Margins;
 use crate::mutants::Fate;
+use crate::record::Record;
 use crate::rules::{Rule, Stage};
 use crate::running::Trial;
 
@@ -18,6 +19,7 @@ pub struct Check {
     /// Errors, then warnings, then what was waived, each in the order of the rules.
     pub findings: Vec<Finding>,
     pub(crate) name: String,
+    pub(crate) record: Record,
     pub(crate) waivers: Vec<Leave>,
     /// The run, unless the firmware did not compile.
     pub(crate) trial: Option<Trial>,
@@ -52,7 +54,9 @@ impl Check {
             Stage::Chips => self.chips.is_some(),
             Stage::Corners => self.corners.is_some(),
             Stage::Mutants => self.mutants.is_some(),
-            Stage::Compiling | Stage::Static | Stage::Running => self.trial.is_some(),
+            Stage::Compiling | Stage::Static | Stage::Running => {
+                self.trial.as_ref().is_some_and(|trial| !trial.left_out.contains(&rule))
+            }
         };
         let gravest = self.findings_of(rule).map(|finding| finding.severity).min();
         gravest.map_or(if was_judged { "passed" } else { "skipped" }, Severity::name)

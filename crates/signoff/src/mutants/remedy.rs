@@ -31,7 +31,7 @@ impl Candidates {
         let (program, mut keys) = (run.program(), Vec::new());
         let has_camera = program.populations.iter().any(|it| it.kind == Kind::Camera);
         for measure in ["rate", "picture-correlation", "active-share", "rate-spread", "cv"] {
-            let suits = |shape| measure != "picture-correlation" || has_camera && matches!(shape, Shape::Sheet { .. });
+            let suits = |shape: Shape| measure != "picture-correlation" || has_camera && shape.is_sheet();
             let populations = program.populations.iter().filter(|it| !it.kind.is_input() && suits(it.shape));
             keys.extend(populations.map(|it| format!("measure = \"{measure}\", population = \"{}\"", it.name)));
         }
@@ -66,8 +66,9 @@ impl Candidates {
     fn read(&self, mutant: Option<&Mutant>, listener: Listener<'_>) -> Result<Vec<Reading>> {
         let firmware = self.setup.load()?;
         let terms = Terms::new(&self.setup, firmware.sign_off().clone())?;
-        let prepared = self.setup.prepare_loaded(&mutant.map_or(firmware.clone(), |it| firmware.mutated(it)))?;
-        Ok(running::trial(&self.setup, Emulator::load(&self.setup, prepared)?, &terms, listener)?.readings)
+        let firmware = mutant.map_or(firmware.clone(), |it| firmware.mutated(it));
+        let emulator = Emulator::load(&self.setup, self.setup.prepare_loaded(&firmware)?)?;
+        Ok(running::trial(&self.setup, &firmware, emulator, &terms, listener)?.readings)
     }
 }
 

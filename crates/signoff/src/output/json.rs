@@ -11,12 +11,13 @@ use crate::finding::{Finding, Leave};
 use crate::load::SIDES;
 use crate::margins::{LatencyBound, Margins};
 use crate::mutants::Fate;
+use crate::record::{Input, VERSION};
 use crate::rules::Rule;
 use crate::running::{Fabric, Reading};
 use crate::verdict::Check;
 
 impl Check {
-    pub(super) fn json(&self) -> Value {
+    pub(crate) fn json(&self) -> Value {
         let (run, rules) = (self.trial.as_ref().map(|trial| &trial.run), Rule::ALL.iter());
         let worst_for = |index| corners::worst_for(self.corners.as_deref()?, index);
         let fabric = run.map(Fabric::of);
@@ -37,6 +38,24 @@ impl Check {
             "margins": self.margins.as_ref().zip(fabric.as_ref()).map(|(margins, fabric)| limits(margins, fabric)),
             "mutants": self.mutants.as_ref().map(|fates| fates.iter().map(|it| self.mutant(it)).collect::<Vec<_>>()),
             "run": run.map(summary_json),
+            "record": self.record_json(),
+        })
+    }
+
+    fn record_json(&self) -> Value {
+        let (record, chips) = (&self.record, self.chips.iter().flat_map(|chips| &chips.chips));
+        let input = |it: &Input| json!({"file": it.name, "bytes": it.bytes, "sha256": it.sha256});
+        json!({
+            "version": VERSION,
+            "inputs": record.inputs.iter().map(input).collect::<Vec<_>>(),
+            "inputs_hash": record.inputs_hash(),
+            "image_hash": record.image_hash,
+            "options": record.options,
+            "corners": self.corners.iter().flatten().map(|corner| &corner.name).collect::<Vec<_>>(),
+            "chip_seeds": chips.map(|chip| chip.seed).collect::<Vec<_>>(),
+            "mutants": self.mutants.iter().flatten().map(|fate| fate.mutant.name()).collect::<Vec<_>>(),
+            "waivers": self.waivers.iter().map(Leave::scope).collect::<Vec<_>>(),
+            "settings": record.settings,
         })
     }
 
@@ -58,10 +77,11 @@ fn finding(Finding { rule, severity, message, place, remedy, waiver, .. }: &Find
 }
 
 fn reading(it: &Reading, worst_corner: Option<&Corner>) -> Value {
-    let values = [it.value.as_ref().ok().copied(), it.expectation.min, it.expectation.max];
+    let values = [it.value.as_ref().ok().copied(), it.min, it.max];
     let [value, min, max] = values.map(|value| value.map(|value| it.si(value)));
     json!({
-        "measure": it.expectation.name,
+        "measure": it.name,
+        "label": it.label,
         "population": it.population,
         "unit": it.unit(),
         "value": value,

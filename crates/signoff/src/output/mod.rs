@@ -1,5 +1,6 @@
 //! A check as text, JSON, JUnit XML and a page.
 
+mod cover;
 mod json;
 mod junit;
 mod page;

@@ -1,15 +1,15 @@
 //! The report page.
 
-use spikewright_command::text::si;
-use spikewright_emulator::{Energy, RunInternals};
+use spikewright_emulator::Energy;
 use spikewright_report::{Axis, Cell, Figure, Page, Plot, Series, Status, Table};
 
 use crate::chips::{Chip, Yield};
 use crate::corners::Corner;
-use crate::finding::{Severity, percent};
+use crate::finding::percent;
 use crate::mutants::Fate;
+use crate::record::VERSION;
 use crate::rules::Rule;
-use crate::running::{Fabric, Reading};
+use crate::running::Reading;
 use crate::verdict::Check;
 
 /// The failing chips that the page describes.
@@ -23,8 +23,8 @@ impl Check {
         let mut page = Page::new(format!("Sign-off of {}", self.name));
         page.subtitle(self.conditions());
         let digest = self.trial.as_ref().map(|trial| format!(" Digest {}.", trial.run.digest)).unwrap_or_default();
-        page.footer(format!("Spikewright {}.{digest}", env!("CARGO_PKG_VERSION")));
-        self.add_headlines(&mut page);
+        page.footer(format!("Spikewright {VERSION}.{digest}"));
+        self.add_cover(&mut page);
         self.add_findings(&mut page);
         self.add_expectations(&mut page);
         self.chips.iter().for_each(|chips| self.add_chips(&mut page, chips));
@@ -38,40 +38,20 @@ impl Check {
             spikewright_emulator::report::fabric::add(&mut page, &trial.run);
             Energy::of(&trial.run).add_to(&mut page);
         }
+        self.add_record(&mut page);
         let rules = Rule::ALL.iter().map(|&rule| [rule.name().into(), rule.holds().into(), badge(self.status(rule))]);
         page.section("Rules").table(table(["Rule", "Asks that", "Result"], rules));
         page.to_html()
     }
 
-    fn add_headlines(&self, page: &mut Page) {
-        let others = format!("warnings: {}, waived: {}", self.count(Severity::Warning), self.count(Severity::Waived));
-        page.headline("Errors", self.count(Severity::Error).to_string(), others);
-        if let Some(run) = self.trial.as_ref().map(|trial| &trial.run) {
-            let period = format!("cycles, in a tick of {}", run.program().image.tick_cycles);
-            page.headline("Worst slack", Fabric::of(run).latency_slack_cycles.to_string(), period);
-            page.headline("Power", si(Energy::of(run).watts(), "W"), "by the chip model's costs");
+    fn add_findings(&self, page: &mut Page) {
+        if !self.findings.is_empty() || !self.warnings.is_empty() {
+            page.section("Findings");
         }
-        if let Some(chips) = &self.chips {
-            page.headline("Yield", percent(chips.share()), format!("of {} chips", chips.chips.len()));
-        }
-        if let Some(margins) = &self.margins {
-            page.headline(
-                "Slowest clock",
-                si(margins.slowest_clock_hz, "Hz"),
-                format!("{} cycles a tick", margins.tick_cycles),
-            );
-        }
-        page.notice(Status::of(self.passed), self.verdict());
         if let Some(setting) = &self.suggestion {
             page.notice(Status::Note, format!("The check was run again with --set {setting}, and passed."));
         }
         self.warnings.iter().for_each(|warning| _ = page.notice(Status::Warning, warning));
-    }
-
-    fn add_findings(&self, page: &mut Page) {
-        if !self.findings.is_empty() {
-            page.section("Findings");
-        }
         for finding in &self.findings {
             let end =
                 finding.waiver.as_ref().map_or(format!("Try: {}.", finding.remedy), |why| format!("Waived: {why}"));
@@ -87,7 +67,7 @@ impl Check {
     fn add_expectations(&self, page: &mut Page) {
         let rows = self.readings().iter().map(|it| {
             [
-                it.label().into(),
+                it.label.as_str().into(),
                 it.range().into(),
                 it.measured().into(),
                 if it.is_judged { Cell::verdict(it.passed()) } else { badge("not judged") },
@@ -99,7 +79,7 @@ impl Check {
     }
 
     fn add_corners(&self, page: &mut Page, corners: &[Corner]) {
-        let labels = self.readings().iter().map(Reading::label);
+        let labels = self.readings().iter().map(|it| it.label.clone());
         let mut table =
             Table::new(["Corner".to_owned()].into_iter().chain(labels).chain(["Yield", "Result"].map(str::to_owned)));
         for corner in corners {
@@ -137,7 +117,7 @@ impl Check {
         page.section("Across chips").paragraph(chips.summary() + ".");
         for (index, reading) in self.readings().iter().enumerate() {
             let caption = format!("Median and range: {}.", self.across_chips(index));
-            page.figure(Figure::new(reading.label(), scatter(chips, index, reading)).caption(caption));
+            page.figure(Figure::new(&reading.label, scatter(chips, index, reading)).caption(caption));
         }
         let row = |chip: &Chip| {
             let mut rules: Vec<_> = chip.errors().map(|error| error.rule).collect();
@@ -154,14 +134,13 @@ impl Check {
 /// One expectation's measure on each chip, beside its range and the nominal chip's.
 fn scatter(chips: &Yield, index: usize, reading: &Reading) -> Plot {
     let points = chips.chips.iter().filter_map(|chip| Some((chip.seed as f64, reading.si(chip.values[index]?))));
-    let marks =
-        [(reading.value.clone().ok(), "nominal"), (reading.expectation.min, "min"), (reading.expectation.max, "max")];
+    let marks = [(reading.value.clone().ok(), "nominal"), (reading.min, "min"), (reading.max, "max")];
     let marks = marks.into_iter().filter_map(|(value, label)| Some((reading.si(value?), label)));
     let heights = points.clone().map(|(_, y)| y).chain(marks.clone().map(|(y, _)| y));
     let (least, greatest) = (heights.clone().fold(f64::INFINITY, f64::min), heights.fold(f64::NEG_INFINITY, f64::max));
 
     let unit = if reading.unit().is_empty() { String::new() } else { format!(" ({})", reading.unit()) };
-    let axis = Axis::new(format!("{}{unit}", reading.expectation.name));
+    let axis = Axis::new(format!("{}{unit}", reading.name));
     let axis = if least > 0.0 && greatest > LOG_SPAN * least { axis.log() } else { axis };
     let plot = Plot::new("Chip seed", marks.clone().fold(axis, |axis, (y, _)| axis.including(y)));
     marks.fold(plot, |plot, (y, label)| plot.level(y, label)).series(Series::points("", points))

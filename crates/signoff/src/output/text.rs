@@ -29,7 +29,7 @@ impl fmt::Display for Check {
                     (true, false) => "FAIL",
                 };
                 [
-                    it.label(),
+                    it.label.clone(),
                     it.range(),
                     it.measured(),
                     verdict.to_owned(),

@@ -9,7 +9,7 @@ use spikewright_report::{grouped, significant};
 
 use super::sampling::sampling_ticks;
 use crate::finding::{Finding, percent};
-use crate::network::{SIDES, by_sign, is_on_excitatory_loop, onto, registers, tau_ticks};
+use crate::network::{SIDES, by_sign, is_on_excitatory_loop, onto, registers, shared, tau_ticks, volley};
 use crate::rules::Rule;
 
 /// A neuron races above this share of the highest rate that its refractory period and the tick allow.
@@ -18,6 +18,8 @@ const RACING_RATE: f64 = 0.5;
 const RACING_SPIKES: u64 = 10;
 /// A population has run away if this share of it races.
 const RUNAWAY_SHARE: f64 = 0.1;
+/// Loops that bring less than this share of the charge that its spikes take are not the cause.
+const LEAST_LOOP_SHARE: f64 = 0.1;
 
 /// LSBs for each tick of `tau + 2`, below which rounding shortens the time constant by over 0.5% and 5%.
 const STORE_LIMITS: [f64; 2] = [200.0, 20.0];
@@ -65,14 +67,15 @@ impl Activity {
 
     pub fn findings(&self, run: &Run) -> Vec<Finding> {
         let mut findings = Vec::new();
-        for (index, population) in run.program().populations.iter().enumerate() {
-            findings.extend(self.runaway(population, run).filter(|_| is_on_excitatory_loop(run.program(), index)));
+        for index in 0..run.populations.len() {
+            findings.extend(self.runaway(index, run));
             findings.extend((0..2).filter_map(|side| self.coarse_store(run.program(), index, side)));
         }
         findings
     }
 
-    fn runaway(&self, population: &Population, run: &Run) -> Option<Finding> {
+    fn runaway(&self, index: usize, run: &Run) -> Option<Finding> {
+        let population = &run.program().populations[index];
         let ticks = (run.ticks - self.late_from) as f64;
         let rates = population.addresses.iter().filter_map(|&address| {
             let (core, slot) = run.program().slot(address)?;
@@ -81,7 +84,7 @@ impl Activity {
             (count >= RACING_SPIKES && count as f64 > RACING_RATE * ticks / interval).then(|| count as f64 / ticks)
         });
         let (rates, size): (Vec<_>, _) = (rates.collect(), population.addresses.len());
-        if (rates.len() as f64) < RUNAWAY_SHARE * size as f64 {
+        if (rates.len() as f64) < RUNAWAY_SHARE * size as f64 || !is_on_excitatory_loop(run.program(), index) {
             return None;
         }
         let message = format!(
@@ -92,7 +95,21 @@ impl Activity {
             si(rates.iter().sum::<f64>() / rates.len() as f64 / run.program().tick_s, "Hz"),
         );
         let remedy = "weaken its input or its excitation of itself, or strengthen its inhibition";
-        Some(Finding::about(Rule::Runaway, (&population.name, &population.origin), message, remedy))
+        let finding = Finding::about(Rule::Runaway, (&population.name, &population.origin), message, remedy);
+        Some(finding.error_if(self.is_fed_by_loops(run.program(), index)))
+    }
+
+    /// Whether populations on excitatory loops brought a real share of its charge in the last quarter. Learned weights may have.
+    fn is_fed_by_loops(&self, program: &Program, index: usize) -> bool {
+        let mean_count = |population: &Population| {
+            let counts = population.addresses.iter().map(|address| self.late_counts[address.index()]);
+            counts.sum::<u64>() as f64 / population.addresses.len() as f64
+        };
+        let loops = || onto(program, index).filter(|it| is_on_excitatory_loop(program, it.from));
+        let brought: f64 = loops().map(|it| volley(program, it)[0] * mean_count(&program.populations[it.from])).sum();
+        let (population, neuron) = (&program.populations[index], shared(program, &program.populations[index]));
+        let taken = mean_count(population) * (f64::from(neuron.threshold) - f64::from(neuron.reset));
+        brought >= LEAST_LOOP_SHARE * taken || loops().any(|it| it.plastic)
     }
 
     /// The store that matters is that in which the charge sits, and at least that of one mean spike.

@@ -1,13 +1,14 @@
 //! Populations that don't fire, stop firing, or have neurons that never do.
 
 use spikewright_analysis::measures::median;
+use spikewright_chip::Tick;
 use spikewright_command::text::si;
-use spikewright_compiler::Program;
-use spikewright_emulator::{Emulator, Run, RunInternals};
+use spikewright_compiler::{Program, Projection};
+use spikewright_emulator::{Emulator, EmulatorInternals, Run, RunInternals};
 use spikewright_report::grouped;
 
 use crate::finding::Finding;
-use crate::network::{excites, has_own_drive, onto, registers};
+use crate::network::{excites, has_own_drive, longest_delay, registers};
 use crate::rules::Rule;
 
 /// A run is looked at in this many equal parts.
@@ -26,37 +27,65 @@ pub(super) struct Liveliness {
     parts: Vec<[u64; PARTS]>,
     /// Each population's events on the first tick, which only its initial state can cause.
     at_start: Vec<u64>,
+    /// The events that came out of each projection's delay in each part.
+    arrivals: Vec<[u64; PARTS]>,
+    /// Each population's events on the tick that is being counted.
+    this_tick: Vec<u64>,
+    /// The tick on which each population's last event comes out of its longest delay.
+    felt_until: Vec<Option<Tick>>,
 }
 
 impl Liveliness {
     pub fn new(program: &Program) -> Self {
-        Self { parts: vec![[0; PARTS]; program.populations.len()], at_start: vec![0; program.populations.len()] }
-    }
-
-    pub fn watch(&mut self, emulator: &Emulator) {
-        let tick = emulator.tick() - 1;
-        let part = (u128::from(tick) * PARTS as u128 / u128::from(emulator.ticks())) as usize;
-        for spike in emulator.spikes() {
-            self.parts[usize::from(spike.population)][part] += 1;
-            self.at_start[usize::from(spike.population)] += u64::from(tick == 0);
+        let populations = program.populations.len();
+        Self {
+            parts: vec![[0; PARTS]; populations],
+            arrivals: vec![[0; PARTS]; program.projections.len()],
+            at_start: vec![0; populations],
+            this_tick: vec![0; populations],
+            felt_until: vec![None; populations],
         }
     }
 
-    /// Whether a population fired in the run's second half.
-    pub fn is_active(&self, index: usize) -> bool {
-        self.parts[index][PARTS / 2..].iter().any(|&spikes| spikes > 0)
+    pub fn watch(&mut self, emulator: &Emulator) {
+        if emulator.events().is_empty() {
+            return;
+        }
+        let (tick, program) = (emulator.tick() - 1, emulator.program());
+        let part_of = |tick: Tick| (u128::from(tick) * PARTS as u128 / u128::from(program.ticks)) as usize;
+        self.this_tick.fill(0);
+        emulator.spikes().for_each(|spike| self.this_tick[usize::from(spike.population)] += 1);
+        for (index, &spikes) in self.this_tick.iter().enumerate().filter(|&(_, &spikes)| spikes > 0) {
+            self.parts[index][part_of(tick)] += spikes;
+            self.at_start[index] += if tick == 0 { spikes } else { 0 };
+            self.felt_until[index] = self.felt_until[index].max(Some(tick));
+        }
+        let fed = program.projections.iter().zip(&mut self.arrivals).filter(|(it, _)| self.this_tick[it.from] > 0);
+        for (projection, arrivals) in fed {
+            let arrival = tick + longest_delay(projection);
+            arrivals.get_mut(part_of(arrival)).into_iter().for_each(|count| *count += self.this_tick[projection.from]);
+            self.felt_until[projection.from] = self.felt_until[projection.from].max(Some(arrival));
+        }
     }
 
+    /// Whether a population fired in the run's second half, or had a spike in a delay line then.
+    pub fn is_active(&self, program: &Program, index: usize) -> bool {
+        self.felt_until[index].is_some_and(|tick| 2 * tick >= program.ticks)
+    }
+
+    /// A read-out is meant never to fire.
     pub fn findings(&self, run: &Run) -> Vec<Finding> {
         let judge = |index| self.silent(run, index).or_else(|| self.dies(run, index)).or_else(|| dead(run, index));
-        (0..run.populations.len()).filter_map(judge).collect()
+        let firing = (0..run.populations.len()).filter(|&index| !run.program().populations[index].is_readout);
+        firing.filter_map(judge).collect()
     }
 
     /// Whether what drives a population is at least half as strong in the last part as in the `earlier` one.
     fn drive_goes_on(&self, run: &Run, index: usize, earlier: usize) -> bool {
         let program = run.program();
-        let sources = || onto(program, index).filter(|it| excites(it) && it.from != index);
-        let [then, now] = [earlier, PARTS - 1].map(|part| sources().map(|it| self.parts[it.from][part]).sum::<u64>());
+        let is_drive = |it: &Projection| it.to == index && it.from != index && it.synapses > 0 && excites(it);
+        let drives = || program.projections.iter().zip(&self.arrivals).filter(|(it, _)| is_drive(it));
+        let [then, now] = [earlier, PARTS - 1].map(|part| drives().map(|(_, arrivals)| arrivals[part]).sum::<u64>());
         now > 0 && 2 * now >= then || has_own_drive(program, run.state(), &program.populations[index])
     }
 
@@ -80,6 +109,9 @@ impl Liveliness {
             return None;
         };
         let remedy = match population.kind.is_input() {
+            true if run.program().classifier.is_some() => {
+                "give it a sample with --input, or a data set with an [[expect]] of `accuracy`"
+            }
             true => "give it events, or run for longer",
             false => "strengthen its input or run for longer; waive the rule if it is meant to stay below threshold",
         };
@@ -116,6 +148,11 @@ fn dead(run: &Run, index: usize) -> Option<Finding> {
         population.name,
     );
     let remedy = "give every neuron enough input, with room for mismatch; expect an `active-share` if few should fire";
-    (!population.kind.is_input() && dead as f64 > MAX_DEAD * counts.len() as f64 && typical >= TYPICAL_SPIKES)
+    // Of a classifier's output, only the right class should fire.
+    let is_output = run.program().classifier.is_some_and(|classifier| classifier.output == index);
+    (!population.kind.is_input()
+        && !is_output
+        && dead as f64 > MAX_DEAD * counts.len() as f64
+        && typical >= TYPICAL_SPIKES)
         .then(|| Finding::about(Rule::DeadNeurons, (&population.name, &population.origin), message, remedy).warning())
 }

@@ -7,6 +7,7 @@ mod fabric;
 mod liveliness;
 mod meter;
 mod patterns;
+mod samples;
 mod sampling;
 mod stretched;
 mod sustained;
@@ -16,6 +17,7 @@ mod weights;
 use std::sync::Arc;
 
 use spikewright_command::{Error, ErrorInternals, Listener, Result};
+use spikewright_compiler::Firmware;
 use spikewright_emulator::{Emulator, EmulatorInternals, Run, RunOptions, Setup, run_watched};
 
 use self::activity::Activity;
@@ -37,24 +39,34 @@ pub(super) struct Trial {
     pub findings: Vec<Finding>,
     /// One for each expectation.
     pub readings: Vec<Reading>,
+    /// The rules that its input cannot show.
+    pub left_out: &'static [Rule],
     /// About the input.
     pub warnings: Vec<String>,
 }
 
-pub(super) fn trial(setup: &Setup, emulator: Emulator, terms: &Terms, listener: Listener<'_>) -> Result<Trial> {
-    watched(setup, emulator, terms, listener, |_| Ok(()))
+/// `emulator` has `firmware` loaded, which may be a mutant of `setup`'s.
+pub(super) fn trial(
+    setup: &Setup,
+    firmware: &Firmware,
+    emulator: Emulator,
+    terms: &Terms,
+    listener: Listener<'_>,
+) -> Result<Trial> {
+    watched(setup, firmware, emulator, terms, listener, |_| Ok(()))
 }
 
 /// A trial that gives up soon after the first late or dropped event or saturation that no waiver could cover, and then
 /// gives that rule.
 pub(super) fn trial_unless_doomed(
     setup: &Setup,
+    firmware: &Firmware,
     emulator: Emulator,
     terms: &Terms,
     listener: Listener<'_>,
 ) -> Result<Result<Trial, Rule>> {
     let (period, mut doom) = (emulator.program().image.tick_cycles.into(), None);
-    let trial = watched(setup, emulator, terms, listener, |emulator| {
+    let trial = watched(setup, firmware, emulator, terms, listener, |emulator| {
         let Some(counters) = congestion::counters_now_and_then(emulator) else { return Ok(()) };
         let saturations = counters.total(|core| core.saturations.membrane + core.saturations.dpi);
         let mut broken = congestion::broken(&counters, period).chain((saturations > 0).then_some(Rule::Saturation));
@@ -66,6 +78,7 @@ pub(super) fn trial_unless_doomed(
 
 fn watched(
     setup: &Setup,
+    firmware: &Firmware,
     emulator: Emulator,
     terms: &Terms,
     listener: Listener<'_>,
@@ -96,13 +109,26 @@ fn watched(
 
     let values = meters.into_iter().map(|meter| meter.and_then(|meter| meter.read(&run)));
     let read = |(it, value)| Reading::new(it, value, terms.judges(it, program), &run);
-    let readings: Vec<_> = expectations.iter().zip(values).map(read).collect();
+    let mut readings: Vec<_> = expectations.iter().zip(values).map(read).collect();
     let mut findings = traffic::findings(&run);
     findings.extend(close_spikes.findings(&run));
     findings.extend(liveliness.findings(&run));
     findings.extend(activity.findings(&run));
-    findings.extend(sustained::findings(setup, (program, &run), |index| liveliness.is_active(index), listener)?);
+    findings.extend(sustained::findings(
+        setup,
+        (program, &run),
+        |index| liveliness.is_active(program, index),
+        listener,
+    )?);
     findings.extend(swings.iter().flat_map(|swing| swing.findings(&run)));
+    let scores = terms.datasets.scores(setup, firmware, listener)?;
+    for ((accuracy, dataset), score) in terms.sign_off.accuracies.iter().zip(&terms.datasets.all).zip(&scores) {
+        readings.push(Reading::of_accuracy(accuracy, score, Terms::judges_accuracy(accuracy, program), &run));
+        findings.extend(samples::findings(accuracy, dataset, score));
+    }
     findings.extend(readings.iter().filter_map(Reading::finding));
-    Ok(Trial { run, findings, readings, warnings })
+    let left_out = terms.rules_left_out();
+    findings.retain(|finding| left_out.iter().all(|rule| rule.name() != finding.rule));
+    terms.defer_to_accuracy(&mut findings, program);
+    Ok(Trial { run, findings, readings, left_out, warnings })
 }

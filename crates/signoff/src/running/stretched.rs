@@ -9,7 +9,7 @@ use crate::finding::{Finding, percent};
 use crate::rules::Rule;
 
 /// A spike at a random time within a pulse loses half its charge, so this share of the spikes is a tenth of the charge.
-const MAX_SHARE: f64 = 0.2;
+pub(super) const MAX_SHARE: f64 = 0.2;
 
 /// Counts, for each projection and source, the spikes that were born less than a pulse after the last.
 ///

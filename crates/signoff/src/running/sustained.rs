@@ -11,7 +11,7 @@ use spikewright_emulator::input::Feed;
 use spikewright_emulator::{Emulator, EmulatorInternals, Prepared, Run, RunInternals, Setup, Watcher, drive};
 
 use crate::finding::Finding;
-use crate::network::{has_own_drive, inhibits, is_on_excitatory_loop, onto, registers, tau_ticks};
+use crate::network::{has_own_drive, inhibits, is_on_excitatory_loop, longest_delay, onto, registers, tau_ticks};
 use crate::rules::Rule;
 
 /// The activity is counted in stretches of this many times the longest that one spike's effect lasts.
@@ -42,7 +42,7 @@ impl Watcher for Isolated {
     }
 }
 
-/// `is_active` tells which populations still fired toward the run's end.
+/// `is_active` tells which populations still fired, or had spikes on their way, toward the run's end.
 pub(super) fn findings(
     setup: &Setup,
     (program, run): (&Arc<Program>, &Run),
@@ -96,14 +96,16 @@ fn finding(run: &Run, index: usize, spikes_per_s: f64, after_s: f64) -> Finding 
     Finding::about(Rule::SelfSustained, (&population.name, &population.origin), message, remedy).error_if(!is_tonic)
 }
 
-/// The longest that one spike's effect can last before it is felt: a pulse, a DPI, a refractory period and the way there.
+/// The longest that one spike's effect can last before it is felt: a pulse, a delay, a DPI, a refractory period and the way there.
 fn memory_ticks(program: &Program) -> Tick {
     let neurons = || program.populations.iter().flat_map(|population| registers(program, population));
     let dpis = neurons().flat_map(|it| it.dpis).filter(|dpi| dpi.keep > 0).map(|dpi| dpi.keep).max();
     let refractory = neurons().map(|it| it.refractory_ticks).max().unwrap_or(0);
     let pulses = (0..program.projections.len()).flat_map(|index| program.pulse_widths(index)).map(|(_, cycles)| cycles);
     let pulse = pulses.max().unwrap_or(0).div_ceil(program.image.tick_cycles);
-    dpis.map_or(0, |keep| tau_ticks(keep.to_num()).ceil() as Tick) + Tick::from(refractory) + Tick::from(pulse) + 2
+    let delay = program.projections.iter().map(longest_delay).max().unwrap_or(0);
+    let dpi = dpis.map_or(0, |keep| tau_ticks(keep.to_num()).ceil() as Tick);
+    Tick::from(pulse) + delay + dpi + Tick::from(refractory) + 2
 }
 
 /// The chip with nothing but its synapses to bring a neuron to its threshold, and with its weights held.

@@ -4,6 +4,7 @@ use spikewright_command::text::si;
 use spikewright_compiler::{Firmware, Program};
 
 use crate::finding::Finding;
+use crate::network::longest_delay;
 use crate::rules::Rule;
 
 pub(super) fn empty_projections(program: &Program) -> impl Iterator<Item = Finding> {
@@ -49,6 +50,13 @@ pub(super) fn unexercised(program: &Program, firmware: &Firmware) -> Vec<Finding
             let remedy = "switch it on within the run, or remove `plastic`";
             findings.push(Finding::about(Rule::Unexercised, (&it.name, &it.origin), message, remedy).warning());
         }
+    }
+    // A spike of the first tick acts on the second, and its delay comes on top of that.
+    for it in program.projections.iter().filter(|it| longest_delay(it) > 0 && longest_delay(it) + 1 >= program.ticks) {
+        let [delay, end] =
+            [longest_delay(it) as f64 * program.tick_s, program.duration_s()].map(|time_s| si(time_s, "s"));
+        let message = format!("`{}` has a delay of {delay}, so those synapses never act in a run of {end}", it.name);
+        findings.push(Finding::about(Rule::Unexercised, (&it.name, &it.origin), message, "run for longer").warning());
     }
     findings
 }

@@ -5,7 +5,7 @@ use spikewright_compiler::Program;
 use spikewright_report::significant;
 
 use crate::finding::Finding;
-use crate::network::{registers, shared};
+use crate::network::{longest_delay, registers, shared};
 use crate::rules::Rule;
 
 /// In weight steps. Eq. 1 of Büchel et al. has a feedback of 1 and a stop band of a quarter.
@@ -44,7 +44,7 @@ pub(super) fn unstable(program: &Program, index: usize) -> Vec<Finding> {
         return Vec::new();
     }
     let any = |has: fn(&NeuronRegisters) -> bool| registers(program, target).any(has);
-    let ticks = least_latency(program, index) / u64::from(program.image.tick_cycles);
+    let ticks = least_latency(program, index) / u64::from(program.image.tick_cycles) + longest_delay(projection);
     let delay = format!("spikes that take {ticks} ticks to arrive on an idle mesh");
     let causes = [
         (
@@ -54,7 +54,11 @@ pub(super) fn unstable(program: &Program, index: usize) -> Vec<Finding> {
         ),
         (any(|it| it.reset <= it.barrier), "its reset at the barrier", "put `barrier` well below `reset`"),
         (any(|it| it.refractory_ticks == 0), "no refractory period", "set `refractory`, to 1 ms or so"),
-        (ticks >= FATAL_LATENCY_TICKS, &delay, "use a faster clock, or fewer cores for the population"),
+        (
+            ticks >= FATAL_LATENCY_TICKS,
+            &delay,
+            "shorten any `delay`, or use a faster clock or fewer cores for the population",
+        ),
     ];
     let finding = |(_, cause, remedy): (bool, &str, &str)| {
         let message =

@@ -6,6 +6,7 @@ mod currents;
 mod learning;
 mod network;
 mod rounding;
+mod spatial;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -24,6 +25,7 @@ pub(super) fn findings(program: &Program, firmware: &Firmware) -> Vec<Finding> {
     findings.extend(connections::empty_projections(program));
     findings.extend(connections::unused_inputs(program));
     findings.extend(connections::unexercised(program, firmware));
+    findings.extend(firmware.sign_off().balanced.iter().flat_map(|pair| spatial::balance_in_space(program, pair)));
     for (index, population) in program.populations.iter().enumerate().filter(|(_, it)| !it.kind.is_input()) {
         findings.extend(analog::short_taus(program, population));
         findings.extend(rounding::balance_shift(program, index));

@@ -1,11 +1,10 @@
 //! Who reaches whom, and how strongly.
 
-use spikewright_chip::{Mode, NeuronRegisters};
 use spikewright_compiler::{BalancedPair, Program};
 use spikewright_report::{grouped, significant};
 
 use crate::finding::{Finding, percent};
-use crate::network::{by_sign, onto, registers, shared};
+use crate::network::{onto, registers, volley};
 use crate::rules::Rule;
 
 /// The share of packet copies that may go to cores with no row for them.
@@ -93,18 +92,7 @@ pub(super) fn balance_condition(program: &Program, pair: &BalancedPair) -> Optio
 
 /// How far the mean membrane of `to` moves, in LSB, if every member of `from` fires once.
 fn coupling(program: &Program, from: usize, to: usize) -> f64 {
-    let target = &program.populations[to];
-    let (neuron, lsb) = (shared(program, target), target.membrane.map_or(1.0, |membrane| membrane.lsb));
-    let effect = |side: usize| {
-        let gain = neuron.dpis[side].gain.to_num::<f64>();
-        match neuron.mode {
-            Mode::Conductance => gain * (f64::from(neuron.reversals[side]) - midway(neuron)),
-            _ => gain * [1.0, -1.0][side] / lsb,
-        }
-    };
-    let parts = onto(program, to).filter(|it| it.from == from).map(|it| by_sign(it.total, it.magnitude));
-    parts.map(|[excitation, inhibition]| excitation * effect(0) + inhibition * effect(1)).sum::<f64>()
-        / target.addresses.len() as f64
+    onto(program, to).filter(|it| it.from == from).flat_map(|it| volley(program, it)).sum()
 }
 
 /// The mean bias less the constant leak, in LSB a tick.
@@ -112,9 +100,4 @@ fn net_bias(program: &Program, index: usize) -> f64 {
     let population = &program.populations[index];
     let leaks: f64 = registers(program, population).map(|it| f64::from(it.leak)).sum();
     program.mean_bias(index) - leaks / population.addresses.len() as f64
-}
-
-/// Where an active neuron's membrane is taken to lie.
-fn midway(neuron: &NeuronRegisters) -> f64 {
-    f64::midpoint(neuron.reset.into(), neuron.threshold.into())
 }
