@@ -2,6 +2,16 @@
 
 use crate::program::Desk;
 
+/// The tracker's sheets on their own, with a drive that gives about their usual rates.
+const NO_RECURRENCE: [&str; 6] = [
+    "projections.exc_to_exc.enabled=false",
+    "projections.inh_to_exc.enabled=false",
+    "projections.exc_to_inh.enabled=false",
+    "projections.inh_to_inh.enabled=false",
+    "projections.camera_to_exc.weight=0.1416",
+    "projections.camera_to_inh.weight=0.1",
+];
+
 /// Runs an experiment with `changes`, and checks that it misses each of `marks`.
 fn assert_misses(name: &str, changes: &[&str], marks: &[&str]) {
     let settings = changes.iter().flat_map(|&change| ["--set", change]);
@@ -74,4 +84,40 @@ fn synaptic_scaling_needs_its_loop_and_room_to_narrow_the_pulse() {
     assert!(off_target("final_rate_hz") <= 0.1 && off_target("control_rate_hz") > 1.0, "{measures:#}");
     // With twenty times the current, even the narrowest pulse gives too much.
     assert_misses("synaptic-scaling", &["projections.drive.code=40"], &["rate_error"]);
+}
+
+#[test]
+fn weight_resolution_needs_learning() {
+    let frozen = ["projections.recurrent.plastic.learning=false", "duration=1s"];
+    assert_misses("weight-resolution", &frozen, &["least_bits", "weight_error_growth"]);
+}
+
+#[test]
+#[ignore = "needs a minute"]
+fn tracking_delay_needs_its_recurrence() {
+    assert_misses("tracking-delay", &NO_RECURRENCE, &["lag_ms"]);
+}
+
+#[test]
+fn winner_delay_needs_inhibition() {
+    let marks = ["wrong_share", "wrong_share_100us_delay", "wrong_share_100us_latency"];
+    assert_misses("winner-delay", &["projections.inhibition.enabled=false", "duration=40ms"], &marks);
+}
+
+#[test]
+#[ignore = "needs a minute"]
+fn spatial_balance_needs_its_recurrence() {
+    let marks = ["worst_blur_error", "wide_recurrence_peak_ratio", "wide_inhibition_unevenness_ratio"];
+    assert_misses("spatial-balance", &NO_RECURRENCE, &marks);
+}
+
+#[test]
+#[ignore = "needs a minute"]
+fn fan_in_needs_its_recurrence() {
+    let cut = [
+        "projections.exc1_to_exc1.enabled=false",
+        "projections.inh1_to_exc1.enabled=false",
+        "populations.exc1.threshold=1800",
+    ];
+    assert_misses("fan-in", &cut, &["lag_400_inputs_ms", "gain_exponent"]);
 }

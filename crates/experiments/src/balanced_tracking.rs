@@ -14,6 +14,7 @@ use crate::traces::{Spikes, curve, greatest, least, points};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "balanced-tracking",
+    firmware: "balanced-tracking",
     claim: "A balanced network's rate is linear in its drive, and follows it closely (Tian et al. 2020, Fig. 3).",
     runs: 4,
     perform,

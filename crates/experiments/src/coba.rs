@@ -12,6 +12,7 @@ use crate::traces::{Spikes, average, coarser, during, mean_signal, or_nan, point
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "coba",
+    firmware: "coba",
     claim: "A balanced network of leaky neurons fires irregularly, encodes its drive linearly and responds quickly \
             (Liu's lecture, after Vogels and Abbott).",
     runs: NETWORKS + (NETWORKS + 1) * DRIVES_MV.len() + 2 * STEP_TRIALS,

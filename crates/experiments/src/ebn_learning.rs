@@ -13,6 +13,7 @@ use crate::traces::{Spikes, coarser, mean_signal, middle, missing, or_nan, point
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "ebn-learning",
+    firmware: "ebn-learning",
     claim: "The learning circuit turns a random network into an efficient balanced one (Büchel et al., Fig. 1).",
     runs: 2 * NETWORKS + CONTROLS,
     perform,
@@ -26,17 +27,17 @@ const TEST_S: f64 = 5.0;
 const READOUT_TAU_S: f64 = 0.02;
 const BIN_S: f64 = 0.5e-3;
 /// The weight steps that stand for 1.
-const UNIT_STEPS: f64 = 64.0;
+pub(super) const UNIT_STEPS: f64 = 64.0;
 
 /// How one network does at the end of a run.
-struct Test {
-    nmse: f64,
+pub(super) struct Test {
+    pub nmse: f64,
     rate_hz: f64,
     weight_correlation: f64,
     /// In steps, with a row for each source. NaN where there is no synapse.
-    weights: Vec<f64>,
+    pub weights: Vec<f64>,
     /// -D'D, likewise.
-    optimum: Vec<f64>,
+    pub optimum: Vec<f64>,
     /// The signal's first dimension, and its estimate.
     traces: [Vec<f64>; 2],
     /// Over each second of the whole run.
@@ -78,7 +79,7 @@ fn perform(lab: &Lab<'_>) -> Result<Findings> {
     Ok(findings)
 }
 
-fn test(lab: &Lab<'_>, setup: Setup) -> Result<Test> {
+pub(super) fn test(lab: &Lab<'_>, setup: Setup) -> Result<Test> {
     let run = lab.run(setup.with("probes", "{}"))?;
     let cells = Spikes::of(&run, "cells")?;
     let mut signal = run.program().signal("signal").ok_or_else(|| missing("stimulus `signal`"))?;

@@ -6,8 +6,9 @@ use crate::findings::Findings;
 use crate::lab::Lab;
 
 pub(crate) struct Experiment {
-    /// Its firmware is the built-in one of this name.
     pub name: &'static str,
+    /// The name of its built-in firmware.
+    pub firmware: &'static str,
     /// What it shows, and where that was published.
     pub claim: &'static str,
     /// How many runs it takes, for reporting progress.
@@ -16,7 +17,7 @@ pub(crate) struct Experiment {
 }
 
 impl Experiment {
-    pub fn firmware(&self) -> &'static str {
-        spikewright_shipped::text(spikewright_shipped::FIRMWARE, self.name)
+    pub fn firmware_text(&self) -> &'static str {
+        spikewright_shipped::text(spikewright_shipped::FIRMWARE, self.firmware)
     }
 }

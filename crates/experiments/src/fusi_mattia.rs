@@ -12,6 +12,7 @@ use crate::traces::{Spikes, curve, greatest, least};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "fusi-mattia",
+    firmware: "fusi-mattia",
     claim: "The neuron's rate under drift and noise follows the formula of Fusi and Mattia (1999).",
     runs: 2,
     perform,

@@ -127,6 +127,11 @@ impl<'a> Lab<'a> {
         dpi_saturations(run)
     }
 
+    /// Takes a run's late packets out of the account, for an experiment that slows the fabric on purpose.
+    pub fn set_aside_late_packets(&self, run: &Run) {
+        self.troubles.lock().expect("no run panicked").late -= run.packets.late;
+    }
+
     /// Maps independent cases on all threads. The results keep the cases' order, and the error is the earliest one's.
     pub fn each<C: Send, T: Send>(
         &self,

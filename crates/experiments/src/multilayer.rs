@@ -14,6 +14,7 @@ use crate::traces::{Spikes, average, coarser, during, greatest, mean_signal, or_
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "multilayer",
+    firmware: "multilayer",
     claim: "Fast inhibition keeps layers of binary neurons from synchronising, so a rate passes through them \
             (Kobayashi, Oku and Aihara).",
     runs: SINE_NETWORKS + 1 + 2 * STEADY_NETWORKS + TRANSFER_NETWORKS,
@@ -28,8 +29,8 @@ const TRANSFER_NETWORKS: usize = 4;
 const PAPER_PEAKS: [f64; 3] = [0.70, 0.65, 0.60];
 const PERIOD_S: f64 = 0.5;
 /// Half a period, so the crest comes three quarters of a period later.
-const SETTLED_S: f64 = 0.25;
-const SAMPLE_S: f64 = 2e-3;
+pub(super) const SETTLED_S: f64 = 0.25;
+pub(super) const SAMPLE_S: f64 = 2e-3;
 
 fn perform(lab: &Lab<'_>) -> Result<Findings> {
     let mut findings = Findings::default();
@@ -57,7 +58,7 @@ fn replay(run: &Run, spikes: &Spikes<'_>, mut sample: impl FnMut(&[bool])) {
 }
 
 /// The share of a stage that is on, at every sample.
-fn activity(run: &Run, stage: &str) -> Result<Vec<f64>> {
+pub(super) fn activity(run: &Run, stage: &str) -> Result<Vec<f64>> {
     let mut shares = Vec::new();
     let share = |is_on: &[bool]| is_on.iter().filter(|&&is_on| is_on).count() as f64 / is_on.len() as f64;
     replay(run, &Spikes::of(run, stage)?, |is_on| shares.push(share(is_on)));

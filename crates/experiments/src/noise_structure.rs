@@ -15,6 +15,7 @@ use crate::traces::{Spikes, average, curve, during, mean_signal, points};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "noise-structure",
+    firmware: "noise-structure",
     claim: "Neurons follow a step at once if their noise grows with their input (Tian et al. 2020, Fig. 2).",
     runs: TRIALS,
     perform,

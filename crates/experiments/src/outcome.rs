@@ -130,7 +130,7 @@ impl Reproduction {
         for Reproduced { experiment, figures, .. } in &self.experiments {
             let [plots, firmware] = own_files(experiment);
             folder.write(plots, svg_grid(figures, 2))?;
-            folder.write(firmware, experiment.firmware())?;
+            folder.write(firmware, experiment.firmware_text())?;
         }
         folder.write(REPORT, self.report_html())?;
         folder.write(SUMMARY, self.to_json() + "\n")

@@ -11,6 +11,7 @@ use crate::traces::{average, coarser, greatest, least, or_nan, points, probed};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "plastic-synapse",
+    firmware: "plastic-synapse",
     claim: "One plastic synapse brings a leaky neuron to rest (Büchel et al., Figs. 5 and 6). \
             Without the leak it needs more feedback than their eq. 1 has.",
     runs: 5,

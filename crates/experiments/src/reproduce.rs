@@ -8,6 +8,7 @@ use spikewright_command::progress::asks_to_stop;
 use spikewright_command::{Error, ErrorInternals, Listener, Result, workers};
 use spikewright_emulator::Setup;
 
+use crate::curves::{fan_in, spatial_balance, tracking_delay, weight_resolution, winner_delay};
 use crate::experiment::Experiment;
 use crate::lab::{Lab, Monitor};
 use crate::outcome::{self, Reproduced, Reproduction};
@@ -16,7 +17,7 @@ use crate::{
     synaptic_scaling, winner_take_all,
 };
 
-static EXPERIMENTS: [Experiment; 10] = [
+static EXPERIMENTS: [Experiment; 15] = [
     fusi_mattia::EXPERIMENT,
     noise_structure::EXPERIMENT,
     balanced_tracking::EXPERIMENT,
@@ -27,6 +28,11 @@ static EXPERIMENTS: [Experiment; 10] = [
     ebn_learning::EXPERIMENT,
     plastic_synapse::EXPERIMENT,
     synaptic_scaling::EXPERIMENT,
+    weight_resolution::EXPERIMENT,
+    tracking_delay::EXPERIMENT,
+    winner_delay::EXPERIMENT,
+    spatial_balance::EXPERIMENT,
+    fan_in::EXPERIMENT,
 ];
 
 /// How to run the experiments, and what to keep.
@@ -52,7 +58,7 @@ pub fn reproduce(name: Option<&str>, mut options: ReproduceOptions<'_>) -> Resul
     let chosen = name.map_or(Ok(&EXPERIMENTS[..]), find)?;
     let monitor = Monitor::default();
     let open_lab = |experiment: &'static Experiment| {
-        let mut base = Setup::from_text(format!("{}.toml", experiment.name), experiment.firmware());
+        let mut base = Setup::from_text(format!("{}.toml", experiment.firmware), experiment.firmware_text());
         (base.overrides, base.seed, base.threads) = (options.overrides.clone(), options.seed, options.threads);
         Ok((experiment, Lab::new(base, experiment.runs, &monitor)?))
     };

@@ -11,6 +11,7 @@ use crate::traces::{Spikes, average, during, least, missing, or_nan, points};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "synaptic-scaling",
+    firmware: "synaptic-scaling",
     claim: "The width of a shared pulse scales all of a bank's synapses, so a host can hold a rate with it (Büchel et al.).",
     runs: WIDTHS_US.len() + 2,
     perform,

@@ -11,6 +11,7 @@ use crate::traces::{Spikes, curve, missing, share};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "winner-take-all",
+    firmware: "winner-take-all",
     claim: "With enough inhibition and self-excitation, the winner's first spike silences all other neurons \
             (Jin and Seung 2002).",
     runs: ETAS.len() * DRAWS + SIDE * SIDE * GRID_DRAWS + CONTROL_DRAWS,
@@ -33,19 +34,19 @@ fn critical_inhibition(excitation: f64) -> f64 {
 }
 
 /// What became of one draw of drives and starting potentials.
-struct Contest {
+pub(super) struct Contest {
     /// Each spike's time in ms, and its neuron.
     spikes: Vec<(f64, usize)>,
     neurons: usize,
     end_ms: f64,
     eta: f64,
     /// The strongest drive over the next, each less the threshold current.
-    lead: f64,
+    pub lead: f64,
     /// Whether just one neuron fires in the second half of the run.
-    has_winner: bool,
-    strongest_wins: bool,
+    pub has_winner: bool,
+    pub strongest_wins: bool,
     /// Whether no other neuron fires after the winner's first spike.
-    ends_at_once: bool,
+    pub ends_at_once: bool,
     /// Whether two neurons ever fire on one tick.
     has_tie: bool,
     /// Two inhibitory spikes at once can add up to more than the whole way to the reversal potential, where the chip
@@ -57,8 +58,15 @@ impl Contest {
     fn hold(lab: &Lab<'_>, trial: usize, excitation: f64, inhibition: f64) -> Result<Self> {
         let setup = lab.trial(trial).with("projections.excitation.weight", excitation);
         let run = lab.run(setup.with("projections.inhibition.weight", -inhibition))?;
-        let cells = Spikes::of(&run, "cells")?;
-        let mut ranks: Vec<_> = excess_drives(&run, &cells).into_iter().zip(0..).collect();
+        let mut contest = Self::of(&run, critical_inhibition(excitation) / inhibition)?;
+        contest.tie_saturations = if contest.has_tie { lab.set_aside_dpi_saturations(&run) } else { 0 };
+        Ok(contest)
+    }
+
+    /// What became of a run whose weights have this `eta`.
+    pub fn of(run: &Run, eta: f64) -> Result<Self> {
+        let cells = Spikes::of(run, "cells")?;
+        let mut ranks: Vec<_> = excess_drives(run, &cells).into_iter().zip(0..).collect();
         ranks.sort_by(|a, b| b.0.total_cmp(&a.0));
         let [(first, strongest), (second, _), ..] = ranks[..] else { return Err(missing("two or more neurons")) };
 
@@ -72,13 +80,13 @@ impl Contest {
             spikes: spikes.iter().map(|&(time_s, spike)| (time_s * 1e3, spike.neuron as usize)).collect(),
             neurons: cells.neurons,
             end_ms: run.chip_seconds * 1e3,
-            eta: critical_inhibition(excitation) / inhibition,
+            eta,
             lead: first / second,
             has_winner,
             strongest_wins: has_winner && last == Some(strongest),
             ends_at_once: has_winner && winners_start.is_some_and(|&(time_s, _)| rivals_end_s <= time_s),
             has_tie,
-            tie_saturations: if has_tie { lab.set_aside_dpi_saturations(&run) } else { 0 },
+            tie_saturations: 0,
         })
     }
 

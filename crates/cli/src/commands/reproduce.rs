@@ -7,7 +7,8 @@ use crate::arguments::OutArguments;
 #[derive(clap::Args)]
 pub struct Arguments {
     /// One of fusi-mattia, noise-structure, balanced-tracking, camera-tracking, coba, multilayer, winner-take-all,
-    /// ebn-learning and plastic-synapse [default: all]
+    /// ebn-learning, plastic-synapse and synaptic-scaling; or of the design curves weight-resolution, tracking-delay,
+    /// winner-delay, spatial-balance and fan-in [default: all]
     name: Option<String>,
     /// Replace the firmware's seed
     #[arg(long, value_name = "N")]

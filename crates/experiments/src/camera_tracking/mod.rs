@@ -1,6 +1,6 @@
 //! A balanced sheet behind a spike camera, against a sheet without recurrence: Figs. 5 and 6 of Tian et al.
 
-mod trial;
+pub(super) mod trial;
 
 use spikewright_command::Result;
 use spikewright_report::{Axis, Plot, Series};
@@ -13,6 +13,7 @@ use crate::traces::{average, greatest, least, points};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "camera-tracking",
+    firmware: "camera-tracking",
     claim: "A balanced sheet tracks a spike camera far faster than its neurons' time constant \
             (Tian et al. 2020, Figs. 5 and 6).",
     runs: 2 * (trial::STEP_TRIALS + trial::LINE_TRIALS + 2) + 2 * (PERIODS_MS.len() + SCALES.len() - 2),

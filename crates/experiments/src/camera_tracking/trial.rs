@@ -10,11 +10,11 @@ use spikewright_emulator::{Run, RunInternals, Setup};
 use crate::lab::Lab;
 use crate::traces::{Spikes, average, during, mean_signal, missing, or_nan, points};
 
-pub(super) const STEP_TRIALS: usize = 8;
-pub(super) const LINE_TRIALS: usize = 3;
+pub(crate) const STEP_TRIALS: usize = 8;
+pub(crate) const LINE_TRIALS: usize = 3;
 /// Signals start here, once the network has settled.
-pub(super) const SETTLED_S: f64 = 0.05;
-pub(super) const STEP_S: f64 = 0.075;
+pub(crate) const SETTLED_S: f64 = 0.05;
+pub(crate) const STEP_S: f64 = 0.075;
 const STEP_END_S: f64 = 0.125;
 /// The line covers this much of the side in this time.
 const LINE: (f64, f64) = (0.8, 0.15);
@@ -26,10 +26,10 @@ const DISC_RADIUS: f64 = 0.05;
 const REACH: f64 = 0.2;
 const SMOOTHING: f64 = 0.05;
 
-pub(super) type Case = (Stimulus, Network);
+pub(crate) type Case = (Stimulus, Network);
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stimulus {
+pub(crate) enum Stimulus {
     Step,
     Sine { period_ms: f64 },
     Line,
@@ -37,7 +37,7 @@ pub(super) enum Stimulus {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Network {
+pub(crate) enum Network {
     Balanced {
         synaptic_scale: f64,
     },
@@ -73,7 +73,7 @@ impl Stimulus {
         }
     }
 
-    fn apply(self, setup: Setup) -> Setup {
+    pub fn apply(self, setup: Setup) -> Setup {
         let disc = |key: &str| format!("camera.scene.objects.disc.{key}");
         let still = |setup: Setup, brightness: String| {
             setup.with(&disc("position"), format_args!("{STILL_AT:?}")).with(&disc("brightness"), brightness)
@@ -96,7 +96,7 @@ impl Stimulus {
 }
 
 impl Network {
-    fn apply(self, mut setup: Setup) -> Setup {
+    pub fn apply(self, mut setup: Setup) -> Setup {
         match self {
             Self::Balanced { synaptic_scale: 1.0 } => setup,
             Self::Balanced { synaptic_scale } => {
@@ -120,7 +120,7 @@ impl Network {
 
 /// What the camera and `exc` make of a stimulus in each bin from [`SETTLED_S`] on: the decoded x and y if it moves,
 /// and otherwise the spikes near the disc.
-pub(super) struct Response {
+pub(crate) struct Response {
     pub camera: Vec<Vec<f64>>,
     pub exc: Vec<Vec<f64>>,
     /// The mean distance from a moving disc to where `exc` has it.
@@ -159,15 +159,19 @@ impl Response {
     }
 }
 
-pub(super) fn run(lab: &Lab<'_>, (stimulus, network): Case, trial: usize) -> Result<Response> {
-    let run = lab.run(network.apply(stimulus.apply(lab.trial(trial))))?;
+pub(crate) fn run(lab: &Lab<'_>, (stimulus, network): Case, trial: usize) -> Result<Response> {
+    respond(&lab.run(network.apply(stimulus.apply(lab.trial(trial))))?, stimulus)
+}
+
+/// What a run shows of the `stimulus` that it had.
+pub(crate) fn respond(run: &Run, stimulus: Stimulus) -> Result<Response> {
     let read = |sheet: Spikes<'_>| match stimulus {
-        Stimulus::Step => counts_within(DISC_RADIUS, &run, &sheet, stimulus.bin_s()),
-        Stimulus::Sine { .. } => counts_within(REACH, &run, &sheet, stimulus.bin_s()),
-        Stimulus::Line | Stimulus::Circle { .. } => positions(&run, &sheet, stimulus.bin_s()),
+        Stimulus::Step => counts_within(DISC_RADIUS, run, &sheet, stimulus.bin_s()),
+        Stimulus::Sine { .. } => counts_within(REACH, run, &sheet, stimulus.bin_s()),
+        Stimulus::Line | Stimulus::Circle { .. } => positions(run, &sheet, stimulus.bin_s()),
     };
-    let (camera, exc) = (read(Spikes::of(&run, "camera")?), read(Spikes::of(&run, "exc")?));
-    let position_error = if stimulus.moves() { position_error(&run, &exc, stimulus.bin_s())? } else { f64::NAN };
+    let (camera, exc) = (read(Spikes::of(run, "camera")?), read(Spikes::of(run, "exc")?));
+    let position_error = if stimulus.moves() { position_error(run, &exc, stimulus.bin_s())? } else { f64::NAN };
     Ok(Response { camera, exc, position_error })
 }
 
