@@ -2,6 +2,9 @@
 //!
 //! Values are held in millivolts, nanoamperes and seconds, and in the units that follow from those.
 
+mod spelling;
+
+use self::spelling::{has_doubtful_prefix, is_minutes, read_factor};
 use crate::diagnostic::short;
 use crate::{Diagnostic, Problem, Result};
 
@@ -117,18 +120,23 @@ impl Quantity {
         let (number, unit) = split(text);
         let not_a_number = || {
             let allowed = "a finite number with a decimal point, and then its unit";
-            Diagnostic::new(Problem::WrongType, format!("`{what}` is \"{text}\""), allowed, "write it like \"2.5 ms\"")
+            let remedy = match text.contains(',') {
+                true => "use a point for decimals, and no separator between thousands",
+                false => "write one number in digits, and its unit after it",
+            };
+            Diagnostic::new(Problem::WrongType, format!("`{what}` is \"{text}\""), allowed, remedy)
         };
         let number: f64 = number.parse().map_err(|_| not_a_number())?;
         if unit.starts_with([',', '.']) || unit.starts_with(|letter: char| letter.is_ascii_digit()) {
             return Err(not_a_number());
         }
+        let (number, unit) = if is_minutes(&unit) { (60.0 * number, "s".to_owned()) } else { (number, unit) };
         let (dimension, decades) = parse_unit(&unit).ok_or_else(|| {
             Diagnostic::new(
                 Problem::WrongUnit,
                 format!("`{what}` has the unknown unit `{unit}`"),
                 "s, Hz, V, A, C, F, J or W, after one of the prefixes f p n u m k M G",
-                "check the unit's spelling and case, as in ms, kHz, mV, pA or mV/ms",
+                spelling_advice(&unit),
             )
         })?;
         let value = shifted(number, decades + dimension.decades());
@@ -138,18 +146,26 @@ impl Quantity {
     /// Reads a quantity that must measure `dimension`, and gives its held value.
     pub fn parse_as(what: &str, text: &str, dimension: Dimension) -> Result<f64> {
         let (allowed, unit) = dimension.described();
-        let example = match split(text).0 {
-            number if unit.is_empty() => format!("write {number}"),
-            number => format!("write the unit that you mean, as in \"{number} {unit}\""),
+        let (number, written) = split(text);
+        let convert = match dimension {
+            Dimension::PLAIN => "give the value as a plain number, with no unit or prefix",
+            _ => "give the value in a unit that is allowed here",
         };
-        let (problem, found) = match Self::parse(what, text) {
+        // Only a number with no unit is repeated in the advice. With another unit it would be another value.
+        let (problem, found, remedy) = match Self::parse(what, text) {
             Ok(quantity) if quantity.dimension == dimension => return Ok(quantity.value),
-            Ok(quantity) if quantity.dimension == Dimension::PLAIN => (Problem::MissingUnit, "with no unit"),
+            Ok(_) if written.is_empty() => {
+                let example = format!("write the unit that you mean, as in \"{number} {unit}\"");
+                (Problem::MissingUnit, "with no unit", example)
+            }
             Err(error) if error.problem != Problem::WrongUnit => return Err(error),
-            Ok(_) => (Problem::WrongUnit, "whose unit measures something else"),
-            Err(_) => (Problem::WrongUnit, "whose unit is unknown"),
+            Ok(_) => (Problem::WrongUnit, "whose unit measures something else", convert.to_owned()),
+            Err(error) if has_doubtful_prefix(&written) => {
+                (Problem::WrongUnit, "whose prefix is in doubt", error.remedy.clone())
+            }
+            Err(_) => (Problem::WrongUnit, "whose unit is unknown", convert.to_owned()),
         };
-        Err(Diagnostic::new(problem, format!("`{what}` is {}, {found}", text.trim()), allowed, example))
+        Err(Diagnostic::new(problem, format!("`{what}` is {}, {found}", text.trim()), allowed, remedy))
     }
 
     /// The value in volts, amperes and seconds.
@@ -200,30 +216,25 @@ fn parse_unit(unit: &str) -> Option<(Dimension, i32)> {
 }
 
 fn parse_factor(factor: &str) -> Option<(Dimension, i32)> {
-    const SYMBOLS: [(&str, Dimension); 8] = [
-        ("s", Dimension::TIME),
-        ("Hz", Dimension::FREQUENCY),
-        ("V", Dimension::VOLTAGE),
-        ("A", Dimension::CURRENT),
-        ("C", Dimension::CHARGE),
-        ("F", Dimension::CAPACITANCE),
-        ("J", Dimension::ENERGY),
-        ("W", Dimension::POWER),
-    ];
     let squared = factor.strip_suffix("^2").or(factor.strip_suffix('²'));
     let (factor, power) = squared.map_or((factor, 1), |base| (base, 2));
-    let (prefix, dimension) = SYMBOLS.iter().find_map(|&(symbol, is)| Some((factor.strip_suffix(symbol)?, is)))?;
-    let decades = match prefix {
-        "f" => -15,
-        "p" => -12,
-        "n" => -9,
-        "u" | "\u{b5}" | "\u{3bc}" => -6,
-        "m" => -3,
-        "" => 0,
-        "k" => 3,
-        "M" => 6,
-        "G" => 9,
-        _ => return None,
+    let (symbol, decades) = read_factor(factor)?;
+    let dimension = match symbol {
+        "s" => Dimension::TIME,
+        "Hz" => Dimension::FREQUENCY,
+        "V" => Dimension::VOLTAGE,
+        "A" => Dimension::CURRENT,
+        "C" => Dimension::CHARGE,
+        "F" => Dimension::CAPACITANCE,
+        "J" => Dimension::ENERGY,
+        _ => Dimension::POWER,
     };
     Some((Dimension::PLAIN.times(dimension, power), decades * power))
+}
+
+fn spelling_advice(unit: &str) -> &'static str {
+    match has_doubtful_prefix(unit) {
+        true => "write the unit in its own case, since M is mega and m is milli",
+        false => "check the unit's spelling",
+    }
 }
