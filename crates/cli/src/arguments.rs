@@ -16,6 +16,9 @@ pub struct SetupArguments {
     /// Play the recording N times
     #[arg(long = "loop", value_name = "N", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
     loops: u32,
+    /// Keep an event recording's own times [default: its first event comes at time 0]
+    #[arg(long)]
+    keep_origin: bool,
     /// How long to run, such as 100ms [default: the input's length, or the firmware's duration]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     duration: Option<String>,
@@ -61,7 +64,7 @@ impl SetupArguments {
         let mut setup = Setup::new(self.firmware);
         (setup.input, setup.loops, setup.recording) = (self.input, self.loops, self.recording.resolve()?);
         (setup.seed, setup.overrides, setup.threads) = (self.seed, self.overrides, self.threads.map(usize::from));
-        setup.chip_seed = self.chip_seed;
+        (setup.chip_seed, setup.keep_origin) = (self.chip_seed, self.keep_origin);
         setup.duration_s = self.duration.map(|text| parse_duration("--duration", &text)).transpose()?;
         setup.engine = self.engine.into();
         Ok(self.corner.iter().fold(setup, |setup, corner| setup.with_corner(corner)))

@@ -17,7 +17,7 @@ pub(crate) struct Foreign {
 }
 
 /// The offset and bytes of a signature, what it marks, and the advice.
-const SIGNATURES: [(usize, &[u8], &str, &str); 26] = [
+const SIGNATURES: [(usize, &[u8], &str, &str); 25] = [
     (0, b"#!AER-DAT", "an AEDAT event recording", ""),
     (0, b"\x93NUMPY", "a NumPy .npy array", "save it as CSV with `numpy.savetxt`"),
     (0, b"PK\x03\x04", "a zip archive (such as .xlsx or .npz)", "save it as CSV"),
@@ -33,7 +33,6 @@ const SIGNATURES: [(usize, &[u8], &str, &str); 26] = [
     (0, b"#ROSBAG", "a ROS bag", FROM_ROS),
     (0, b"SQLite format 3", "an SQLite database, such as a ROS 2 bag", FROM_ROS),
     (0, b"\x89MCAP", "an MCAP file, such as a ROS 2 bag", FROM_ROS),
-    (0, b"Event Stream", "an Event Stream (.es) file", "convert it to AEDAT 4 or CSV with the Python package `faery`"),
     (0, b"\0\0\x04\0\0\0\0\x15", BINARY_PSF.kind, BINARY_PSF.advice),
     (0, b"\x89PNG\r\n", "a PNG picture", FROM_PICTURE),
     (6, b"JFIF\0", "a JPEG picture", FROM_PICTURE),
@@ -46,6 +45,10 @@ const SIGNATURES: [(usize, &[u8], &str, &str); 26] = [
     (0, b"version https://git-lfs", "a Git LFS pointer", "`git lfs pull` fetches the data"),
 ];
 
+const EVENT_STREAM: Foreign = Foreign {
+    kind: "an Event Stream (.es) file",
+    advice: "convert it to AEDAT 4 or CSV with the Python package `faery`",
+};
 const BINARY_PSF: Foreign = Foreign {
     kind: "Cadence's binary PSF",
     advice: "run Spectre with `-format psfascii` or `-format nutbin`, or convert it with Cadence's `psf -i FILE -o TEXT`",
@@ -68,7 +71,10 @@ pub(crate) fn identify(head: &[u8], tail: &[u8]) -> Option<Foreign> {
     let start = &head[..head.len().min(512)];
     let holds = |bytes: &[u8], word: &[u8]| bytes.windows(word.len()).any(|window| window == word);
     let first_word = start.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
-    if holds(start, b"\0\nPSFversion") || holds(&tail[tail.len().saturating_sub(TAIL_BYTES)..], b"Clarissa") {
+    // The version's byte tells the format from a table's title.
+    if matches!(start.strip_prefix(b"Event Stream"), Some([0..=8, ..])) {
+        Some(EVENT_STREAM)
+    } else if holds(start, b"\0\nPSFversion") || holds(&tail[tail.len().saturating_sub(TAIL_BYTES)..], b"Clarissa") {
         Some(BINARY_PSF).filter(|_| start.contains(&0))
     } else if first_word == b"#H" && holds(start, b"='") {
         Some(CSDF)

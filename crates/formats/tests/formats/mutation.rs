@@ -1,24 +1,33 @@
 //! Cut and mutated files give an error or a sound result, and never a panic.
 
+use std::io::Cursor;
+use std::path::Path;
+
+use image::{GrayImage, ImageFormat};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use spikewright_formats::dat::{DatOptions, DatReader};
+use spikewright_formats::pictures::Pictures;
 use spikewright_formats::recording::{ClockSteps, Picture, ReadOptions, Source, open};
 use spikewright_formats::table::Table;
 use spikewright_formats::waveform::Waveform;
 
 use crate::npy::npy;
-use crate::samples::{one_of_each, rows, with};
-use crate::support::{all_frames, file_with, utf16};
-use crate::{waveform_columns, waveform_raw};
+use crate::samples::{evt2_event, le32, one_of_each, rows, with};
+use crate::support::{all_frames, assert_refused, file_with, utf16};
+use crate::{hdf5, waveform_columns, waveform_instruments, waveform_raw, waveform_simulators};
 
 const PIECES: [&str; 16] =
     ["\n", ",", ";", "\"", " ", "\t", "#", "-", "µ", "e999", "nan", "0", "18446744073709551615", "(", " X", "\0"];
 
+/// `SPIKEWRIGHT_MUTANTS` multiplies a count of mutants, for a longer search.
+fn scaled(count: usize) -> usize {
+    count * std::env::var("SPIKEWRIGHT_MUTANTS").map_or(1, |factor| factor.parse().unwrap())
+}
+
 /// Runs a check on mutants of the samples. It tells whether the mutant was read, and both outcomes must occur.
-/// `SPIKEWRIGHT_MUTANTS` multiplies the count, for a longer search.
 fn for_mutants(samples: &[Vec<u8>], count: usize, check: impl Fn(&[u8]) -> bool) {
-    let count = count * std::env::var("SPIKEWRIGHT_MUTANTS").map_or(1, |factor| factor.parse().unwrap());
+    let count = scaled(count);
     let mut random = SplitMix64::seed_from_u64(7);
     let mut below = |limit: usize| random.next_u32() as usize % limit;
     let mut accepted = 0;
@@ -45,7 +54,10 @@ fn for_mutants(samples: &[Vec<u8>], count: usize, check: impl Fn(&[u8]) -> bool)
 #[test]
 fn a_mutated_waveform_is_refused_or_sound() {
     let texts = waveform_columns::SAMPLES.iter().map(|sample| sample.2.into());
-    let samples: Vec<_> = waveform_raw::samples().into_iter().map(|sample| sample.1).chain(texts).collect();
+    let simulated = waveform_raw::samples().into_iter().chain(waveform_simulators::samples()).map(|sample| sample.1);
+    let odd = waveform_raw::odd_samples().into_iter().map(|sample| sample.0);
+    let measured = waveform_instruments::samples().into_iter().map(|sample| sample.0.into());
+    let samples: Vec<_> = simulated.chain(odd).chain(texts).chain(measured).collect();
     for_mutants(&samples, 40_000, |bytes| {
         let Ok(waveform) = Waveform::from_bytes(bytes) else { return false };
         for trace in waveform.signals.iter().flat_map(|signal| &signal.traces) {
@@ -60,6 +72,8 @@ fn a_mutated_waveform_is_refused_or_sound() {
 fn a_mutated_table_is_refused_or_sound() {
     let samples = [
         b"Title\npre;post;\"w\"\n0;1;0,5\n2;3;-1,25\n".to_vec(),
+        b"\"pre\" \"post\" \"w (\xb5A)\" \"kind\"\n\"1\" 0 1 0.5 a\n\"2\" 2 3 1 b\n".to_vec(),
+        b",t,i,note\n,ms,,\n0,1.5,3,\n1,2,4,x\n".to_vec(),
         utf16("# a b\n1 2\n3 4\n"),
         npy("'<i2'", "True", "(2, 3)", &[1; 12]),
         npy("[('a', '|u1'), ('b', '>f4')]", "False", "(2,)", &[1; 10]),
@@ -84,7 +98,7 @@ fn a_mutated_recording_is_refused_or_gives_its_whole_frames() {
 }
 
 /// Whether a recording opens and reads to its end. Events that open must all replay, in order and on the sensor.
-fn replays(path: &std::path::Path, options: &ReadOptions) -> bool {
+fn replays(path: &Path, options: &ReadOptions) -> bool {
     let Ok(mut recording) = open(path, options) else { return false };
     let Source::Events(source) = &recording.source else { return Picture::of(&mut recording.source).is_ok() };
     let (rows, (width, height)) = (rows(source.in_order().unwrap()), source.size());
@@ -96,7 +110,10 @@ fn replays(path: &std::path::Path, options: &ReadOptions) -> bool {
 #[test]
 fn a_mutated_recording_of_any_format_is_refused_or_replays_whole() {
     let options = with(|options| options.clock_steps = Some(ClockSteps::Sort));
-    for (_, sample) in one_of_each() {
+    let evt21 = [&b"% evt 2.1\n"[..], &le32(&[0, 8 << 28, 5, evt2_event(1, 5, 32, 4)])].concat();
+    let bare_dat = le32(&(0..40).flat_map(|n| [9 * n, n << 14 | n]).collect::<Vec<_>>());
+    let commented = b"%geometry:64,48\n# x y p t\npx,px,,ms\n3,4,1,0.5\n5,6,0,1\n".to_vec();
+    for sample in one_of_each().into_iter().map(|sample| sample.1).chain([evt21, bare_dat, commented]) {
         for_mutants(&[sample], 600, |bytes| replays(file_with(bytes).path(), &options));
     }
 }
@@ -109,4 +126,50 @@ fn a_mutated_sidecar_is_refused_or_gives_a_size_that_reads() {
         std::fs::write(folder.path().join("config.yaml"), bytes).unwrap();
         replays(&folder.path().join("1.dat"), &ReadOptions::default())
     });
+}
+
+/// HDF5 is full of offsets, so bytes are changed in place: anything else would only move the file's end.
+#[test]
+fn a_mutated_hdf5_file_is_refused_or_replays_whole() {
+    let (mut random, samples, mut accepted) = (SplitMix64::seed_from_u64(7), hdf5::samples(), 0);
+    let count = scaled(600);
+    for sample in samples.iter().cycle().take(count) {
+        let (mut bytes, used): (_, Vec<usize>) =
+            (sample.clone(), (0..sample.len() - 8).filter(|&at| sample[at] != 0).collect());
+        for _ in 0..1 + random.next_u32() % 3 {
+            let at = used[random.next_u32() as usize % used.len()] + [0, 0, 1, 3, 7][random.next_u32() as usize % 5];
+            bytes[at] = [0, 1, 0x7F, 0xFF, random.next_u32() as u8][random.next_u32() as usize % 5];
+        }
+        accepted += usize::from(replays(file_with(&bytes).path(), &ReadOptions::default()));
+    }
+    assert!((1..count).contains(&accepted), "{accepted} of {count} were read");
+}
+
+fn picture(format: ImageFormat) -> Vec<u8> {
+    let mut bytes = Cursor::new(Vec::new());
+    GrayImage::from_fn(24, 16, |x, y| [(x * y * 7) as u8].into()).write_to(&mut bytes, format).unwrap();
+    bytes.into_inner()
+}
+
+/// The grey levels of a folder's one picture, whose format is told by its content.
+fn grey_levels(folder: &Path, bytes: &[u8]) -> spikewright_formats::Result<Vec<u16>> {
+    std::fs::write(folder.join("1.png"), bytes).unwrap();
+    Pictures::open(folder)?.grey(0, 6, 4)
+}
+
+#[test]
+fn a_mutated_picture_is_refused_or_gives_every_pixel() {
+    let folder = tempfile::tempdir().unwrap();
+    let samples = [picture(ImageFormat::Png), picture(ImageFormat::Jpeg), [&b"P5 3 2 255\n"[..], &[9; 6]].concat()];
+    for_mutants(&samples, 900, |bytes| {
+        grey_levels(folder.path(), bytes).inspect(|grey| assert_eq!(grey.len(), 24)).is_ok()
+    });
+}
+
+#[test]
+fn a_jpeg_cut_anywhere_is_refused_even_after_a_whole_thumbnail() {
+    let (folder, plain) = (tempfile::tempdir().unwrap(), picture(ImageFormat::Jpeg));
+    let bytes = [&plain[..2], &[0xFF, 0xEF, 0, 6, 0xFF, 0xD8, 0xFF, 0xD9], &plain[2..]].concat();
+    assert!(grey_levels(folder.path(), &[&bytes[..], b"trailer"].concat()).is_ok());
+    (2..bytes.len()).for_each(|length| assert_refused(grey_levels(folder.path(), &bytes[..length]), "cut off"));
 }

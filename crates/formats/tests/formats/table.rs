@@ -82,3 +82,70 @@ fn missing_and_doubled_columns_are_named() {
     assert_refused(csv("pre,Pre\n1,2\n").unwrap().select(["pre"]), "two columns are named `pre`");
     assert_refused(csv("1,2,3\n").unwrap().select(["pre", "post"]), "3 columns and no header");
 }
+
+#[test]
+fn a_list_answers_to_the_usual_names_and_leaves_out_labels_and_text() {
+    for (text, unit) in [
+        ("i,j,w\n0,1,0.5\n2,3,-1.25\n", None),
+        ("Weight (pA);Post neuron;pre_id\n0,5;1;0\n-1,25;3;2\n", Some("pA")),
+        ("src dst w_mV w_std\n0 1 0.5 9\n2 3 -1.25 9\n", Some("mV")),
+        (",pre,post,w\n7,0,1,0.5\n8,2,3,-1.25\n", None),
+        ("\"\",\"pre\",\"post\",\"w\"\n\"1\",0,1,0.5\n\"2\",2,3,-1.25\n", None),
+        ("\"pre\" \"post\" \"w\"\n\"1\" 0 1 0.5\n\"2\" 2 3 -1.25\n", None),
+        ("pre post w\n1 0 1 0.5\n2 2 3 -1.25\n", None),
+        ("pre,post,w,delay\n,,nA,\n0,1,0.5,1\n2,3,-1.25,\n", Some("nA")),
+        ("kind,from,to,pre,post,w,delay,note\nexc,a,b,0,1,0.5,NaN,\ninh,a,b,2,3,-1.25,2,last one\n", None),
+        ("pre,post,w,delay\n0,1,0.5,NA\n2,3,-1.25,1\n", None),
+        ("% pre post w\n0,1,0.5\n2,3,-1.25\n", None),
+        ("2024-05-01, second run\n0,1,0.5\n2,3,-1.25\n", None),
+        ("Monthly report 2024\n0 1 0.5\n2 3 -1.25\n", None),
+    ] {
+        let table = csv(text).expect(text);
+        let columns = table.select(["source", "target", "weight"]).expect(text);
+        let rows: Vec<_> = (0..table.rows()).map(|row| columns.map(|at| table.row(row)[at])).collect();
+        assert_eq!((rows, table.unit(columns[2])), (vec![[0.0, 1.0, 0.5], [2.0, 3.0, -1.25]], unit), "{text}");
+    }
+}
+
+#[test]
+fn a_spikes_source_has_more_names_than_a_synapses() {
+    for header in ["t (ms),i", "spike_time_ms,neuron_id", "Time in ms,Sender", "times/ms,index"] {
+        let table = csv(&format!("{header}\n1.5,3\n")).unwrap();
+        assert_eq!((table.select(["source", "time"]).unwrap(), table.unit(0)), ([1, 0], Some("ms")), "{header}");
+    }
+    assert_refused(
+        csv("id,post,w\n1,2,3\n").unwrap().select(["source", "target", "weight"]),
+        "no column is named `source`",
+    );
+}
+
+#[test]
+fn a_matrix_loses_its_labels_and_is_no_list() {
+    for text in [
+        ",0,1\n0,0.5,1\n1,2,3\n",
+        ",i,j\na,0.5,1\nb,2,3\n",
+        "\"V1\" \"V2\"\n\"1\" 0.5 1\n\"2\" 2 3\n",
+        "a,0.5,1\nb,2,3\n",
+    ] {
+        let table = csv(text).expect(text);
+        assert_eq!((&table.shape[..], &table.values[..]), (&[2, 2][..], &[0.5, 1.0, 2.0, 3.0][..]), "{text}");
+        assert_eq!(table.column("source"), None);
+    }
+    assert_eq!(csv("pre,post\n0,1\n").unwrap().column("source"), Some(0), "a list that lacks its weights is no matrix");
+}
+
+#[test]
+fn text_or_a_gap_where_a_value_belongs_is_never_passed_over() {
+    for (text, words) in [
+        ("pre,post,w\na,1,2\nb,1,2\n", "line 2: `a` is not a number"),
+        ("pre,post,w\n,1,2\n0,1,2\n", "line 2: a cell is empty"),
+        ("pre,post,w,note\n0,1,2,a\n0,1,,b\n0,1,2,c\n", "line 3: a cell is empty"),
+        ("1,x,3\n4,y,6\n", "line 1: `x` is not a number"),
+        ("a,b\n1,2\n3,nan\n", "line 3: `nan` is not a finite number"),
+        ("nil 2\n4 5\n", "line 1: `nil` is not a number"),
+        ("nil 2 3\n4 5 6 7\n", "line 1: `nil` is not a number"),
+        ("1 nil 3\n4 5 6\n", "line 1: `nil` is not a number"),
+    ] {
+        assert_refused(csv(text), words);
+    }
+}

@@ -124,3 +124,35 @@ fn a_binary_file_cut_anywhere_is_refused() {
         assert_eq!((0..bytes.len()).find(|&length| Waveform::from_bytes(&bytes[..length]).is_ok()), None);
     }
 }
+
+/// Files whose headers count no points, or that go on after their plot, with their numbers of steps.
+pub fn odd_samples() -> Vec<(Vec<u8>, usize)> {
+    let step = |points| header("real", points, "").replace("Plotname: ", "Plotname: Step Analysis: Step 1 of 2 ");
+    let binary = |header: &str| doubles(header, &TIMES, f64::to_le_bytes);
+    let uncounted = spectre_header().replace("Points: 3", "Points: 0");
+    let operating_point = doubles(&uncounted.replace("time", "dummy"), &[0.0], f64::to_be_bytes);
+    vec![
+        ((step(0) + VALUES + &step(3) + VALUES).into(), 2),
+        ([binary(&step(0)), binary(&step(0)), binary(&step(3))].concat(), 3),
+        ([&ngspice(&TIMES)[..], b"TIME,{V(out)}\n0,1\n"].concat(), 1),
+        ((header("real", 3, "") + VALUES + "TIME,{V(out)}\n0,1\n").into(), 1),
+        ([doubles(&spectre_header(), &TIMES, f64::to_be_bytes), operating_point].concat(), 1),
+        (doubles(&uncounted, &TIMES, f64::to_be_bytes), 1),
+        (format!("My run\n{}{VALUES}", header("real", 3, "")).to_uppercase().replace(".0E", ",0E").into(), 1),
+    ]
+}
+
+#[test]
+fn uncounted_points_and_text_after_a_plot_lose_no_point() {
+    for (bytes, steps) in odd_samples() {
+        let waveform = Waveform::from_bytes(&bytes).unwrap();
+        let traces = &waveform.signal("v(out)").unwrap().traces;
+        assert!(traces.len() == steps && traces.iter().all(|trace| trace.values == VOLTS), "{waveform:?}");
+    }
+}
+
+#[test]
+fn a_name_may_have_spaces_inside_brackets() {
+    let text = header("real", 3, "").replace("\t1\tv(out)\tvoltage", " 1 V(a, b) voltage") + VALUES;
+    assert_eq!(Waveform::from_bytes(text.as_bytes()).unwrap().signal("V(a, b)").unwrap().unit, Some("V"));
+}

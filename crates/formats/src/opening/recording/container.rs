@@ -58,23 +58,32 @@ impl Container {
         }
     }
 
-    /// The one number in the array of this name, in the group `path` or the nearest above it that has one.
+    /// The one number in the array or HDF5 attribute of this name, at `path` or the nearest group above that has one.
     pub fn number_near(&self, path: &str, name: &str) -> Result<Option<f64>> {
         let paths = self.paths();
-        let found = ancestors(path).find_map(|group| paths.iter().find(|path| split(path) == (group, name)));
-        found.map(|path| self.array(path)?.only_value()).transpose()
+        for group in ancestors(path) {
+            if let Some(path) = paths.iter().find(|path| split(path) == (group, name)) {
+                return self.array(path)?.only_value().map(Some);
+            }
+            if let Some(text) = self.attribute(group, name) {
+                let no_number = |_| Error::new(format!("the attribute `{name}` is {}, and no number", quote(&text)));
+                return text.parse().map(Some).map_err(no_number);
+            }
+        }
+        Ok(None)
+    }
+
+    fn attribute(&self, owner: &str, name: &str) -> Option<String> {
+        let Self::Hdf5(file) = self else { return None };
+        file.attribute(owner, name)
     }
 
     /// The size that an HDF5 file states, as `width` and `height` or as Prophesee's `geometry`.
     pub fn sensor_near(&self, path: &str) -> Option<Sensor> {
-        let Self::Hdf5(file) = self else { return None };
-        let attribute = |name| ancestors(path).find_map(|group| file.attribute(group, name));
-        let side = |name| match attribute(name) {
-            Some(text) => text.parse().ok(),
-            None => self.number_near(path, name).ok()?.map(|side| side as u32),
-        };
+        let Self::Hdf5(_) = self else { return None };
+        let side = |name| Some(self.number_near(path, name).ok()?? as u32);
         let stated = side("width").zip(side("height")).map(|(width, height)| Sensor::Stated(width, height));
-        stated.or_else(|| sensor::stated(&attribute("geometry")?))
+        stated.or_else(|| ancestors(path).find_map(|group| sensor::stated(&self.attribute(group, "geometry")?)))
     }
 
     /// The array or group that the user names, or else the only one that looks like a recording.
@@ -141,14 +150,15 @@ impl Container {
     /// The columns of an event table that an array's name stands for.
     fn column_names(&self, path: &str) -> Vec<String> {
         let name = split(path).1;
-        match (role(name), self) {
+        match role(name) {
             _ if PAIR_NAMES.contains(&name.to_lowercase().as_str()) => vec!["x".into(), "y".into()],
-            (None, _) => Vec::new(),
+            None => Vec::new(),
             _ if name == OFFSET_NAME => Vec::new(),
-            (Some(('t', None)), Self::Hdf5(file)) => {
-                vec![file.unit(path).map_or_else(|| name.to_owned(), |unit| format!("{name} [{unit}]"))]
+            Some(('t', None)) => {
+                let unit = self.attribute(path, "unit").or_else(|| self.attribute(path, "units"));
+                vec![unit.map_or_else(|| name.to_owned(), |unit| format!("{name} [{unit}]"))]
             }
-            _ => vec![name.to_owned()],
+            Some(_) => vec![name.to_owned()],
         }
     }
 

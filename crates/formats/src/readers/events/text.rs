@@ -111,13 +111,14 @@ impl Rows {
         let cells = delimiter.split(text);
         // Unused cells at the end of a row may be empty, as long as their delimiters are there.
         let is_whole = cells.len() == count || cells.len() < count && delimiter.slots(text) >= count;
-        if !is_whole || columns.used().any(|column| column >= cells.len()) {
+        if !is_whole {
             let found = cells.len();
             return Err(Error::at(line, format!("this row has {found} values, but line {first_line} has {count}")));
         }
         for column in columns.used() {
-            self.row[column] = value(cells[column]).ok_or_else(|| not_a_number(line, cells[column]))?;
-            self.marks.note(line, cells[column]);
+            let cell = cells.get(column).copied().unwrap_or_default();
+            self.row[column] = value(cell).ok_or_else(|| not_a_number(line, cell))?;
+            self.marks.note(line, cell);
         }
         columns.push(&self.row, batch).map_err(|message| Error::at(line, message))
     }

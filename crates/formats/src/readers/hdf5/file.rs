@@ -84,21 +84,21 @@ impl Hdf5File {
         })
     }
 
-    /// The attribute of this name on a group, as text. The root group is the empty path.
-    pub(crate) fn attribute(&self, group: &str, name: &str) -> Option<String> {
-        let (group, name) = (group.to_owned(), name.to_owned());
+    /// The attribute of this name on a group or a data set, as text. The root group is the empty path.
+    pub(crate) fn attribute(&self, owner: &str, name: &str) -> Option<String> {
+        let (is_dataset, owner, name) = (self.has(owner), owner.to_owned(), name.to_owned());
         let text = self.worker.ask(move |handles| {
-            let root = handles.file()?.root_group();
-            let attribute = if group.is_empty() { root.attr(&name)? } else { root.group(&group)?.attr(&name)? };
-            let whole = attribute.read_numeric_as::<i64>().ok().and_then(|values| values.first().map(i64::to_string));
-            Ok(whole.map_or_else(|| attribute.read_string(), Ok)?)
+            let file = handles.file()?;
+            let attribute = match owner.as_str() {
+                "" => file.attr(&name)?,
+                _ if is_dataset => file.dataset(&owner)?.attr(&name)?,
+                _ => file.root_group().group(&owner)?.attr(&name)?,
+            };
+            let whole = || attribute.read_numeric_as::<i64>().ok()?.first().map(i64::to_string);
+            let float = || attribute.read_numeric_as::<f64>().ok()?.first().map(f64::to_string);
+            Ok(whole().or_else(float).map_or_else(|| attribute.read_string(), Ok)?)
         });
         text.ok()
-    }
-
-    /// The unit that an attribute of a data set states.
-    pub(crate) fn unit(&self, dataset: &str) -> Option<String> {
-        self.with(dataset, |data| Ok(data.attr("unit").or_else(|_| data.attr("units"))?.read_string()?)).ok()
     }
 
     pub(super) fn bytes(&self) -> u64 {

@@ -26,18 +26,18 @@ pub(super) fn read(text: &str) -> Result<Block> {
     let (mut values, mut lines, mut marks) = (Vec::new(), Vec::new(), DecimalMarks::default());
     for (line, row) in sheet.rows() {
         let cells = sheet.delimiter.split(row);
-        for cell in kept.iter().filter_map(|&column| cells.get(column)) {
+        let lacks_cells = cells.len() < width && sheet.delimiter.slots(row) < width;
+        if lacks_cells || cells.len() > width {
+            let (found, first) = (cells.len(), sheet.first.0);
+            return Err(Error::at(line, format!("this row has {found} values, but line {first} has {width}")));
+        }
+        for cell in kept.iter().map(|&column| cells.get(column).copied().unwrap_or_default()) {
             let value = number::parse(cell).ok_or_else(|| not_a_number(line, cell))?;
             if !value.is_finite() {
                 return Err(Error::at(line, format!("{} is not a finite number", quote(cell))));
             }
             marks.note(line, cell);
             values.push(value);
-        }
-        let lacks_cells = cells.len() < width && sheet.delimiter.slots(row) < width;
-        if lacks_cells || cells.len() > width || kept.last().is_some_and(|&last| last >= cells.len()) {
-            let (found, first) = (cells.len(), sheet.first.0);
-            return Err(Error::at(line, format!("this row has {found} values, but line {first} has {width}")));
         }
         lines.push(line);
     }
@@ -55,7 +55,7 @@ fn header(sheet: &mut Sheet) -> Result<Option<Vec<String>>> {
     let is_under_list = sheet.above.last().is_some_and(|line| names::is_list(&sheet.names(line.1)));
     sheet.has_row_labels |=
         is_under_list && starts_at_one && sheet.delimiter != Delimiter::Char(',') && sheet.counts_rows(0);
-    let found = sheet.header(names::is_list)?;
+    let found = sheet.header(|names| names.iter().filter(|name| names::is_known(name)).count() > 1)?;
     let is_header = |names: &[String]| names_row_labels(&names[0]) || names.iter().any(|name| names::is_known(name));
     let is_prose =
         |header: &Header| header.may_be_prose && sheet.delimiter == Delimiter::Spaces && !is_header(&header.names);
@@ -79,16 +79,17 @@ fn kept_columns(sheet: &Sheet, header: Option<&[String]>) -> Result<Vec<usize>> 
         return Err(sheet.rows().find_map(fault).unwrap_or_else(|| not_a_number(sheet.first.0, first_row[column])));
     }
     let Some(header) = header else { return Ok(sheet.numeric.clone()) };
-    let is_list = names::is_list(header);
-    let has_gaps = |column: usize| {
-        let is_finite = |cell: &&str| number::parse(cell).is_some_and(f64::is_finite);
-        !sheet.rows().all(|(_, row)| sheet.delimiter.split(row).get(column).is_some_and(is_finite))
-    };
-    let is_left_out = |column: usize| {
-        let name = &header[column];
-        column == 0 && names_row_labels(name) || is_list && !names::is_known(name) && has_gaps(column)
-    };
-    let kept: Vec<usize> = sheet.numeric.iter().copied().filter(|&column| !is_left_out(column)).collect();
+    let mut kept = sheet.numeric.clone();
+    kept.retain(|&column| column > 0 || !names_row_labels(&header[0]));
+    let is_further: Vec<bool> = header.iter().map(|name| !names::is_known(name)).collect();
+    if names::is_list(header) && kept.iter().any(|&column| is_further[column]) {
+        for (_, row) in sheet.rows() {
+            let cells = sheet.delimiter.split(row);
+            let is_finite =
+                |column: usize| cells.get(column).and_then(|cell| number::parse(cell)).is_some_and(f64::is_finite);
+            kept.retain(|&column| !is_further[column] || is_finite(column));
+        }
+    }
     if kept.is_empty() {
         Err(Error::at(sheet.first.0, "the table has only its rows' labels, and no numbers"))
     } else {

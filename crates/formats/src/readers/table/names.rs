@@ -47,9 +47,11 @@ pub(super) fn is_known(name: &str) -> bool {
 
 /// Whether these are the columns of a list, and not those of a matrix.
 pub(super) fn is_list(names: &[String]) -> bool {
-    // A matrix's columns may be lettered, and then have an `i` and a `j`.
+    // A matrix's columns may be lettered, and then have an `i`, a `j` and a `t`.
+    let is_lettered = names.windows(3).any(|three| three.concat().eq_ignore_ascii_case("hij"));
     let has_values = names.iter().any(|name| family(name).is_some_and(|found| found >= FIRST_FAMILY_OF_VALUES));
-    has_values && names.iter().filter(|name| is_known(name)).count() > 1
+    let has_both_ends = names.iter().filter(|name| name.len() > 1 && family(name).is_some()).count() > 1;
+    (has_values || has_both_ends) && !is_lettered && names.iter().filter(|name| is_known(name)).count() > 1
 }
 
 /// The columns that answer best to a name.

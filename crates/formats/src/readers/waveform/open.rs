@@ -49,6 +49,7 @@ pub fn is_waveform(path: &Path) -> Result<bool> {
     }
     let (encoding, mark) = Encoding::of(&head);
     let start = encoding.decode_lossy(&head[mark..]).replace('\r', "\n");
-    let is_text = !start.contains(|c: char| c.is_ascii_control() && !c.is_whitespace() && c != '\u{1a}');
+    let is_text =
+        !start.contains(|c: char| c.is_ascii_control() && !c.is_whitespace() && !matches!(c, '\u{1a}' | '\u{1b}'));
     Ok(is_text && (psf::recognise(&start) || hspice::is_text(&start) || columns::recognise(&start)))
 }

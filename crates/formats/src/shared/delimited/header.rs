@@ -8,6 +8,10 @@ use crate::shared::error::quote;
 use crate::shared::units::{Suffix, is_time_unit, stated_unit};
 use crate::{Error, Result};
 
+const MOST_UNIT_ROWS: usize = 2;
+/// What may stand next to a word of a title.
+const TITLE_MARKS: [char; 5] = [',', ';', ':', '.', '"'];
+
 /// Tells whether the names of the columns of numbers are those that a reader looks for.
 type Recogniser = fn(&[String]) -> bool;
 
@@ -24,23 +28,30 @@ impl Sheet<'_> {
     /// The columns' names. A damaged first row never passes as a title.
     pub fn header(&self, is_known: Recogniser) -> Result<Option<Header>> {
         let last_plain = self.above.iter().rposition(|line| !is_comment(line.1));
+        let end_of_plain = last_plain.map_or(0, |at| at + 1);
+        // Names that the reader doesn't know count if a row of units under them starts with a unit of time.
+        let mut above_time_unit = None;
         // NumPy writes its header as a comment, so the comments below the last plain line count too.
-        for at in (last_plain.map_or(0, |at| at.saturating_sub(1))..self.above.len()).rev() {
+        for at in (end_of_plain.saturating_sub(1 + MOST_UNIT_ROWS)..self.above.len()).rev() {
             let Some(names) = self.names_in(self.above[at].1, is_known) else { continue };
-            let units = self.above.get(at + 1).and_then(|line| self.units_in(line.1, is_known));
-            let starts_with_time = units.as_ref().is_some_and(|units| is_time_unit(&units[self.numeric[0]]));
-            if !starts_with_time && !is_known(&self.of_numbers(&names)) {
-                continue;
+            let below = self.above[at + 1..].iter().take(MOST_UNIT_ROWS);
+            let units: Vec<_> = below.map_while(|line| self.units_in(line.1, is_known)).collect();
+            let (is_last, is_wanted) = (at + 1 + units.len() >= end_of_plain, is_known(&self.of_numbers(&names)));
+            let starts_with_time = units.first().is_some_and(|units| is_time_unit(&units[self.numeric[0]]));
+            let header = || Header { line: self.above[at].0, names: with_units(names, &units), may_be_prose: false };
+            if is_wanted && is_last {
+                return Ok(Some(header()));
+            } else if is_wanted && at + 2 == end_of_plain && above_time_unit.is_none() {
+                return Err(self.stray_line(self.above[at + 1]));
+            } else if starts_with_time && is_last {
+                above_time_unit = above_time_unit.or_else(|| Some(header()));
             }
-            return match last_plain.filter(|&last| last > at + usize::from(units.is_some())) {
-                Some(between) => Err(self.stray_line(self.above[between])),
-                None => {
-                    Ok(Some(Header { line: self.above[at].0, names: with_units(names, units), may_be_prose: false }))
-                }
-            };
+        }
+        if above_time_unit.is_some() {
+            return Ok(above_time_unit);
         }
         match (last_plain, self.above.last()) {
-            (Some(at), _) => self.unknown_header(self.above[at]),
+            (Some(at), _) => self.unknown_header(self.above[at], is_known),
             (None, Some(&(line, text))) if self.columns() > 1 => {
                 Ok(self.names_in(text, is_known).map(|names| Header { line, names, may_be_prose: true }))
             }
@@ -59,15 +70,21 @@ impl Sheet<'_> {
     }
 
     /// A line right above the numbers, with no names that the reader knows: a header all the same, a title, or a fault.
-    fn unknown_header(&self, (line, text): Line) -> Result<Option<Header>> {
+    fn unknown_header(&self, (line, text): Line, is_known: Recogniser) -> Result<Option<Header>> {
         let (cells, names) = (self.names(text), self.names_in(text, |_| false));
+        let is_sentence =
+            text.split_whitespace().filter(|word| is_long_word(word.trim_matches(TITLE_MARKS))).count() > 1;
+        if names.is_none() && is_sentence && !is_known(&cells) {
+            return Ok(None);
+        }
         let is_number = |cell: &String| (self.is_number)(cell);
         let starts_as_row = cells.first().is_some_and(|cell| is_number(cell) || starts_as_number(cell));
         let has_numbers = names.as_ref().is_some_and(|names| self.of_numbers(names).iter().any(is_number));
-        // A title such as `Run 3` may have as many words as there are columns, but no row has a word that long.
-        let is_title =
-            self.delimiter == Delimiter::Spaces && cells.iter().any(|cell| is_long_word(cell)) && !self.has_row_labels;
-        let is_row = starts_as_row || has_numbers && !is_title || cells.iter().any(|cell| marks_a_gap(cell));
+        // Among spaces, a title such as `Report for 2024` may have as many words as there are columns.
+        let numbers = cells.iter().filter(|cell| is_number(cell)).count();
+        let is_title = is_sentence && self.delimiter == Delimiter::Spaces && !self.has_row_labels;
+        let is_damaged = has_numbers && !is_title || 2 * numbers > cells.len();
+        let is_row = starts_as_row || is_damaged || cells.iter().any(|cell| marks_a_gap(cell));
         if is_row && !number_the_columns(&cells) {
             return Err(self.stray_line((line, text)));
         }
@@ -94,7 +111,8 @@ impl Sheet<'_> {
 
     /// A line as a name for each column. Names that the reader knows may be split in another way than the rows are.
     fn names_in(&self, line: &str, is_known: Recogniser) -> Option<Vec<String>> {
-        let line = uncommented(line);
+        // East Asian keyboards type wide brackets.
+        let line = &uncommented(line).replace('（', " (").replace('）', ")");
         let split_at = |delimiter: Delimiter| {
             let plain = || delimiter.split(line).into_iter().map(str::to_owned).collect();
             self.fitted(delimiter.split_outside_brackets(line)).or_else(|| self.fitted(plain()))
@@ -144,9 +162,12 @@ fn is_long_word(cell: &str) -> bool {
     cell.len() >= 3 && cell.chars().all(char::is_alphabetic)
 }
 
-fn with_units(mut names: Vec<String>, units: Option<Vec<String>>) -> Vec<String> {
-    for (name, unit) in names.iter_mut().zip(units.unwrap_or_default()).filter(|(_, unit)| !unit.is_empty()) {
-        *name = format!("{name} [{unit}]");
+/// Where several rows give a column a unit, the lowest counts.
+fn with_units(mut names: Vec<String>, rows: &[Vec<String>]) -> Vec<String> {
+    for (column, name) in names.iter_mut().enumerate() {
+        if let Some(unit) = rows.iter().filter_map(|units| units.get(column)).rfind(|unit| !unit.is_empty()) {
+            *name = format!("{name} [{unit}]");
+        }
     }
     names
 }

@@ -3,12 +3,14 @@
 //! Titles and an instrument's settings may hold numbers too, so the rows far down decide which columns belong to the
 //! block. It starts at the first line that has numbers, and no words, in those columns.
 
-use super::cells::{Delimiter, Line, filled_lines, is_comment, number_the_columns};
+use super::cells::{Delimiter, Line, filled_lines, is_comment, marks_a_gap, number_the_columns};
 
 /// The most lines of titles, settings and comments above the numbers.
 const MAX_LINES_ABOVE: usize = 1000;
 /// The rows that decide which columns hold numbers.
 const DECIDING_ROWS: usize = 16;
+/// Each channel may have its own settings to its left, and takes about six columns with them.
+const SETTINGS_WITHIN_COLUMNS: usize = 64;
 /// So many of the lines above the numbers may come again below, as where files were joined.
 const REPEATABLE_LINES: usize = 8;
 
@@ -125,11 +127,22 @@ fn deciding_rows<'a>(lines: &[Line<'a>], is_number: fn(&str) -> bool) -> Option<
     let (rows, ratings): (Vec<_>, Vec<_>) = run.take(DECIDING_ROWS).unzip();
     let votes = |delimiter| ratings.iter().filter(|rating| rating.0 == delimiter).count();
     let best = ratings.iter().max_by_key(|&&(delimiter, merit)| (votes(delimiter), merit))?;
-    Some((best.0, rows))
+    let is_one_column = rows.iter().all(|row| is_number(row.trim()));
+    Some((delimiter_of_settings(lines, is_number).filter(|_| is_one_column).unwrap_or(best.0), rows))
+}
+
+/// The delimiter of several lines above rows that show none. Below semicolons, `0,5` is one number and not two.
+fn delimiter_of_settings(lines: &[Line], is_number: fn(&str) -> bool) -> Option<Delimiter> {
+    let above: Vec<&str> = lines.iter().map(|line| line.1.trim()).take_while(|line| !is_number(line)).collect();
+    let is_used = |&letter: &char| {
+        let names_two_columns = above.last().is_some_and(|last| last.contains(',') && !last.contains(letter));
+        !names_two_columns && above.iter().filter(|line| line.contains(letter) && !is_comment(line)).count() > 1
+    };
+    [';', '\t'].into_iter().find(is_used).map(Delimiter::Char)
 }
 
 fn is_first_row(cells: &[&str], block: &[usize], is_number: fn(&str) -> bool) -> bool {
-    let is_word = |cell: &&str| !cell.is_empty() && !is_number(cell);
+    let is_word = |cell: &&str| !cell.is_empty() && !is_number(cell) && !marks_a_gap(cell);
     let mut in_block = block.iter().filter_map(|&column| cells.get(column));
     let numbers = in_block.clone().filter(|cell| is_number(cell)).count();
     let is_filled = 2 * numbers > block.len() || numbers > 0 && !cells.iter().any(is_word);
@@ -139,5 +152,6 @@ fn is_first_row(cells: &[&str], block: &[usize], is_number: fn(&str) -> bool) ->
 /// Whether a column of numbers has none on either side, and a block further right. So stand an oscilloscope's settings.
 fn stands_apart(numeric: &[usize], column: usize) -> bool {
     let has = |column: usize| numeric.binary_search(&column).is_ok();
-    column > 0 && !has(column - 1) && !has(column + 1) && numeric.iter().any(|&later| later > column && has(later + 1))
+    let is_alone = (1..SETTINGS_WITHIN_COLUMNS).contains(&column) && !has(column - 1) && !has(column + 1);
+    is_alone && numeric.iter().any(|&later| later > column && has(later + 1))
 }

@@ -40,7 +40,7 @@ pub(super) fn split_unit(text: &str) -> Option<(&str, &str)> {
 /// If this names a time column (`time`, `Time (ms)`, `t_us`, `time in s`, `time.1`), its unit as written.
 pub(super) fn time_unit(name: &str, allow_t: bool) -> Option<&str> {
     let (word, rest) = name.split_at(name.find(|c: char| !c.is_alphabetic()).unwrap_or(name.len()));
-    let unit = rest.strip_prefix(" in ").unwrap_or(rest).trim_matches([' ', '_', '/', '(', ')', '[', ']']);
+    let unit = without_in(rest).trim_matches([' ', '_', '/', '(', ')', '[', ']']);
     let is_time = word.eq_ignore_ascii_case("time") || allow_t && word.eq_ignore_ascii_case("t");
     if unit.strip_prefix('.').is_some_and(|copy| copy.parse::<u32>().is_ok()) {
         return is_time.then_some("");
@@ -53,8 +53,13 @@ pub(super) fn time_unit(name: &str, allow_t: bool) -> Option<&str> {
 
 /// If a name says no more than that its column is in seconds (`Second`, `in s`, `Source [Second]`), that unit.
 pub(super) fn bare_time_unit(name: &str) -> Option<&str> {
-    let alone = name.strip_prefix("in ").unwrap_or(name).trim_matches(['(', ')', '[', ']']);
+    let alone = without_in(name).trim_matches(['(', ')', '[', ']']);
     Some(split_unit(name).map_or(alone, |parts| parts.1)).filter(|unit| is_time_unit(unit))
+}
+
+/// The unit of `in ms`.
+fn without_in(text: &str) -> &str {
+    text.trim_start().split_once(' ').filter(|(word, _)| word.eq_ignore_ascii_case("in")).map_or(text, |parts| parts.1)
 }
 
 /// Whether this is what an oscilloscope calls its horizontal axis.

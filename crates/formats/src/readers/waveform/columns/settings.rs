@@ -27,11 +27,12 @@ pub(super) struct Settings<'a>(Vec<Setting<'a>>);
 
 impl<'a> Settings<'a> {
     pub fn of(sheet: &Sheet<'a>) -> Self {
-        let (mut settings, columns) = (Vec::new(), sheet.columns());
+        let mut settings = Vec::new();
         let mut add = |key: &str, values, is_beside_header| {
             let key = key.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
             settings.push(Setting { key, values, is_beside_header });
         };
+        let is_free = |column: usize| sheet.numeric.binary_search(&column).is_err();
         let above: Vec<Vec<&str>> = sheet.above.iter().map(|line| sheet.delimiter.split(line.1)).collect();
         for (row, cells) in above.iter().enumerate() {
             for (column, &cell) in cells.iter().enumerate() {
@@ -40,7 +41,7 @@ impl<'a> Settings<'a> {
                     add(key, vec![value.trim()], column > 0);
                 } else if column == 0 {
                     add(cell, cells[1..].iter().copied().take_while(|cell| !cell.is_empty()).collect(), false);
-                } else if column >= columns {
+                } else if is_free(column) {
                     add(
                         cell,
                         above.get(row + 1).and_then(|below| below.get(column).copied()).into_iter().collect(),
@@ -49,7 +50,6 @@ impl<'a> Settings<'a> {
                 }
             }
         }
-        let is_free = |column: usize| sheet.numeric.binary_search(&column).is_err();
         for (_, row) in sheet.rows().take(SIDE_ROWS) {
             for (column, pair) in sheet.delimiter.split(row).windows(2).enumerate() {
                 if is_free(column) && is_free(column + 1) && !pair[0].is_empty() {
