@@ -63,7 +63,7 @@ fn put_records(group: &H5Group, events: &[Row]) {
         CompoundType { members: members.map(|(name, kind, at)| (name.to_owned(), kind, at)).into(), total_size: 16 };
     let bytes =
         |&(t, x, y, p): &Row| [&x.to_le_bytes()[..], &y.to_le_bytes(), &[p, 0, 9, 9], &t.to_le_bytes()].concat();
-    let data = group.new_dataset::<u8>().datatype(record.to_datatype()).shape(&[events.len() as u64]).create("events");
+    let data = group.new_dataset::<u8>().datatype(record.to_datatype()).shape([events.len() as u64]).create("events");
     data.unwrap().write_raw_bytes(&events.iter().flat_map(bytes).collect::<Vec<_>>()).unwrap();
 }
 
@@ -103,6 +103,7 @@ fn records_rows_and_a_row_for_each_column_read_alike() {
             put(root, "events", &[40_000, 4], &by_row);
             put(root, "image_raw", &[1, 2, 2], &[7u8; 4]);
         }),
+        hdf5(|root| put_packed(root, "events", [&[40_000, 4], &[9000, 3]], &FilterPipeline::deflate(1), &by_row)),
         hdf5(|root| put(root, "data", &[4, 40_000], &by_column)),
     ] {
         assert!(read(&bytes).unwrap().rows == expected);
@@ -114,7 +115,7 @@ fn an_offset_a_unit_and_a_sensor_are_taken_from_the_file() {
     let bytes = hdf5(|root| {
         let group = root.create_group("events").unwrap();
         ["xs", "ys"].iter().for_each(|name| put(&group, name, &[2], &[3u16, 4]));
-        let times = group.new_dataset::<f64>().shape(&[2u64]).create("ts").unwrap();
+        let times = group.new_dataset::<f64>().shape([2u64]).create("ts").unwrap();
         times.write_raw(&[0.5, 250.25]).unwrap();
         times.new_attr::<rust_hdf5::VarLenUnicode>().shape(()).create("units").unwrap().write_string("ms").unwrap();
         root.new_dataset::<i64>().scalar().create("t_offset").unwrap().write_raw(&[1000i64]).unwrap();
@@ -177,7 +178,7 @@ fn data_sets_are_listed_once_and_read_as_numbers_or_strings() {
 #[test]
 fn sizes_past_the_limits_are_refused_before_anything_is_read() {
     let unwritten = |shape: u64, chunk: u64| {
-        hdf5(|root| drop(root.new_dataset::<f64>().shape(&[shape, 4]).chunk(&[chunk, 4]).create("events").unwrap()))
+        hdf5(|root| drop(root.new_dataset::<f64>().shape([shape, 4]).chunk(&[chunk, 4]).create("events").unwrap()))
     };
     assert_refused(read(&unwritten(1 << 34, 1024)), "it is damaged, or they were never written");
     assert_refused(read(&unwritten(1 << 24, 1 << 24)), "chunks of 536870912 bytes, and the limit is");

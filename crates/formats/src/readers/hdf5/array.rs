@@ -13,7 +13,7 @@ use crate::{Error, Result};
 const TABLE_BLOCK_BYTES: u64 = 1 << 18;
 const FRAME_BLOCK_BYTES: u64 = 1 << 22;
 /// Where blocks cut through chunks, they are made large enough that no chunk is unpacked more often than this.
-const MOST_UNPACKINGS: u64 = 4;
+const MOST_UNPACKINGS: u64 = 16;
 const MOST_RECORD_BYTES: u32 = 1 << 16;
 
 impl Hdf5File {
@@ -79,6 +79,8 @@ struct Blocks {
     axis: usize,
     /// The indices of `axis` in a block.
     length: u64,
+    /// A chunk's length on the axis after `axis`, if the data set has both.
+    band: Option<u64>,
 }
 
 impl Blocks {
@@ -98,7 +100,11 @@ impl Blocks {
             fitting.max(least).min(MOST_CHUNK_BYTES / stride).max(1)
         };
         let total_bytes = if data.is_null() { 0 } else { bytes_of(&shape) };
-        Ok(Self { file, dataset, shape, strides, total_bytes, axis, length })
+        let band = chunk
+            .get(axis + 1)
+            .zip(shape.get(axis + 1))
+            .and_then(|(&band, &all)| (1..all).contains(&band).then_some(band));
+        Ok(Self { file, dataset, shape, strides, total_bytes, axis, length, band })
     }
 
     /// Reads the block that holds a byte, and gives that byte's place in it.
@@ -111,7 +117,26 @@ impl Blocks {
             counts[axis] = length.min(self.shape[axis] - starts[axis]);
             place -= starts[axis] * stride;
         }
-        Ok((self.file.bytes_in(&self.dataset, starts, counts)?, place as usize))
+        let block = match self.band {
+            Some(band) => self.read_in_bands(band, starts, counts)?,
+            None => self.file.bytes_in(&self.dataset, starts, counts)?,
+        };
+        Ok((block, place as usize))
+    }
+
+    /// The library holds every chunk that one request touches, so a block is asked for one band of chunks at a time.
+    fn read_in_bands(&self, band: u64, mut starts: Vec<u64>, mut counts: Vec<u64>) -> Result<Vec<u8>> {
+        let (across, stride) = (self.axis + 1, self.strides[self.axis] as usize);
+        let mut block = vec![0; counts[self.axis] as usize * stride];
+        for first in (0..self.shape[across]).step_by(band as usize) {
+            (starts[across], counts[across]) = (first, band.min(self.shape[across] - first));
+            let bytes = self.file.bytes_in(&self.dataset, starts.clone(), counts.clone())?;
+            let [offset, width] = [first, counts[across]].map(|indices| (indices * self.strides[across]) as usize);
+            for (whole, part) in block.chunks_exact_mut(stride).zip(bytes.chunks_exact(width)) {
+                whole[offset..offset + width].copy_from_slice(part);
+            }
+        }
+        Ok(block)
     }
 }
 
