@@ -6,8 +6,9 @@ mod ties;
 use std::fmt;
 use std::sync::Arc;
 
-use fixed::types::I1F31;
+use fixed::types::{I1F31, U32F32};
 use rand::{Rng, SeedableRng};
+use spikewright_chip::camera::CameraRegisters;
 use spikewright_chip::{CoreImage, Geometry, Image, RouteTable};
 
 use crate::draw::{Random, any_value, pick, scale};
@@ -102,7 +103,7 @@ impl Case {
 
 /// Neurons, rows, routes and perhaps a camera, in no optional mode.
 fn network(geometry: &Geometry, tick_cycles: u32, wild: bool, random: &mut Random) -> Image {
-    let is_narrow = |camera: &spikewright_chip::camera::CameraRegisters| camera.width <= MOST_COLUMNS;
+    let is_narrow = |camera: &CameraRegisters| camera.width <= MOST_COLUMNS;
     let has_camera = random.random_bool(0.6);
     let camera =
         has_camera.then(|| std::iter::repeat_with(|| traffic::camera(false, random)).find(is_narrow)).flatten();
@@ -135,6 +136,11 @@ fn add_modes(core: &mut CoreImage, design: &Design, wild: bool, random: &mut Ran
     }
     if design.synapse_gains && random.random_bool(0.4) {
         wiring::add_gains(core, random);
+    }
+    if wild && !core.gains.is_empty() && !core.transfers.is_empty() {
+        // Levels that a gain takes past 16 bits, under a unit current that lets each of them show.
+        core.transfers.iter_mut().for_each(|table| table.0[32..].fill(u16::MAX - 1));
+        core.banks.iter_mut().for_each(|bank| bank.reference = U32F32::ONE);
     }
     if design.delay_ticks > 0 {
         let longest = pick(random, &[design.delay_ticks.min(3), design.delay_ticks]);

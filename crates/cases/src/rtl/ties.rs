@@ -2,6 +2,7 @@
 
 use fixed::types::{I1F31, I16F16, I22F10, U0F32, U32F32};
 use rand::Rng;
+use spikewright_chip::dac::Gain;
 use spikewright_chip::{Bank, Image, NeuronRegisters, Register, TickInput, Weight, Write};
 
 use crate::draw::{Random, pick};
@@ -18,6 +19,7 @@ pub fn shrink(image: &mut Image, inputs: &mut [TickInput], random: &mut Random) 
         for level in core.transfers.iter_mut().flat_map(|table| &mut table.0[1..]) {
             *level = random.random_range(0..6);
         }
+        core.gains.iter_mut().for_each(|gain| *gain = Gain::from_num(pick(random, &[0.5, 1.0, 1.25, 1.5])));
         // The few large weights that stay meet the ends of the weight counter.
         for weight in &mut core.weights {
             let small = i32::from(weight.steps() % 3);
