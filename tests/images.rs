@@ -24,18 +24,38 @@ fn busy() -> String {
 }
 
 #[test]
-fn the_image_of_every_shipped_firmware_gives_the_firmwares_spikes() {
+fn the_images_of_the_shipped_firmware_give_the_firmwares_spikes() {
     let (desk, mut count) = (Desk::new(), 0);
     for entry in fs::read_dir(shipped("firmware-configs")).unwrap() {
         let path = entry.unwrap().path();
-        // These two have 10 million synapses each, in the modes of `multilayer`.
-        let is_large = path.file_name().unwrap().to_str().unwrap().starts_with("balanced");
+        // These have millions of synapses, and so images of 100 MB and more.
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let is_large = ["balanced", "multilayer"].iter().any(|start| name.starts_with(start));
         if path.extension().is_some_and(|ending| ending == "toml") && !is_large {
             assert_runs_alike(&desk, path.to_str().unwrap(), &["--duration", "2ms"]);
             count += 1;
         }
     }
-    assert!(count >= 13);
+    assert!(count >= 12);
+}
+
+#[test]
+fn an_image_has_binary_neurons_delays_channels_and_read_outs() {
+    let firmware = r#"format = 1
+        chip = "mesh-2x2"
+        tick = "100 us"
+        duration = "30 ms"
+        populations.units = { input = "binary", size = 20, update = "1 ms", activity = 0.5 }
+        populations.gates = { mode = "binary", size = 4, update = "1 ms", threshold = 10 }
+        populations.noise = { input = "poisson", size = 4, rate = "500 Hz" }
+        populations.stack = { shape = [2, 2, 3], threshold = 1 }
+        populations.sum = { size = 2, threshold = "none" }
+        projections.gating = { from = "units", to = "gates", pattern = "all-to-all", weight = 1 }
+        projections.late = { from = "noise", to = "stack", pattern = "all-to-all", weight = 0.2, delay = "300 us" }
+        projections.summing = { from = "stack", to = "sum", pattern = "all-to-all", weight = 1 }
+    "#;
+    let run = assert_runs_alike(Desk::new().write("modes.toml", firmware), "modes.toml", &[]);
+    assert!(["gates", "stack"].iter().all(|name| run["populations"][name]["spikes"] != 0));
 }
 
 #[test]

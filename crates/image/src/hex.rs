@@ -1,6 +1,8 @@
 //! `image.hex`: an image's writes as text for `$readmemh`.
 
-use std::io::{self, BufRead, Read, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::Path;
 
 use spikewright_chip::Image;
 
@@ -26,30 +28,43 @@ pub fn write_hex(image: &Image, layout: Layout, out: &mut impl Write) -> io::Res
     Ok(count)
 }
 
-/// Refuses a text that isn't exactly that of `writes`, but for the ends of its lines.
-pub(crate) fn check(mut text: impl BufRead, writes: impl Iterator<Item = Result<RegisterWrite>>) -> Result<()> {
-    let (mut found, mut number) = (Vec::new(), 0_u64);
-    let mut expect = |wanted: &[u8]| {
-        found.clear();
-        number += 1;
-        text.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut found)?;
-        let fault = match found.trim_ascii_end() {
-            found if found == wanted.trim_ascii_end() => return Ok(()),
+/// Holds a file's text to the writes that it should have. Only the ends of its lines may differ.
+pub(crate) struct Checker {
+    text: BufReader<File>,
+    found: Vec<u8>,
+    lines: u64,
+}
+
+impl Checker {
+    pub fn open(path: &Path) -> Result<Self> {
+        let mut checker = Self { text: BufReader::new(File::open(path)?), found: Vec::new(), lines: 0 };
+        checker.expect_line(HEADING.as_bytes()).map(|()| checker)
+    }
+
+    pub fn expect(&mut self, write: &RegisterWrite) -> Result<()> {
+        self.expect_line(line(write).trim_ascii_end())
+    }
+
+    pub fn expect_end(self) -> Result<()> {
+        let mut rest = Vec::new();
+        self.text.take(LONGEST_LINE).read_to_end(&mut rest)?;
+        if rest.trim_ascii().is_empty() && rest.len() < LONGEST_LINE as usize {
+            return Ok(());
+        }
+        Err(Error::Damaged(format!("{HEX_FILE} goes on after its last write")))
+    }
+
+    fn expect_line(&mut self, wanted: &[u8]) -> Result<()> {
+        self.found.clear();
+        self.lines += 1;
+        self.text.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut self.found)?;
+        let fault = match self.found.trim_ascii_end() {
+            found if found == wanted => return Ok(()),
             [] => "is missing",
             _ => "is not as it was compiled",
         };
-        Err(Error::Damaged(format!("line {number} of {HEX_FILE} {fault}")))
-    };
-    expect(HEADING.as_bytes())?;
-    for write in writes {
-        expect(&line(&write?))?;
+        Err(Error::Damaged(format!("line {} of {HEX_FILE} {fault}", self.lines)))
     }
-    found.clear();
-    text.take(LONGEST_LINE).read_to_end(&mut found)?;
-    if found.trim_ascii().is_empty() && found.len() < LONGEST_LINE as usize {
-        return Ok(());
-    }
-    Err(Error::Damaged(format!("{HEX_FILE} goes on after its last write")))
 }
 
 fn line(&RegisterWrite { core, register, index, data }: &RegisterWrite) -> [u8; BLANK_LINE.len()] {

@@ -18,7 +18,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::description::Description;
 use crate::error::{Error, Result, invalid, require};
-use crate::hex::{self, HEX_FILE};
+use crate::hex::{Checker, HEX_FILE};
 use crate::load::load;
 use crate::periods::MOST_BYTES;
 use crate::writes::{Layout, RegisterWrite, parts};
@@ -90,20 +90,25 @@ impl Package {
         if !package.is_file() {
             return Err(io::Error::other(format!("there is no {PACKAGE_FILE} beside {HEX_FILE}")).into());
         }
-        let bytes = fs::read(package)?;
-        let opened = Self::from_bytes(&bytes)?;
-        if let Some(hex) = hex {
-            hex::check(BufReader::new(File::open(hex)?), decode(sections(&bytes)?[1]))?;
-        }
-        Ok(opened)
+        Self::read(&fs::read(package)?, hex)
     }
 
     /// Checks the file's bytes, and loads its writes.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Self::read(bytes, None)
+    }
+
+    fn read(bytes: &[u8], hex: Option<&Path>) -> Result<Self> {
         let [description, writes, unread, host, camera] = sections(bytes)?;
         let config = standard().with_limit::<{ 4 * MOST_BYTES }>();
         let (description, _) = bincode::serde::decode_from_slice(&inflate(description)?, config).map_err(invalid)?;
-        let image = Arc::new(load(&description, decode(writes).chain(decode(unread)))?);
+        let mut hex = hex.map(Checker::open).transpose()?;
+        let writes = decode(writes).map(|write| {
+            let write = write?;
+            hex.as_mut().map_or(Ok(()), |hex| hex.expect(&write)).map(|()| write)
+        });
+        let image = Arc::new(load(&description, writes.chain(decode(unread)))?);
+        hex.map_or(Ok(()), Checker::expect_end)?;
         Ok(Self { description, image, host: inflate(host)?, camera: inflate(camera)? })
     }
 }
@@ -146,7 +151,7 @@ fn encode(&RegisterWrite { core, register, index, data }: &RegisterWrite) -> [u8
 }
 
 fn decode(section: &[u8]) -> impl Iterator<Item = Result<RegisterWrite>> {
-    let mut bytes = BufReader::new(DeflateDecoder::new(section));
+    let mut bytes = BufReader::with_capacity(1 << 18, DeflateDecoder::new(section));
     let mut next = move || {
         if bytes.fill_buf()?.is_empty() {
             return Ok(None);

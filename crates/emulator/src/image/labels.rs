@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use spikewright_chip::camera::CameraRegisters;
-use spikewright_chip::{Address, Image, Tick};
+use spikewright_chip::{Address, CoreImage, Image, Tick};
 use spikewright_command::{Error, ErrorInternals, ErrorKind, Result};
 use spikewright_compiler::{
     self as compiler, Capacity, ChipModel, Costs, Dimension, Kind, Label, Membrane, Program, Shape,
@@ -64,8 +64,7 @@ pub(super) fn describe(program: &Program, name: &str, ticks: Tick, view: View) -
 pub(super) fn describe_case(name: &str, image: &Image, delay_ticks: u32, ticks: Tick) -> Description {
     const CLOCK_HZ: f64 = 100e6;
     let geometry = image.geometry;
-    let most =
-        |count: fn(&spikewright_chip::CoreImage) -> usize| image.cores.iter().map(count).fold(1, usize::max) as u32;
+    let most = |count: fn(&CoreImage) -> usize| image.cores.iter().map(count).fold(1, usize::max) as u32;
     let sources = (0..image.routes.ends.len() as u32).map(Address);
     let sizes = Sizes {
         geometry,

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use spikewright_chip::Image;
+use spikewright_chip::camera::CameraRegisters;
 use spikewright_command::text::si;
 use spikewright_command::{Error, ErrorInternals, ErrorKind, Result};
 use spikewright_compiler::{Camera, DefaultInput, Kind, Program};
@@ -136,8 +137,7 @@ fn fit_bins(image: &mut Arc<Image>, (width, height): (u32, u32)) -> Result<Optio
         (scaled(&own.column_edges, own.width, width), scaled(&own.row_edges, own.height, height));
     let sizes =
         format!("the image is for a sensor of {}x{}, and the input has {width}x{height}", own.width, own.height);
-    Arc::make_mut(image).camera =
-        Some(spikewright_chip::camera::CameraRegisters { width, height, column_edges, row_edges, ..own });
+    Arc::make_mut(image).camera = Some(CameraRegisters { width, height, column_edges, row_edges, ..own });
     image.validate().map_err(|_| Error::usage(&sizes).with_remedy("compile the firmware with that --input"))?;
     Ok(Some(format!("{sizes}, so the camera's bins were rewritten; compile with that --input to run the very bits")))
 }

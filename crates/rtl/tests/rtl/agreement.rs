@@ -55,6 +55,7 @@ fn random_cases_show_no_difference_and_meet_every_corner() {
         }
         total += outcome.coverage;
     }
+    println!("{cases} cases: {total}");
     assert!(total.cycles >= cases * u64::from(cycles));
     let random = Random { chips: chips.iter().map(|&chip| (chip, DELAY_STAGES)).collect(), seed: 0 };
     for place in 0..cases as u32 {
@@ -63,7 +64,7 @@ fn random_cases_show_no_difference_and_meet_every_corner() {
         assert_eq!(outcome.difference.map(|difference| difference.to_string()), None, "case {place}, for {aim}");
         total += outcome.coverage;
     }
-    println!("{} cases: {total}", 2 * cases);
+    println!("with as many of `cosim --random`: {total}");
     for (name, count) in total.counts() {
         assert!(count > 0, "no case had any {name}");
     }

@@ -79,8 +79,8 @@ pub(crate) fn write(
 
     design.iter().try_for_each(|(name, text)| folder.write(Path::new(RTL).join(name), text))?;
     // Earlier files that the new image has none of would contradict it.
-    let stale = VECTORS.iter().chain(&COMPANIONS).filter(|name| !files.contains(name));
-    stale.into_iter().try_for_each(|name| durable::remove(&out.join(name)))?;
+    let mut stale = VECTORS.iter().chain(&COMPANIONS).filter(|name| !files.contains(name));
+    stale.try_for_each(|name| durable::remove(&out.join(name)))?;
     for name in &files {
         fs::rename(draft.path().join(name), out.join(name)).map_err(|error| Error::writing(&out.join(name), error))?;
     }
