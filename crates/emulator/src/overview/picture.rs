@@ -5,6 +5,16 @@ use spikewright_chip::{Tick, TickInput};
 use spikewright_report::Grid;
 use xxhash_rust::xxh3::xxh3_64;
 
+/// For each byte, its bits spread out to one in each byte.
+static SPREAD: [u64; 256] = {
+    let (mut table, mut byte) = ([0; 256], 1);
+    while byte < 256 {
+        table[byte] = table[byte >> 1] << 8 | byte as u64 & 1;
+        byte += 1;
+    }
+    table
+};
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Picture {
     pub sensor: (u32, u32),
@@ -50,17 +60,22 @@ impl Picture {
         }
     }
 
+    /// Sums each column of a row of cells in one byte, eight columns at a time. A cell has fewer than 256 rows.
     fn add(&mut self, frame: &[u8]) {
         let (columns, cell) = (self.sensor.0.div_ceil(self.cell) as usize, self.cell as usize);
-        let mut pixels = vec![0_u32; self.sensor.0.div_ceil(8) as usize * 8];
-        for (rows, cells) in frame.chunks(pixels.len() / 8 * cell).zip(self.spikes.chunks_mut(columns)) {
-            pixels.fill(0);
-            for row in rows.chunks(pixels.len() / 8) {
-                for (eight, &byte) in pixels.as_chunks_mut::<8>().0.iter_mut().zip(row) {
-                    *eight = std::array::from_fn(|bit| eight[bit] + u32::from(byte & 1 << bit != 0));
+        let mut sums = vec![[0_u8; 8]; self.sensor.0.div_ceil(8) as usize];
+        for (rows, cells) in frame.chunks(sums.len() * cell).zip(self.spikes.chunks_mut(columns)) {
+            sums.fill([0; 8]);
+            for row in rows.chunks(sums.len()) {
+                for (eight, &pixels) in sums.iter_mut().zip(row) {
+                    *eight = (u64::from_le_bytes(*eight) + SPREAD[usize::from(pixels)]).to_le_bytes();
                 }
             }
-            cells.iter_mut().zip(pixels.chunks(cell)).for_each(|(sum, pixels)| *sum += pixels.iter().sum::<u32>());
+            for (spikes, sums) in cells.iter_mut().zip(sums.as_flattened().chunks(cell)) {
+                for &sum in sums {
+                    *spikes += u32::from(sum);
+                }
+            }
         }
         self.summed += 1;
     }
