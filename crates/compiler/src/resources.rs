@@ -60,6 +60,11 @@ impl Resource {
         })
     }
 
+    /// How much of a core's resource all the cores have together.
+    pub(crate) fn in_all_cores(self, chip: &ChipModel) -> u64 {
+        self.capacity(chip) * chip.geometry.cores() as u64
+    }
+
     /// The refusal of `need` at `place`, which has `capacity`.
     pub(crate) fn refuse(self, origin: &Origin, place: &str, need: &str, capacity: u64) -> Diagnostic {
         let (name, key, remedy) = self.described();

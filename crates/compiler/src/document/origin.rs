@@ -14,11 +14,13 @@ pub(super) struct Source {
     /// `None` for a `--set`.
     pub(super) path: Option<PathBuf>,
     pub(super) text: String,
+    /// The place of each line break, so that finding a line doesn't take longer in a long file.
+    breaks: Vec<usize>,
 }
 
 impl Source {
     pub(super) fn new(path: Option<PathBuf>, text: &str) -> Self {
-        Self { path, text: text.to_owned() }
+        Self { path, text: text.to_owned(), breaks: text.match_indices('\n').map(|(at, _)| at).collect() }
     }
 }
 
@@ -48,11 +50,12 @@ impl Origin {
         let text = &self.source.text;
         let (before, after) = text.split_at(text.floor_char_boundary(self.span.start));
         let lead: Vec<char> = before.chars().rev().take_while(|&letter| letter != '\n').take(CONTEXT).collect();
-        let rest = after.lines().next().unwrap_or_default();
+        // A whole network may stand on one line, so the search for the line's end stops early.
+        let rest = after[..after.floor_char_boundary(8 * CONTEXT)].lines().next().unwrap_or_default();
         let marked = rest.char_indices().take_while(|&(at, _)| at < self.span.len()).take(CONTEXT).count();
         Location {
             file: self.source.path.as_ref().map_or("--set".to_owned(), |path| path.display().to_string()),
-            line: self.source.path.as_ref().map(|_| before.matches('\n').count() + 1),
+            line: self.source.path.as_ref().map(|_| self.source.breaks.partition_point(|&at| at < before.len()) + 1),
             text: lead.iter().rev().copied().chain(rest.chars().take(CONTEXT)).collect(),
             columns: lead.len()..lead.len() + marked,
         }

@@ -26,8 +26,8 @@ pub(crate) fn repack(
     if firmware.chip.geometry.cores() == 1 || neurons.all(|neurons| neurons.place.is_some()) {
         return Err(overflow.clone());
     }
-    let needs =
-        Needs::survey(links, firmware).map_err(|reason| refusal(format!("no placement can help, as {reason}")))?;
+    let needs = Needs::survey(links, firmware)
+        .map_err(|reason| refusal(format!("no other placement was tried, as {reason}")))?;
     for filling in Filling::ALL {
         for order in Order::ALL {
             let queues = orders::queues(order, &needs, firmware);

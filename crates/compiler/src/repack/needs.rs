@@ -5,6 +5,9 @@ use std::collections::HashMap;
 use crate::wire::{Estimate, Link};
 use crate::{Firmware, Resource};
 
+/// The survey takes 4 to 8 bytes for each synapse, so this keeps it under 1 GiB.
+const MAX_SYNAPSES: f64 = (1u64 << 27) as f64;
+
 /// The network's rows, as if all its neurons lay in one core. A real core has those that reach one of its neurons.
 pub(super) struct Needs {
     /// For each population, and each of its neurons, the row of each synapse, rising.
@@ -36,8 +39,10 @@ impl Needs {
                     (Resource::Rows, needs.banks.len()),
                     (Resource::Banks, bank_numbers.len()),
                 ];
-                if let Some((resource, _)) = totals.iter().find(|&&(it, need)| need as f64 > whole_chip(it, firmware)) {
-                    let (name, capacity) = (resource.name(), whole_chip(*resource, firmware));
+                if let Some((resource, _)) =
+                    totals.iter().find(|&&(it, need)| need as u64 > it.in_all_cores(&firmware.chip))
+                {
+                    let (name, capacity) = (resource.name(), resource.in_all_cores(&firmware.chip));
                     return Err(format!("the network needs more than the {capacity} {name} of the whole chip"));
                 }
             }
@@ -69,28 +74,19 @@ impl Needs {
     }
 }
 
-fn whole_chip(resource: Resource, firmware: &Firmware) -> f64 {
-    resource.capacity(&firmware.chip) as f64 * firmware.chip.geometry.cores() as f64
-}
-
-/// Spares the survey where the answer is plain without it.
+/// Spares the survey where the answer is plain without it, and where it would take too much memory.
 fn check_estimates(firmware: &Firmware) -> Result<(), String> {
-    let (mut synapses, mut rows, mut fan_ins) = (0.0, 0.0, vec![0.0; firmware.populations.len()]);
-    for spec in &firmware.projections {
-        let estimate = Estimate::of(spec, firmware);
-        (synapses, rows) = (synapses + estimate.synapses, rows + estimate.rows);
-        fan_ins[spec.to] += estimate.per_target;
+    let estimates: Vec<_> = firmware.projections.iter().map(|spec| Estimate::of(spec, firmware)).collect();
+    for (which, resource) in [Resource::Synapses, Resource::Rows].into_iter().enumerate() {
+        let need: f64 = estimates.iter().map(|estimate| estimate.needs()[which].1).sum();
+        let (name, capacity) = (resource.name(), resource.in_all_cores(&firmware.chip));
+        // A count of independent draws strays from its mean by about its root.
+        if need - 10.0 * need.sqrt() > capacity as f64 {
+            return Err(format!("the network needs about {need:.0} {name}, and the whole chip has {capacity}"));
+        }
     }
-    for (resource, need) in [(Resource::Synapses, synapses), (Resource::Rows, rows)] {
-        let (name, capacity) = (resource.name(), whole_chip(resource, firmware));
-        if Estimate::is_hopeless(need, capacity) {
-            return Err(format!("the network needs about {need:.0} {name} or more, and the whole chip has {capacity}"));
-        }
-        let per_core = resource.capacity(&firmware.chip) as f64;
-        if let Some(index) = fan_ins.iter().position(|&need| Estimate::is_hopeless(need, per_core)) {
-            let (population, need) = (&firmware.populations[index].name, fan_ins[index]);
-            return Err(format!("one neuron of `{population}` alone needs about {need:.0} {name}"));
-        }
+    if estimates.iter().map(|estimate| estimate.synapses).sum::<f64>() > MAX_SYNAPSES {
+        return Err(format!("a network of more than {MAX_SYNAPSES} synapses is only spread by `place`"));
     }
     Ok(())
 }

@@ -24,7 +24,7 @@ type Use = fn(&CoreImage) -> usize;
 
 /// Refuses what no placement can mend, before anything of the network's size is allocated.
 pub(crate) fn check_network(firmware: &Firmware, tick_s: f64) -> Result<()> {
-    let mut contacts = 0.0;
+    let (mut contacts, mut totals) = (0.0, [0.0; 2]);
     for spec in &firmware.projections {
         check_delay(spec, firmware, tick_s)?;
         let estimate = Estimate::of(spec, firmware);
@@ -34,6 +34,13 @@ pub(crate) fn check_network(firmware: &Firmware, tick_s: f64) -> Result<()> {
             let allowed = format!("at most {MAX_CONTACTS}, on any chip");
             let remedy = "lower `probability`, or use fewer neurons";
             return Err(spec.origin.error(Problem::DoesNotFit, found, allowed, remedy));
+        }
+        for (total, (resource, need)) in totals.iter_mut().zip(estimate.needs()) {
+            *total += need;
+            let capacity = resource.in_all_cores(&firmware.chip);
+            if Estimate::is_hopeless(*total, capacity as f64) {
+                return Err(resource.refuse(&spec.origin, "the whole chip", &format!("about {total:.0}"), capacity));
+            }
         }
         // Half of the expected rows is a bound that no draw falls under.
         check_copies(estimate.rows / 2.0, &spec.origin)?;
@@ -67,20 +74,25 @@ pub(super) fn check_copies(copies: f64, origin: &Origin) -> Result<()> {
 /// Refuses, before any synapse is drawn, what is sure not to fit. Narrow cases go on to be counted.
 pub(super) fn check_expected(firmware: &Firmware, placement: &Placement) -> Result<()> {
     let chip = &firmware.chip;
-    // For each population, the synapses of one neuron, and the projection that brings most of them with their number.
-    let mut fan_ins = vec![(0.0, 0, 0.0); firmware.populations.len()];
-    for (index, spec) in firmware.projections.iter().enumerate() {
-        let (own, (sum, largest, most)) = (Estimate::of(spec, firmware).per_target, fan_ins[spec.to]);
-        fan_ins[spec.to] = if own > most { (sum + own, index, own) } else { (sum + own, largest, most) };
-    }
     let neurons = &placement.owners[..chip.geometry.input_address(0).index()];
-    for (core, owners) in neurons.chunks(chip.geometry.neurons_per_core as usize).enumerate() {
-        let fan_ins = owners.iter().flatten().map(|&(population, _)| fan_ins[population as usize]);
-        let need: f64 = fan_ins.clone().map(|fan_in| fan_in.0).sum();
-        if Estimate::is_hopeless(need, chip.capacity.synapses.into()) {
-            let largest = fan_ins.max_by(|a, b| a.2.total_cmp(&b.2)).map_or(0, |fan_in| fan_in.1);
-            let origin = &firmware.projections[largest].origin;
-            return Err(Resource::Synapses.refuse_in(origin, core, &format!("about {need:.0}"), chip));
+    let estimates = firmware.projections.iter().map(|spec| (spec, Estimate::of(spec, firmware)));
+    let even: Vec<_> = estimates.filter(|(_, estimate)| estimate.is_even).collect();
+    for (which, resource) in [Resource::Synapses, Resource::Rows].into_iter().enumerate() {
+        // For each population, what one of its neurons takes.
+        let mut shares = vec![0.0; firmware.populations.len()];
+        for (spec, estimate) in &even {
+            shares[spec.to] += estimate.needs()[which].1 / f64::from(firmware.populations[spec.to].size());
+        }
+        for (core, owners) in neurons.chunks(chip.geometry.neurons_per_core as usize).enumerate() {
+            let populations = owners.iter().flatten().map(|&(population, _)| population as usize);
+            let need: f64 = populations.clone().map(|population| shares[population]).sum();
+            if Estimate::is_hopeless(need, resource.capacity(chip) as f64) {
+                let heaviest = populations.max_by(|&a, &b| shares[a].total_cmp(&shares[b]));
+                let feeding = even.iter().filter(|(spec, _)| Some(spec.to) == heaviest);
+                let largest = feeding.max_by(|a, b| a.1.synapses.total_cmp(&b.1.synapses));
+                let origin = &largest.expect("a projection caused the need").0.origin;
+                return Err(resource.refuse_in(origin, core, &format!("about {need:.0}"), chip));
+            }
         }
     }
     Ok(())
