@@ -51,7 +51,9 @@ def record(program: str, count: int, seed: int) -> list[bytes]:
         description, recording = Path(folder, "scene.toml"), Path(folder, "sample.dat")
         for index in range(count):
             description.write_text(scene(SHAPES[index % len(SHAPES)], draw))
-            subprocess.run([program, "record", description, "-o", recording, "--force"], check=True, capture_output=True)
+            subprocess.run(
+                [program, "record", description, "-o", recording, "--force"], check=True, capture_output=True
+            )
             recordings.append(recording.read_bytes())
     return recordings
 
