@@ -35,3 +35,9 @@ fn desk_with(firmware: &str, samples: &[(u32, &str)]) -> Desk {
 fn evaluate(desk: &Desk, flags: &[&str]) -> Value {
     desk.json(&[&EVALUATE, flags].concat())
 }
+
+/// A list of the first `count` samples of another, for a quicker test.
+pub fn first_of(list: &str, count: usize) -> String {
+    let (text, folder) = (std::fs::read_to_string(list).unwrap(), list.trim_end_matches("labels.csv"));
+    text.lines().skip(1).take(count).fold("file,label\n".to_owned(), |rows, row| rows + folder + row + "\n")
+}

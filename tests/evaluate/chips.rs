@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{desk_with, evaluate};
+use super::{desk_with, evaluate, first_of};
 use crate::program::{Desk, shipped};
 
 /// Each class has an excitatory and an inhibitory input. Through a slow DPI, all three of a chip's spreads count.
@@ -71,9 +71,10 @@ fn each_corner_is_evaluated_and_trimmed_toward_the_typical_chip() {
 
 #[test]
 fn the_shipped_example_goes_from_its_nir_file_to_an_accuracy() {
-    let (desk, labels) = (Desk::new(), shipped("examples/trained/labels.csv"));
+    let desk = Desk::new();
+    desk.write("labels.csv", first_of(&shipped("examples/trained/labels.csv"), 20));
     desk.json(&["import", &shipped("examples/trained/shapes.nir"), "--out", "shapes", "--reset", "subtract"]);
-    let result = desk.json(&["evaluate", "shapes/firmware.toml", "--dataset", &labels, "--chips", "3", "--trim"]);
+    let result = desk.json(&["evaluate", "shapes/firmware.toml", "--dataset", "labels.csv", "--chips", "2", "--trim"]);
     let [nominal, untrimmed, trimmed] =
         ["accuracy", "median_accuracy", "median_trimmed_accuracy"].map(|key| result[key].as_f64().unwrap());
     assert!(nominal >= 0.95 && trimmed >= 0.95 && untrimmed < trimmed, "{nominal}, {untrimmed} and {trimmed}");

@@ -36,6 +36,16 @@ fn the_time_step_comes_from_the_time_constants_and_a_guess_is_warned_of() {
 }
 
 #[test]
+fn a_delay_is_rounded_with_a_warning_and_may_count_steps() {
+    let delayed =
+        |delay| Graph::chain(&[2], [("wait", Node::new("Delay").scalar("delay", delay)), ("cells", neurons("IF"))]);
+    let (_, rounded) = import(&delayed(2.6e-3), &["--dt", "1ms"]);
+    assert_eq!(rounded["layers"][0]["delay_ticks"], 3);
+    assert_eq!(rounded["warnings"], json!(["the delays of `wait` are rounded to whole ticks, by up to 0.40 of one"]));
+    assert_eq!(import(&delayed(5.0), &[]).1["layers"][0]["delay_ticks"], 5);
+}
+
+#[test]
 fn an_integrator_takes_the_same_weights_whether_r_is_1_or_1_over_dt() {
     let steps = |r| import(&layer(neurons("IF").scalar("r", r)), &["--dt", "1ms"]).1["layers"][0]["steps"].clone();
     assert_eq!(steps(1.0), steps(1000.0));
@@ -59,6 +69,14 @@ fn names_are_made_legal_and_distinct() {
     let names: Vec<_> = summary["populations"].as_object().unwrap().keys().collect();
     assert_eq!(names, ["input", "if_0", "a_b", "A_b-2", "x___format___2"]);
     desk.json(&["run", "out/firmware.toml"]);
+}
+
+#[test]
+fn ports_in_the_middle_of_a_graph_only_pass_their_input_on() {
+    let ports = [("a.input", Node::new("Input")), ("a.cells", neurons("IF")), ("a.output", Node::new("Output"))];
+    let (_, summary) = import(&Graph::chain(&[2], ports.into_iter().chain([("cells", neurons("IF"))])), &[]);
+    assert_eq!([&summary["input"], &summary["output"]], ["input", "cells"]);
+    assert_eq!(summary["neurons"], 4);
 }
 
 #[test]

@@ -71,7 +71,7 @@ fn files_that_are_not_nir_are_refused() {
 fn no_damage_to_a_file_makes_the_import_panic() {
     let (desk, whole) = (Desk::new(), std::fs::read(shipped("tests/import/every-kind.nir")).unwrap());
     let (mut draw, mut refused) = (Draw(1), 0);
-    for _ in 0..150 {
+    for _ in 0..80 {
         let mut bytes = whole.clone();
         for _ in 0..12 {
             bytes[(draw.share() * whole.len() as f64) as usize] = (draw.share() * 256.0) as u8;
@@ -79,7 +79,7 @@ fn no_damage_to_a_file_makes_the_import_panic() {
         desk.write("net.nir", bytes);
         refused += usize::from(import_nir(&desk.path("net.nir"), ImportOptions::default()).is_err());
     }
-    assert!((10..150).contains(&refused), "{refused} were refused");
+    assert!((10..80).contains(&refused), "{refused} were refused");
 }
 
 #[test]

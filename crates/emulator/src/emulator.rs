@@ -88,6 +88,9 @@ pub trait EmulatorInternals: Sized {
 
     /// What the user should know of the recording.
     fn input_warnings(&self) -> &[String];
+
+    /// What the recording's reader assumed.
+    fn input_assumptions(&self) -> &[String];
 }
 
 impl EmulatorInternals for Emulator {
@@ -128,6 +131,10 @@ impl EmulatorInternals for Emulator {
 
     fn input_warnings(&self) -> &[String] {
         &self.feed.warnings
+    }
+
+    fn input_assumptions(&self) -> &[String] {
+        self.feed.assumptions()
     }
 }
 

@@ -33,10 +33,17 @@ pub struct Answer {
     pub saturations: u64,
     /// The first thing that the user should know of the sample's file.
     pub warning: Option<String>,
+    /// What the reader assumed about that file. Only the first sample of a pass keeps these.
+    pub assumptions: Vec<String>,
 }
 
 impl Answer {
-    pub(crate) fn of(run: &Run, label: u32, leader: Option<(u32, u64)>, warning: Option<String>) -> Self {
+    pub(crate) fn of(
+        run: &Run,
+        label: u32,
+        leader: Option<(u32, u64)>,
+        (warning, assumptions): (Option<String>, Vec<String>),
+    ) -> Self {
         let (counters, (prediction, decision_tick)) = (&run.state().counters, leader.unzip());
         let energy = Energy::of(run);
         Self {
@@ -53,6 +60,7 @@ impl Answer {
             stretched: counters.total(|core| core.synapses.stretched),
             saturations: counters.total(|core| core.saturations.membrane + core.saturations.dpi),
             warning,
+            assumptions,
         }
     }
 

@@ -73,10 +73,11 @@ impl LoadedChip {
         // Every sample ends before its run does, by the way to the output.
         let warning =
             emulator.input_warnings().iter().find(|warning| !warning.starts_with("the recording ends")).cloned();
+        let assumptions = if index == 0 { emulator.input_assumptions().to_vec() } else { Vec::new() };
         let (mut verdict, mut options) = (Verdict::new(self.classifier, self.classes()), RunOptions::default());
         options.on_progress = Some(listener);
         let run = run_watched(emulator, options, &mut verdict)?;
-        Ok(Answer::of(&run, label, verdict.leader, warning))
+        Ok(Answer::of(&run, label, verdict.leader, (warning, assumptions)))
     }
 
     pub fn score(self, samples: Vec<Answer>) -> Score {

@@ -28,6 +28,7 @@ impl Outcome for Evaluation {
         let corner = |(chip, others): (&Chip, _)| joined(json!({"name": chip.case.corner}), with_chips(chip, others));
         let details = json!({
             "corners": corners.map(corner).collect::<Value>(),
+            "assumptions": own.score.samples[0].assumptions,
             "predictions": self.predictions(),
             "confusion": own.score.confusion(MOST_CLASSES),
             "results": own.score.samples.iter().zip(&self.names).map(result).collect::<Value>(),

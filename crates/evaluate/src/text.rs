@@ -4,6 +4,7 @@ use std::fmt;
 
 use spikewright_command::disk::owners::REPORT;
 use spikewright_command::text::{columns, si};
+use spikewright_emulator::input::write_assumptions;
 
 use crate::evaluation::{Chip, Evaluation, medians, percent};
 use crate::score::Score;
@@ -77,6 +78,7 @@ impl fmt::Display for Evaluation {
                 writeln!(out, "{}", line([label.to_string()].into_iter().chain(counts).collect()))?;
             }
         }
+        write_assumptions(out, &own.samples[0].assumptions)?;
         self.out.iter().try_for_each(|folder| writeln!(out, "\nReport: {}", folder.join(REPORT).display()))
     }
 }

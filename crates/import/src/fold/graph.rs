@@ -97,7 +97,7 @@ impl Folder<'_> {
         while let Some((place, mut shape, sender)) = waiting.pop_front() {
             let (node, size) = (&nodes[place], nodes[place].size_of(&shape)?);
             if let Some(&earlier) = sizes.get(&place) {
-                if earlier != size || node.kind == Kind::Input {
+                if earlier != size {
                     let sender = &nodes[sender].name;
                     return Err(
                         node.refuse(format_args!("has {earlier} values, and cannot take {size} from `{sender}`"))
@@ -116,7 +116,7 @@ impl Folder<'_> {
                 self.layers.push(layer_of(node, shape.clone(), Neurons::new(node, &shape, step, notes)?));
                 Part::Layer(self.layers.len() - 1)
             } else {
-                let stage = Stage::new(node, &shape, step, self.budget)?;
+                let stage = Stage::new(node, &shape, step, self.budget, notes)?;
                 shape.clone_from(&stage.output);
                 Part::Stage(stage)
             };

@@ -8,6 +8,7 @@ use super::matrix::{Budget, Matrix, TooLarge};
 use super::time_step::TimeStep;
 use super::windows;
 use crate::nir::{Array, Kind, Node};
+use crate::notes::Notes;
 
 pub(super) enum Operation {
     Map(Map),
@@ -35,7 +36,7 @@ pub(super) fn too_large(node: &Node) -> impl Fn(TooLarge) -> spikewright_command
 }
 
 impl Stage {
-    pub fn new(node: &Node, input: &[usize], step: TimeStep, budget: &mut Budget) -> Result<Self> {
+    pub fn new(node: &Node, input: &[usize], step: TimeStep, budget: &mut Budget, notes: &mut Notes) -> Result<Self> {
         let size = node.size_of(input)?;
         let plain = |operation, output| Self { operation, bias: Vec::new(), output };
         let stage = match node.kind {
@@ -47,7 +48,7 @@ impl Stage {
                 plain(Operation::Map(Map::Convolution(pool)), output)
             }
             Kind::Scale => plain(Operation::Scale(node.each("scale", input)?), input.to_vec()),
-            Kind::Delay => plain(Operation::Delay(delays(node, input, step)?), input.to_vec()),
+            Kind::Delay => plain(Operation::Delay(delays(node, input, step, notes)?), input.to_vec()),
             Kind::Flatten => plain(Operation::Map(Map::Identity(size)), flattened(node, input)),
             _ => plain(Operation::Map(Map::Identity(size)), input.to_vec()),
         };
@@ -84,7 +85,13 @@ fn convolution(node: &Node, dimensions: usize, input: &[usize]) -> Result<Stage>
     Ok(Stage { operation: Operation::Map(Map::Convolution(convolution)), bias: bias.collect(), output })
 }
 
-fn delays(node: &Node, input: &[usize], step: TimeStep) -> Result<Vec<u32>> {
+fn delays(node: &Node, input: &[usize], step: TimeStep, notes: &mut Notes) -> Result<Vec<u32>> {
+    let moves =
+        node.array("delay")?.values.iter().map(|delay| delay / step.in_file).map(|steps| (steps - steps.round()).abs());
+    let furthest = moves.fold(0.0, f64::max);
+    if furthest > 0.01 {
+        notes.warn(format!("the delays of `{}` are rounded to whole ticks, by up to {furthest:.2} of one", node.name));
+    }
     let steps = |delay: f64| match (delay / step.in_file).round() {
         steps if (0.0..=f64::from(u16::MAX)).contains(&steps) => Ok(steps as u32),
         _ => Err(node.refuse(format_args!("has a delay of {}, which no chip can do", si(delay, "s")))),

@@ -2,7 +2,7 @@
 
 use spikewright_command::text::si;
 
-use crate::nir::{Graph, Kind, Node};
+use crate::nir::{Graph, Node};
 use crate::notes::Notes;
 
 /// Norse's and Rockpool's step, and the tick of a network whose times count steps.
@@ -22,10 +22,12 @@ impl TimeStep {
     pub fn choose(graph: &Graph, given_s: Option<f64>, notes: &mut Notes) -> Self {
         let seconds = |tick_s| Self { in_file: tick_s, tick_s };
         let shortest = graph.nodes.iter().flat_map(time_constants).reduce(f64::min);
-        let counts_steps = shortest.is_some_and(|tau| tau >= 1.0);
+        let delays = graph.nodes.iter().filter_map(|node| node.arrays.get("delay")).flat_map(|it| &it.values).copied();
+        let shortest_time = delays.filter(|&delay| delay > 0.0).chain(shortest).reduce(f64::min);
+        let counts_steps = shortest_time.is_some_and(|time| time >= 1.0);
         if let Some(given_s) = given_s {
             if counts_steps && given_s < 0.1 {
-                notes.warn("every time constant is 1 s or more; if they count steps, leave out --dt".to_owned());
+                notes.warn("every time in the file is 1 s or more; if they count steps, leave out --dt".to_owned());
             }
             return seconds(given_s);
         }
@@ -38,7 +40,7 @@ impl TimeStep {
             _ => {
                 let is_short_enough = |step: &f64| shortest.is_none_or(|tau| tau >= FEWEST_STEPS * step);
                 let step = [USUAL_STEP_S, 1e-4, 1e-5].into_iter().find(is_short_enough).unwrap_or(1e-6);
-                if shortest.is_some() || !graph.of_kind(Kind::Delay).is_empty() {
+                if shortest_time.is_some() {
                     let step = si(step, "s");
                     notes.warn(format!("the time step of {step} is a guess, and the spikes depend on it: give --dt"));
                 }

@@ -58,7 +58,21 @@ impl Graph {
         if reader.file.has(DT) && !reader.file.is_text(DT)? {
             reader.graph.dt_s = reader.array(DT)?.values.first().copied().filter(|&dt| dt > 0.0);
         }
+        reader.graph.pass_inner_ports();
         Ok(reader.graph)
+    }
+
+    /// An exporter that opens nested graphs itself may leave their Input and Output nodes in the middle of the network.
+    fn pass_inner_ports(&mut self) {
+        let has_last_output = self.of_kind(Kind::Output).into_iter().any(|place| self.after(place).next().is_none());
+        for &(from, to) in &self.edges {
+            if self.nodes[to].kind == Kind::Input {
+                self.nodes[to].kind = Kind::Identity;
+            }
+            if self.nodes[from].kind == Kind::Output && has_last_output {
+                self.nodes[from].kind = Kind::Identity;
+            }
+        }
     }
 
     /// The nodes that `node` feeds.
@@ -200,7 +214,9 @@ impl Reader {
             if let Some(value) = array.values.iter().find(|value| !value.is_finite()) {
                 return Err(node.refuse(format_args!("has {value} in `{key}`, which takes finite numbers")));
             }
-            node.arrays.insert(key.to_owned(), array);
+            if !array.values.is_empty() {
+                node.arrays.insert(key.to_owned(), array);
+            }
         }
         self.graph.nodes.push(node);
         self.places.insert(group.path, place);
@@ -214,9 +230,9 @@ impl Reader {
         if self.values > MOST_VALUES {
             return Err(self.refuse(format_args!("with `{path}`, the network has more than {MOST_VALUES} numbers")));
         }
-        match self.file.numbers(path)? {
-            values if values.len() == size && size > 0 => Ok(Array { shape, values }),
-            _ => Err(self.refuse(format_args!("`{path}` is empty"))),
+        match if size == 0 { Vec::new() } else { self.file.numbers(path)? } {
+            values if values.len() == size => Ok(Array { shape, values }),
+            values => Err(self.refuse(format_args!("`{path}` has {} numbers and the shape {shape:?}", values.len()))),
         }
     }
 }

@@ -8,6 +8,8 @@ use crate::notes::Notes;
 
 /// It leaves room for a projection's name to hold two.
 const LONGEST_NAME: usize = 18;
+/// A flat input of this size may well be a picture.
+const FEWEST_PIXELS: usize = 256;
 
 pub(super) struct Layout {
     /// For each layer.
@@ -43,6 +45,9 @@ impl Layout {
                 "that `{node}` is a camera of {width}x{height} pixels, with {polarity} and rows before columns"
             ));
             camera = Some(Camera { sensor, channels });
+        } else if network.layers[0].size() >= FEWEST_PIXELS {
+            let node = &network.layers[0].node;
+            notes.assume(format!("that `{node}` takes rasters; for a camera's recordings, give --sensor WxH"));
         }
         for link in &network.links {
             if let Map::Convolution(convolution) = &link.map {
