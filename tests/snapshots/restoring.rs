@@ -141,3 +141,16 @@ fn the_samples_of_format_1_carry_on_as_the_chips_that_they_were_taken_of() {
         assert_eq!(future(&mut restored), future(&mut steered));
     }
 }
+
+#[test]
+fn a_snapshot_of_an_image_knows_the_input_that_the_image_holds() {
+    let desk = busy_desk();
+    desk.json(&["compile", "busy.toml", "--out", "slow"]);
+    desk.json(&["compile", "busy.toml", "--out", "fast", "--set", "populations.background.rate=9kHz"]);
+    let [mut chip, mut twin, mut other] =
+        ["slow", "slow", "fast"].map(|name| Emulator::new(&Setup::new(desk.path(name))).unwrap());
+    step(&mut chip, 40);
+    twin.restore(&chip.snapshot()).unwrap();
+    assert!(refusal(other.restore(&chip.snapshot())).contains("differs within its 40 ticks"));
+    assert_eq!(step(&mut twin, 100), step(&mut chip, 100));
+}

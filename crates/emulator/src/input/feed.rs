@@ -25,7 +25,8 @@ pub struct Feed {
     tick_cycles: Cycle,
     pub(crate) stimuli: Stimuli,
     player: Option<Player>,
-    /// A hash of what the player has played, by which a snapshot knows its recording. A whole run does without it.
+    /// A hash of what has been played of a recording or an image, by which a snapshot knows it.
+    /// A whole run does without it.
     played: Option<InputDigest>,
     /// What the host has fed to the camera port, once it has taken the recording's place.
     pub(crate) live: Option<LiveCamera>,
@@ -87,13 +88,16 @@ impl Feed {
         let end = (self.tick + 1) * self.tick_cycles;
         if let Some(player) = &mut self.player {
             player.play(end, &mut self.input)?;
-            self.played.iter_mut().for_each(|played| played.add(self.tick, &self.input));
         }
         for held in self.held_host.iter_mut().chain(&mut self.held_camera) {
             let refusal = |cause| Error::new(ErrorKind::Input, format_args!("cannot play the image: {cause}"));
             held.play(&mut self.input).map_err(refusal)?;
         }
-        self.live.iter_mut().for_each(|live| live.play(end, &mut self.input));
+        match (&mut self.live, &mut self.played) {
+            (Some(live), _) => live.play(end, &mut self.input),
+            (None, Some(played)) => played.add(self.tick, &self.input),
+            (None, None) => {}
+        }
         self.tick += 1;
         Ok(())
     }
