@@ -4,7 +4,9 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use spikewright::{Bench, BenchOptions, CheckOptions, CompileOptions, CosimOptions, RandomCases, ReproduceOptions};
+use spikewright::{
+    Bench, BenchOptions, CheckOptions, CompileOptions, CosimOptions, DiffOptions, RandomCases, ReproduceOptions,
+};
 
 use crate::job::{Job, engine};
 use crate::shown::{Out, Shown, shown, without_page};
@@ -55,6 +57,15 @@ pub fn cosim(py: Python<'_>, job: Option<Job>, out: Out, rtl: Option<PathBuf>, r
             Some(setup) if cases.count == 0 => spikewright::cosim(&setup, options).map(without_page),
             setup => spikewright::cosim_random(setup.as_ref(), &cases, options).map(without_page),
         }
+    })
+}
+
+#[pyfunction]
+pub fn diff(py: Python<'_>, a: Job, b: Job) -> PyResult<Shown> {
+    detached(py, |signals| {
+        let (mut listener, mut options) = (signals.listener(), DiffOptions::default());
+        options.on_progress = Some(&mut listener);
+        spikewright::diff(&a.setup()?, &b.setup()?, options).map(without_page)
     })
 }
 

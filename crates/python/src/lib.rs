@@ -19,7 +19,7 @@ mod _native {
     #[pymodule_export]
     use crate::chip::{Chip, Snapshot};
     #[pymodule_export]
-    use crate::commands::{check, compare, compile, cosim, main, reproduce};
+    use crate::commands::{check, compare, compile, cosim, diff, main, reproduce};
     #[pymodule_export]
     use crate::files::{convert, init, inspect, record};
     #[pymodule_export]

@@ -1,5 +1,6 @@
 """Each call against its command."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,13 @@ from conftest import BUSY, ROOT, program, program_json
 import spikewright
 
 CLIP = BUSY.with_name("format-1") / "scene.dat"
+
+
+def test_every_command_has_a_call() -> None:
+    listed = program("--help").stdout.partition("Commands:\n")[2].partition("\n\n")[0]
+    commands = {line.split()[0] for line in listed.splitlines() if line[2] != " "} - {"help"}
+    assert {"run", "import", "diff"} <= commands
+    assert {"import_nir" if name == "import" else name for name in commands} <= set(spikewright.__all__)
 
 
 def test_init_and_record_write_the_commands_files() -> None:
@@ -52,7 +60,7 @@ def test_calibrate_and_reproduce_give_the_commands_figures() -> None:
     assert {**fitted.summary, "run_seconds": 0} == {**expected, "run_seconds": 0}
     ours, theirs = spikewright.reproduce("plastic-synapse"), program_json("reproduce", "plastic-synapse")
     assert ours.passed
-    assert [it["measures"] for it in ours.summary["experiments"]] == [it["measures"] for it in theirs["experiments"]]
+    assert ours.summary["measures"] == theirs["measures"]
 
 
 def test_a_compiled_image_runs_steps_and_resets_as_its_firmware_does() -> None:
@@ -65,6 +73,15 @@ def test_a_compiled_image_runs_steps_and_resets_as_its_firmware_does() -> None:
     chip.reset()
     chip.restore(snapshot)
     assert np.array_equal(np.concatenate([first, chip.step(110)["sheet"]]), run.spikes["sheet"])
+
+
+def test_diff_names_what_changed() -> None:
+    spikewright.run(BUSY, out="before")
+    assert spikewright.diff(BUSY, BUSY, duration="1 ms")
+    spikewright.run(BUSY, out="after", set={"populations.readout.threshold": 2})
+    changed = spikewright.diff("before", "after")
+    assert not changed
+    assert changed.summary == json.loads(program("diff", "before", "after", "--json").stdout)
 
 
 def test_cosim_runs_the_tool_that_it_names_or_says_that_it_is_missing(monkeypatch: pytest.MonkeyPatch) -> None:

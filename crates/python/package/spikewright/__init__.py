@@ -6,7 +6,7 @@ ticks at a time. `read_recording` and `read_waveform` give files as arrays.
 
 from . import _native
 from ._chip import Chip
-from ._commands import TraceOptions, calibrate, check, compare, compile, cosim, reproduce, run
+from ._commands import TraceOptions, calibrate, check, compare, compile, cosim, diff, reproduce, run
 from ._errors import ConfigurationError, Error, InputError, OutputError
 from ._files import ViewOptions, convert, init, inspect, record
 from ._input import Recording, RecordingOptions
@@ -43,6 +43,7 @@ __all__ = [
     "compile",
     "convert",
     "cosim",
+    "diff",
     "evaluate",
     "import_nir",
     "init",

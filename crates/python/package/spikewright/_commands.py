@@ -152,6 +152,14 @@ def check(
     return announced(Result(_native.check(job, (optional_path(out), force), chips, margins, mutants, corners)))
 
 
+def diff(a: Firmware, b: Firmware, **options: Unpack[Options]) -> Result:
+    """Lists what differs between two firmwares, or folders of `run` or `check`. The result is true if nothing does.
+
+    `summary["changes"]` has the list. The options apply to both firmwares.
+    """
+    return announced(Result(_native.diff(make_job(a, options), make_job(b, options))))
+
+
 def compare(
     bench: AnyPath,
     *,
