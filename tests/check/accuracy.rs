@@ -96,10 +96,12 @@ fn a_later_sample_that_overloads_the_chip_fails_it_though_its_answer_is_right() 
 }
 
 #[test]
-fn tiny_weights_are_no_error_while_the_accuracy_is_held() {
+fn tiny_weights_and_short_time_constants_are_no_error_while_the_accuracy_is_held() {
     let tiny = r#"projections.vote={ from = "in", to = "out", pattern = "explicit", layout = "matrix", step = 0.25, weights = [[1.25, 0.01, 0], [0, 1.25, 0], [0, 0, 1.25]] }"#;
-    assert_eq!(check(&[tiny])["rules"]["weight-zeroed"], "warning");
-    assert_eq!(check(&[tiny, "expect.0.min=0"])["rules"]["weight-zeroed"], "error");
+    for (rule, change) in [("weight-zeroed", tiny), ("short-tau", "populations.out.tau=1.5ms")] {
+        assert_eq!(check(&[change])["rules"][rule], "warning");
+        assert_eq!(check(&[change, "expect.0.min=0"])["rules"][rule], "error");
+    }
 }
 
 #[test]

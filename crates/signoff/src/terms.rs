@@ -35,11 +35,13 @@ impl Terms {
 
     /// Turns into warnings the errors that only guess at harm to a classifier, where its accuracy is held to a minimum.
     ///
-    /// A trained network has many tiny weights, and a layer that one sample leaves silent.
+    /// A trained network can have many tiny weights, time constants of about the step that it was trained with, and a
+    /// layer that one sample leaves silent.
     pub fn defer_to_accuracy(&self, findings: &mut [Finding], program: &Program) {
         let is_held = |it: &Accuracy| it.min.is_some_and(|min| min > 0.0) && Self::judges_accuracy(it, program);
         let silent = self.datasets.plays_first_sample.then_some(Rule::Silent);
-        let guesses = [Rule::WeightZeroed, Rule::BalanceShift].into_iter().chain(silent).map(Rule::name);
+        let guesses =
+            [Rule::WeightZeroed, Rule::BalanceShift, Rule::ShortTau].into_iter().chain(silent).map(Rule::name);
         if self.sign_off.accuracies.iter().any(is_held) {
             let guessed = findings.iter_mut().filter(|finding| guesses.clone().any(|rule| rule == finding.rule));
             guessed.for_each(|finding| finding.severity = Severity::Warning);
