@@ -6,6 +6,7 @@ use std::sync::Arc;
 use spikewright_command::{Error, ErrorInternals, Result};
 use spikewright_compiler::{self as compiler, Program};
 
+use crate::engines::FirstState;
 use crate::prepare::{Prepared, SetupInternals};
 use crate::setup::Setup;
 
@@ -20,6 +21,7 @@ pub struct Blueprint {
     /// It has the firmware's own spikes and weights.
     program: Arc<Program>,
     pub(crate) loaded: LoadedCodes,
+    pub(crate) first_state: FirstState,
 }
 
 impl Blueprint {
@@ -34,7 +36,7 @@ impl Blueprint {
     }
 
     pub(crate) fn sharing(setup: &Setup, program: Arc<Program>) -> Self {
-        Self { setup: setup.clone(), program, loaded: LoadedCodes::new() }
+        Self { setup: setup.clone(), program, loaded: LoadedCodes::new(), first_state: FirstState::default() }
     }
 
     /// The compiled firmware.

@@ -8,7 +8,7 @@ use spikewright_command::Result;
 use spikewright_compiler::{Population, Program};
 
 use crate::blueprint::Blueprint;
-use crate::engines::Engines;
+use crate::engines::{Engines, FirstState};
 use crate::input::Feed;
 use crate::packets::Packets;
 use crate::prepare::{Prepared, SetupInternals};
@@ -94,19 +94,8 @@ pub trait EmulatorInternals: Sized {
 }
 
 impl EmulatorInternals for Emulator {
-    fn load(setup: &Setup, Prepared { program, feed, inputs }: Prepared) -> Result<Self> {
-        let engines = Engines::new(&program.image, setup.engine, setup.thread_count())?;
-        let blueprint = Blueprint::sharing(setup, Arc::clone(&program));
-        Ok(Self {
-            program,
-            feed,
-            engines,
-            events: Vec::new(),
-            name: setup.name(),
-            inputs,
-            blueprint,
-            setup: setup.clone(),
-        })
+    fn load(setup: &Setup, prepared: Prepared) -> Result<Self> {
+        Self::load_from(setup, prepared, None)
     }
 
     fn program(&self) -> &Arc<Program> {
@@ -139,6 +128,14 @@ impl EmulatorInternals for Emulator {
 }
 
 impl Emulator {
+    /// As [`EmulatorInternals::load`], and with an engine that may be copied from `kept`.
+    pub(crate) fn load_from(setup: &Setup, prepared: Prepared, kept: Option<&FirstState>) -> Result<Self> {
+        let Prepared { program, feed, inputs } = prepared;
+        let engines = Engines::new(&program.image, setup.engine, setup.thread_count(), kept)?;
+        let (blueprint, name) = (Blueprint::sharing(setup, Arc::clone(&program)), setup.name());
+        Ok(Self { program, feed, engines, events: Vec::new(), name, inputs, blueprint, setup: setup.clone() })
+    }
+
     /// Compiles the firmware, and gives the chip before its first tick.
     pub fn new(setup: &Setup) -> Result<Self> {
         if let Some(prepared) = setup.prepare_image()? {

@@ -1,10 +1,10 @@
 //! The choice of engine, and handing the chip from one engine to the other.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use spikewright_chip::{self as chip, Image, Reference, State};
 use spikewright_command::{Error, ErrorInternals, Result};
-use spikewright_engine::{Fast, Simd};
+use spikewright_engine::{Fast, Options, Prototype, Simd};
 
 /// Which engine runs the chip. Both give the same bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,6 +23,10 @@ pub(crate) struct Engines {
     active: Active,
 }
 
+/// The fast engine as it starts, kept for the next run of the same image. It is laid out on first use.
+#[derive(Clone, Default)]
+pub(crate) struct FirstState(Arc<OnceLock<Prototype>>);
+
 struct Choice {
     image: Arc<Image>,
     engine: Engine,
@@ -36,9 +40,19 @@ enum Active {
 }
 
 impl Choice {
+    fn options(&self) -> Options {
+        Options { threads: self.threads, simd: self.simd, ..Options::default() }
+    }
+
+    /// A copy of the kept engine, unless that is for another image or other threads.
+    fn start_from(&self, FirstState(kept): &FirstState) -> Option<Active> {
+        let lay_out = || Prototype::new(Arc::clone(&self.image), State::new(&self.image), self.options());
+        let prototype = (self.engine == Engine::Fast).then(|| kept.get_or_init(lay_out))?;
+        prototype.is_for(&self.image, self.options()).then(|| Active::Chosen(Box::new(Fast::start(prototype.clone()))))
+    }
+
     fn start(&self, state: State) -> Active {
-        let image = Arc::clone(&self.image);
-        let options = spikewright_engine::Options { threads: self.threads, simd: self.simd, ..Default::default() };
+        let (image, options) = (Arc::clone(&self.image), self.options());
         Active::Chosen(match self.engine {
             Engine::Fast => Box::new(Fast::resume(image, state, options)),
             Engine::Reference => Box::new(Reference::resume(image, state)),
@@ -47,10 +61,11 @@ impl Choice {
 }
 
 impl Engines {
-    /// The chip at cycle 0.
-    pub fn new(image: &Arc<Image>, engine: Engine, threads: usize) -> Result<Self> {
+    /// The chip at cycle 0. With `kept`, the next chip that is given it starts sooner.
+    pub fn new(image: &Arc<Image>, engine: Engine, threads: usize, kept: Option<&FirstState>) -> Result<Self> {
         let choice = Choice { image: Arc::clone(image), engine, threads, simd: simd()? };
-        Ok(Self { active: choice.start(State::new(image)), choice })
+        let copy = kept.and_then(|kept| choice.start_from(kept));
+        Ok(Self { active: copy.unwrap_or_else(|| choice.start(State::new(image))), choice })
     }
 
     /// Replaces the chip's whole state.

@@ -3,14 +3,15 @@
 use spikewright_command::Result;
 
 use crate::blueprint::Blueprint;
-use crate::emulator::{Emulator, EmulatorInternals};
+use crate::emulator::Emulator;
 use crate::setup::Setup;
 
 impl Blueprint {
     /// A chip before its first tick, with the input, the engine and the threads of `sample`. Its run is as long as
     /// that of `sample` would be, and `tail_ticks` more.
     pub fn start(&self, sample: &Setup, tail_ticks: u64) -> Result<Emulator> {
-        Ok(Emulator { blueprint: self.clone(), ..Emulator::load(sample, self.prepare(sample, tail_ticks)?)? })
+        let emulator = Emulator::load_from(sample, self.prepare(sample, tail_ticks)?, Some(&self.first_state))?;
+        Ok(Emulator { blueprint: self.clone(), ..emulator })
     }
 }
 

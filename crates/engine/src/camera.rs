@@ -14,6 +14,7 @@ const RUN: usize = 64;
 const MOST_ROWS: usize = u8::MAX as usize / 8;
 
 /// A column of bins: the bytes that it covers whole, and the bits that it has of up to two more.
+#[derive(Clone)]
 struct Column {
     bytes: Range<usize>,
     parts: Vec<(usize, u8)>,
@@ -31,6 +32,7 @@ impl Column {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Binner {
     pub state: Camera,
     registers: CameraRegisters,

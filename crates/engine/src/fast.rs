@@ -8,13 +8,11 @@ use spikewright_chip::neuron::Neuron;
 use spikewright_chip::pulse::Pulse;
 use spikewright_chip::{Core, CoreId, Cycle, Engine, Image, Losses, Spike, State, SynapseSample, TickInput, Write};
 
-use crate::copies::Copies;
-use crate::cores::{Group, Task};
-use crate::fabric::Fabric;
+use crate::cores::Task;
 use crate::input::Input;
 use crate::options::Options;
 use crate::plan::{Plan, Planner};
-use crate::simd::Isa;
+use crate::prototype::Prototype;
 use crate::threads::{FabricQueue, Helpers, Period, Pool, SharedFabric, ThreadChooser};
 use crate::usage::Usage;
 
@@ -70,19 +68,19 @@ impl Fast {
     }
 
     /// The chip in a state that an engine has reached with this image, between two periods.
-    pub fn resume(image: Arc<Image>, mut state: State, options: Options) -> Self {
-        let (isa, helpers, ranges) = (Isa::new(options.simd), options.helpers(&image), options.groups(&image));
-        let group_of = Vec::from_iter((0..).zip(&ranges).flat_map(|(group, cores)| cores.clone().map(move |_| group)));
-        let copies = Arc::new(Copies::new(&image, &group_of));
-        let planner = Planner::new(&image, &copies, &state);
-        let widths = planner.widths();
-        let fabric = Fabric::new(Arc::clone(&image), Arc::clone(&copies), widths.clone(), &state, isa);
-        let group = |cores: &Range<usize>| Group::new(cores.clone(), &image, &copies, &widths, &mut state, isa);
-        let groups = Arc::new(Pool::new(ranges.iter().map(group), options.owners(&image)));
+    pub fn resume(image: Arc<Image>, state: State, options: Options) -> Self {
+        Self::start(Prototype::new(image, state, options))
+    }
+
+    /// The chip that `prototype` holds.
+    pub fn start(prototype: Prototype) -> Self {
+        let Prototype { image, options, now, groups, group_of, fabric, planner, input } = prototype;
+        let (helpers, groups) =
+            (options.helpers(&image), Arc::new(Pool::new(groups.into_iter(), options.owners(&image))));
         let is_eager = groups.owners >= options.threads;
         let (is_clear, fabric) = (fabric.is_clear(), Arc::new(SharedFabric::new(fabric)));
         Self {
-            now: state.cycle,
+            now,
             helpers: Helpers::new(helpers, &groups, &fabric),
             groups,
             group_of,
@@ -94,7 +92,7 @@ impl Fast {
             unsettled: None,
             short_events: Vec::new(),
             withdrawn: Vec::new(),
-            input: Input::new(&image, &state, isa),
+            input,
             chooser: (helpers > 0 && !options.always_share).then(ThreadChooser::new),
             is_sharing: helpers > 0 && options.always_share,
             usage: Usage::default(),

@@ -55,6 +55,16 @@ impl<T: Pod> HugeVec<T> {
     }
 }
 
+impl<T: Pod> Clone for HugeVec<T> {
+    fn clone(&self) -> Self {
+        let is_mapped = matches!(self, Self::Mapped { .. });
+        is_mapped
+            .then(|| Self::mapped(self, size_of_val(&self[..])))
+            .flatten()
+            .unwrap_or_else(|| Self::Heap(self.to_vec()))
+    }
+}
+
 impl<T: Pod> From<Vec<T>> for HugeVec<T> {
     fn from(items: Vec<T>) -> Self {
         let bytes = size_of_val(&items[..]);

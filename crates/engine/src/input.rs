@@ -7,6 +7,7 @@ use spikewright_chip::{Geometry, Image, Polarity, Spike, State, TickInput};
 use crate::camera::Binner;
 use crate::simd::Isa;
 
+#[derive(Clone)]
 pub(crate) struct Input {
     /// The current period's events, in order of arrival.
     pub events: Vec<Spike>,

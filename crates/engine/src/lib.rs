@@ -18,11 +18,13 @@ mod huge_pages;
 mod input;
 mod options;
 mod plan;
+mod prototype;
 mod simd;
 mod threads;
 mod usage;
 
 pub use crate::fast::Fast;
 pub use crate::options::Options;
+pub use crate::prototype::Prototype;
 pub use crate::simd::Simd;
 pub use crate::usage::Usage;

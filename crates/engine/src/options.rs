@@ -15,7 +15,7 @@ const COST_OF_NONLINEAR: usize = 8;
 const TIMED_ROWS_PER_NEURON: usize = 2;
 
 /// How the engine uses the host. None of it changes a result.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
     /// The most threads to use, the caller's included.
     pub threads: usize,

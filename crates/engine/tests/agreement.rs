@@ -14,7 +14,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use spikewright_cases::{Case, Scope};
 use spikewright_chip::router::Side;
 use spikewright_chip::{Engine, Image, Mode, Polarity, Reference, Register, Spike, State, TickInput, Write};
-use spikewright_engine::{Fast, Options, Simd, Usage};
+use spikewright_engine::{Fast, Options, Prototype, Simd, Usage};
 
 fn for_random_cases(test: impl Fn(u64, Case)) {
     let config =
@@ -166,6 +166,7 @@ fn handing_the_state_from_engine_to_engine_changes_nothing() {
             let options = Options { threads: leg % 4, always_share: true, ..Options::default() };
             let mut engine: Box<dyn Engine> = match leg % 4 {
                 0 => Box::new(Reference::resume(Arc::clone(&image), state)),
+                1 => Box::new(Fast::start(Prototype::new(Arc::clone(&image), state, options).clone())),
                 _ => Box::new(Fast::resume(Arc::clone(&image), state, options)),
             };
             inputs.iter().for_each(|input| assert_eq!(step(&mut *engine, input), step(&mut unbroken, input)));

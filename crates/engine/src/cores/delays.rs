@@ -15,6 +15,7 @@ use crate::simd::{Isa, Kernel, Lanes, Vector};
 /// One stage of a core's lines, laid out as the core's incoming charge is.
 type Stage = Vec<Vector>;
 
+#[derive(Clone)]
 pub(super) struct Delays {
     /// By core, from the stage that is due next. Empty if no core of the group has a delay.
     stages: Vec<VecDeque<Stage>>,

@@ -31,6 +31,7 @@ pub(crate) enum Task {
     Tick(Cycle),
 }
 
+#[derive(Clone)]
 pub(crate) struct Group {
     pub tasks: Vec<Task>,
     pub writes: Vec<Write>,

@@ -20,6 +20,7 @@ pub(super) const fn lane_of(slot: usize, side: usize) -> usize {
 }
 
 /// A DPI's incoming charge is the sum of its lane of `charges` and of what the tallies hold for it.
+#[derive(Clone)]
 pub(super) struct Incoming {
     /// This period's charge, in unsigned lanes:
     ///

@@ -52,6 +52,7 @@ pub(super) struct Layer<'a> {
     pub units: &'a [Units],
 }
 
+#[derive(Clone)]
 pub(super) struct Tallies {
     /// By side, layer and page, and then the others.
     counts: Vec<Tally>,

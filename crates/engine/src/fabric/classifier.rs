@@ -31,6 +31,7 @@ struct Listing {
     is_off: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Classifier {
     /// For each source, the cycles of its widest pulse, or [`ALWAYS_TIMED`].
     widths: Vec<u32>,

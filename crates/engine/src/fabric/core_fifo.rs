@@ -30,6 +30,7 @@ pub(super) struct Service<'a> {
     pub latencies: &'a mut Latencies,
 }
 
+#[derive(Clone)]
 #[repr(align(128))]
 pub(super) struct CoreFifo {
     /// The packets that this period serves, and those that wait longer, in order. Those from `len` on are spare.

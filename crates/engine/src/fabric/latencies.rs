@@ -10,6 +10,7 @@ pub(super) const SHORT: usize = 4096;
 /// The latencies that are counted at once: few enough to stay in the cache.
 const BATCH: usize = 1024;
 
+#[derive(Clone)]
 pub(super) struct Latencies {
     /// Short latencies. The first `kept` have still to be counted.
     listed: Vec<u16>,

@@ -39,6 +39,7 @@ pub(super) struct OnLink {
     pub lanes: u64,
 }
 
+#[derive(Clone)]
 pub(super) struct Mesh {
     pub tiles: Vec<Tile>,
     /// Routers in a tile.

@@ -9,6 +9,7 @@ use spikewright_chip::{Losses, Spike, State};
 use super::routes::{Event, Route, RouteTables, SentPacket};
 use crate::simd::prefetch_at;
 
+#[derive(Clone)]
 pub(super) struct PortFifo {
     /// The events from `next` on wait.
     queue: Vec<Event>,

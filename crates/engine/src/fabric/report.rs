@@ -34,7 +34,7 @@ impl Delivery {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Report {
     /// The short sources whose events in this period are timed after all, in order.
     pub withdrawn: Vec<Address>,

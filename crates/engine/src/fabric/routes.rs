@@ -108,6 +108,7 @@ impl SentPacket {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct RouteTables {
     pub image: Arc<Image>,
     pub copies: Arc<Copies>,

@@ -12,7 +12,7 @@ use spikewright_chip::{Core, CoreId, Losses, Spike, State};
 use super::routes::{Event, Route, RouteTables, SentPacket};
 use crate::simd::prefetch_at;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 #[repr(align(64))]
 struct CoreSender {
     /// Its part of the queue, the event that sends next, and how many are left. `next` wraps when it is read.
@@ -37,6 +37,7 @@ impl CoreSender {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Senders {
     by_core: Vec<CoreSender>,
     queue: Vec<Event>,

@@ -21,6 +21,7 @@ use super::trees::Trees;
 use crate::simd::Isa;
 
 /// The alignment keeps the fabric off the cache line of its lock, on which other threads spin.
+#[derive(Clone)]
 #[repr(align(128))]
 pub(crate) struct Fabric {
     /// The timed events of the last period, unless that was proven or confirmed to have none.

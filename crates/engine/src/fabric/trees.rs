@@ -7,7 +7,7 @@ use spikewright_chip::{Geometry, Position, Rectangle};
 use super::sides::Plane;
 
 /// The routers that one packet passes. Each plane has a byte for every router of the mesh.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Tree {
     /// The outputs that it leaves by.
     pub moved: Plane,
@@ -46,7 +46,7 @@ impl Tree {
 }
 
 /// The trees that have been needed so far. A small mesh has at most 1,296 rectangles.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Trees {
     pub all: Vec<Tree>,
     /// For each rectangle as a short flit has it, one more than its place in `all`, or 0. Empty until the first is needed.

@@ -13,6 +13,7 @@ pub(super) const MARGIN: usize = 64;
 /// The last place from which a tile reads a [`Wire`].
 const LAST_PLACE: usize = 64 * 64 + 2 * MARGIN;
 
+#[derive(Clone)]
 pub(super) struct Wires {
     /// The outputs that move a packet on this cycle.
     moved: Wire,

@@ -30,6 +30,7 @@ struct Counted {
     unmatched: u64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Planner {
     image: Arc<Image>,
     copies: Arc<Copies>,

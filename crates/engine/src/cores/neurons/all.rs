@@ -26,6 +26,7 @@ struct Header {
     is_sole_user: bool,
 }
 
+#[derive(Clone)]
 pub(in crate::cores) struct Neurons {
     /// By slot. Lanes that aren't in use have default registers.
     pub registers: Vec<NeuronRegisters>,

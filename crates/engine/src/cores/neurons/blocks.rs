@@ -12,6 +12,7 @@ use crate::simd::{LANES, Vector};
 /// The most blocks with nonlinear DPIs that are ticked in one go.
 pub(super) const MOST_NONLINEAR: usize = 16;
 
+#[derive(Clone)]
 pub(in crate::cores) struct Blocks {
     pub incoming: Incoming,
     pub potential: Vec<Vector>,

@@ -8,6 +8,7 @@ use crate::cores::neurons::Blocks;
 use crate::cores::slots::Slots;
 use crate::simd::Isa;
 
+#[derive(Clone)]
 pub(super) struct Circuits {
     pub pieces: Pieces,
     pub payments: Payments,

@@ -54,7 +54,7 @@ pub(super) struct Steps {
     pub refused: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Learning {
     pub rising: Vec<Edge>,
     pub falling: Vec<Edge>,

@@ -13,6 +13,7 @@ pub(super) fn add_to<L: Lanes, const SATURATES: bool>(charge: &mut Vector, more:
 }
 
 /// A list of payments for each kind of row.
+#[derive(Clone)]
 pub(super) struct Lists {
     by_kind: [Vec<Payment>; KINDS],
     /// A bit for each list that may have a payment.

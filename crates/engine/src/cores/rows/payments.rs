@@ -26,7 +26,7 @@ struct Load {
     lasting: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Payments {
     /// The payments that change this period's charge, and those that change the steady charge.
     pub plain: Lists,

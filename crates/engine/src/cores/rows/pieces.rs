@@ -22,7 +22,7 @@ fn costs(simd: Simd) -> [(u8, usize); 6] {
     [(MASKS, mask), (BYTES, dense), (WORDS, dense + 1), (SIGNED_BYTES, dense), (SIGNED_WORDS, dense + 1), (SINGLES, 8)]
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Pieces {
     pub masks: HugeVec<[u16; LANES]>,
     pub bytes: HugeVec<[[u8; LANES]; 2]>,

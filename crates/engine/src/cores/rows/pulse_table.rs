@@ -18,6 +18,7 @@ pub(super) struct Owner {
     pub reserved: u32,
 }
 
+#[derive(Clone)]
 #[repr(C)]
 pub(super) struct Page {
     /// A bit for each place that has a pulse, and for each whose pulse is in the steady charge.
@@ -57,7 +58,7 @@ impl Page {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct PulseTable {
     /// The pages from `len` on are empty.
     pages: Vec<Page>,

@@ -33,6 +33,7 @@ fn table_of(row: &Row, bank: &GroupBank) -> usize {
     first + usize::from(row.layout.kind)
 }
 
+#[derive(Clone)]
 pub(super) struct Pulses {
     /// See [`table_of`].
     tables: Vec<PulseTable>,

@@ -19,6 +19,7 @@ pub(super) struct Counts {
 }
 
 /// What is seldom read of a core.
+#[derive(Clone)]
 pub(super) struct Core {
     /// Only its banks and transfer tables are kept up to date.
     pub registers: synapse::Synapses,
@@ -28,6 +29,7 @@ pub(super) struct Core {
     pub rows: Vec<u32>,
 }
 
+#[derive(Clone)]
 pub(in crate::cores) struct Synapses {
     /// In the order of the copies, so that the rows of one event lie together.
     pub(super) rows: HugeVec<Row>,

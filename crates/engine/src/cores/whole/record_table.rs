@@ -14,7 +14,8 @@ use crate::simd::{LANES, Lanes, Vector, prefetch_all, prefetch_at};
 const LOOK_AHEAD: usize = 6144;
 
 /// All sources' records of one form.
-pub(super) struct RecordTable<R> {
+#[derive(Clone)]
+pub(super) struct RecordTable<R: Pod> {
     /// Where each source's begin, and where the last one's end. Empty if there are none.
     pub starts: Vec<u32>,
     records: HugeVec<R>,

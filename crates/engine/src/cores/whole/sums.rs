@@ -14,6 +14,7 @@ use crate::cores::tallies::{NibbleRecords, Record};
 use crate::plan::ALWAYS_TIMED;
 use crate::simd::{Isa, Kernel, LANES, Lanes, Vector, prefetch_at, read_ahead};
 
+#[derive(Clone)]
 pub(in crate::cores) struct Sums {
     masks: RecordTable<Record>,
     nibbles: RecordTable<NibbleRecords>,
