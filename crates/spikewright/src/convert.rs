@@ -15,7 +15,7 @@ use spikewright_formats::recording::{Format, Source};
 use spikewright_report::grouped;
 use spikewright_video::{Clip, Film, Filmed, Medium, picture_flag};
 
-pub use spikewright_video::ViewOptions;
+use spikewright_video::ViewOptions;
 
 /// How to convert.
 #[derive(Default)]

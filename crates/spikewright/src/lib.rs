@@ -18,8 +18,6 @@
 //! # Ok::<(), spikewright::Error>(())
 //! ```
 
-#![allow(unused_imports)]
-
 mod bias_list;
 mod compile;
 mod convert;
@@ -28,23 +26,24 @@ mod inspect;
 mod record;
 mod rtl;
 
-pub use compile::*;
-pub use convert::*;
+pub use compile::{CompileOptions, Compiled, compile, compile_with};
+pub use convert::{ConvertOptions, Converted, convert, convert_with};
 pub use init::{Starter, init};
-pub use inspect::*;
-pub use record::*;
-pub use rtl::*;
+pub use inspect::{Inspection, inspect, inspect_with};
+pub use record::{Recorded, record};
+pub use rtl::{Cosim, CosimOptions, RandomCases, cosim, cosim_random, time_rtl};
 pub use spikewright_analysis::measures;
 pub use spikewright_circuit::{Agreement, Bench, BenchOptions, Calibration, Comparison, calibrate, compare};
 pub use spikewright_command::{Error, ErrorKind, Outcome, Progress, Result};
-pub use spikewright_diff::*;
+pub use spikewright_diff::{Diff, DiffOptions, diff};
 pub use spikewright_emulator::input::RecordingOptions;
 pub use spikewright_emulator::{
-    Activity, Emulator, Engine, Packets, ProbeTrace, Run, RunOptions, Setup, Snapshot, Spike, Synapse, TraceOptions,
-    Weights, parse_duration, parse_frequency, run, run_traced,
+    Activity, Emulator, Engine, Packets, ProbeTrace, Run, RunOptions, Setup, SheetTrace, Snapshot, Spike, Synapse,
+    TraceOptions, Weights, parse_duration, parse_frequency, run, run_traced,
 };
-pub use spikewright_evaluate::*;
+pub use spikewright_evaluate::{Dataset, EvaluateOptions, Evaluation, Samples, evaluate};
 pub use spikewright_experiments::{Measure, ReproduceOptions, Reproduced, Reproduction, reproduce};
-pub use spikewright_import::*;
+pub use spikewright_import::{ImportOptions, Imported, Reset, import_nir};
 pub use spikewright_signoff::{Check, CheckOptions, Finding, Severity, check};
 pub use spikewright_sweep::{Sweep, SweepOptions, SweepRow, SweepTable, merge, sweep};
+pub use spikewright_video::ViewOptions;

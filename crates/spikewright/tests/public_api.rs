@@ -43,6 +43,12 @@ fn commands() -> Vec<&'static str> {
         compile_with: fn(&Setup, CompileOptions) -> Result<Compiled>;
         convert: fn(&Path, &Path, &RecordingOptions, bool) -> Result<Converted>;
         cosim: fn(&Setup, CosimOptions) -> Result<Cosim>;
+        convert_with: fn(&Path, &Path, ConvertOptions) -> Result<Converted>;
+        cosim_random: fn(Option<&Setup>, &RandomCases, CosimOptions) -> Result<Cosim>;
+        diff: fn(&Setup, &Setup, DiffOptions) -> Result<Diff>;
+        evaluate: fn(&Setup, &dyn Samples, EvaluateOptions) -> Result<Evaluation>;
+        import_nir: fn(&Path, ImportOptions) -> Result<Imported>;
+        inspect_with: fn(&Path, &RecordingOptions, &ViewOptions) -> Result<Inspection>;
         init: fn(&Path, bool) -> Result<Starter>;
         inspect: fn(&Path, &RecordingOptions) -> Result<Inspection>;
         merge: fn(&[PathBuf], Option<&Path>, bool) -> Result<SweepTable>;
@@ -62,17 +68,18 @@ fn options() -> Vec<&'static str> {
     types! {
         Setup: [Clone, Debug, Send, Sync] {
             overrides: Vec<String>, seed: Option<u64>, chip_seed: Option<u64>, duration_s: Option<f64>,
-            input: Option<PathBuf>, recording: RecordingOptions, loops: u32, engine: Engine, threads: Option<usize>
+            input: Option<PathBuf>, recording: RecordingOptions, loops: u32, engine: Engine, threads: Option<usize>,
+            keep_origin: bool
         }
         Engine: [Copy, Debug, Default, Eq] {}
         RecordingOptions: [Clone, Debug, Default, PartialEq] {
             size: Option<(u32, u32)>, frame_rate_hz: Option<f64>, flip: Option<bool>, row_padding: Option<u32>,
             format: Option<String>, axes: Option<String>, stream: Option<String>, columns: Option<String>,
-            time_unit: Option<String>, clock_steps: Option<String>
+            time_unit: Option<String>, clock_steps: Option<String>, raw_addresses: bool
         }
         RunOptions: [Default] {
             out: Option<PathBuf>, force: bool, keep_traces: bool, report: bool, on_progress: Option<Listener>,
-            resume: bool, checkpoint_every_s: Option<f64>, stop_at_s: Option<f64>
+            resume: bool, checkpoint_every_s: Option<f64>, stop_at_s: Option<f64>, left_out: Vec<String>
         }
         TraceOptions: [Clone, Debug, Default] {
             vcd: Option<PathBuf>, signals: Vec<String>, packets: Option<PathBuf>, from_s: f64, until_s: Option<f64>
@@ -95,6 +102,22 @@ fn options() -> Vec<&'static str> {
         SweepOptions: [Default] {
             out: Option<PathBuf>, force: bool, resume: bool, shard: Option<(usize, usize)>, on_progress: Option<Listener>
         }
+        ConvertOptions: [Default] { recording: RecordingOptions, view: ViewOptions, force: bool, on_progress: Option<Listener> }
+        ViewOptions: [Clone, Debug, Default] {
+            from_s: Option<f64>, until_s: Option<f64>, method: Option<String>, window_s: Option<f64>, every_s: Option<f64>,
+            fps: Option<f64>, scale: Option<u32>, white_hz: Option<f64>
+        }
+        RandomCases: [Clone, Debug] { count: u32, seed: u64, threads: Option<usize> }
+        DiffOptions: [Default] { on_progress: Option<Listener> }
+        ImportOptions: [Default] {
+            out: Option<PathBuf>, force: bool, dt_s: Option<f64>, reset: Option<Reset>, chip: Option<String>,
+            sensor: Option<(u32, u32)>
+        }
+        Reset: [Copy, Debug, Eq] {}
+        EvaluateOptions: [Default] {
+            chips: u32, corners: bool, trim: bool, out: Option<PathBuf>, force: bool, on_progress: Option<Listener>
+        }
+        Dataset: [Samples] {}
         Progress: [Copy, Debug] { done: u64, total: u64 }
     }
     .into()
@@ -108,12 +131,13 @@ fn results() -> Vec<&'static str> {
         Spike: [Copy, Debug, Eq] { cycle: u64, population: u16, neuron: u32, on: bool }
         Run: [Outcome, Send, Sync] {
             cycles: u64, ticks: u64, chip_seconds: f64, run_seconds: f64, digest: String, synaptic_events: u64,
-            packets: Packets, populations: Vec<Activity>, spikes: Vec<Spike>, probes: Vec<ProbeTrace>
+            packets: Packets, populations: Vec<Activity>, spikes: Vec<Spike>, probes: Vec<ProbeTrace>,
+            sheet_probes: Vec<SheetTrace>
         }
         Activity: [Clone, Debug] { name: String, shape: Vec<usize>, counts: Vec<u64>, spikes: u64, rate_hz: f64 }
         Packets: [Copy, Debug, Eq] { sent: u64, delivered: u64, in_flight: u64, late: u64, dropped: u64 }
         ProbeTrace: [Clone, Debug] { name: String, columns: &'static [&'static str], values: Vec<f64> }
-        Weights: [Clone, Debug, PartialEq] { shape: [usize; 2], step: f64, synapses: Vec<Synapse> }
+        Weights: [Clone, Debug, PartialEq] { shape: [usize; 2], step: f64, synapses: Vec<Synapse>, delay_ticks: Vec<u8> }
         Synapse: [Copy, Debug, Eq] { source: u32, target: u32, code: i8 }
         Check: [Outcome, Send, Sync] { passed: bool, findings: Vec<Finding> }
         Finding: [Clone, Debug, Display, Eq] {
@@ -138,6 +162,11 @@ fn results() -> Vec<&'static str> {
         Measure: [Clone, Debug, PartialEq] {
             key: &'static str, value: Option<f64>, expected: String, least: Option<f64>, most: Option<f64>
         }
+        SheetTrace: [Clone, Debug] { name: String, shape: Vec<usize>, every_s: f64, values: Vec<f64> }
+        Snapshot: [Clone, Send, Sync] {}
+        Diff: [Outcome, Send, Sync] { same: bool }
+        Evaluation: [Outcome, Send, Sync] {}
+        Imported: [Outcome, Send, Sync] {}
         Compiled: [Outcome, Send, Sync] {}
         Converted: [Outcome, Send, Sync] {}
         Cosim: [Debug, Outcome, Send, Sync] {}
@@ -179,6 +208,30 @@ fn methods(setup: Setup, chip: &Emulator, sweep: &Sweep) {
         Emulator::ticks: fn(&Emulator) -> u64;
         Emulator::tick_s: fn(&Emulator) -> f64;
         Emulator::clock_hz: fn(&Emulator) -> f64;
+        Emulator::feed_frames: fn(&mut Emulator, [usize; 3], &[u8]) -> Result<()>;
+        Emulator::feed_events: fn(&mut Emulator, Vec<(i64, u16, u16, bool)>) -> Result<()>;
+        Emulator::feed_raster: fn(&mut Emulator, &str, &[usize], &[u32]) -> Result<()>;
+        Emulator::load_weights: fn(&mut Emulator, &str, &[(u32, u32, i8)]) -> Result<()>;
+        Emulator::reset: fn(&mut Emulator) -> Result<()>;
+        Emulator::reset_with: fn(&mut Emulator, &Setup) -> Result<()>;
+        Emulator::snapshot: fn(&mut Emulator) -> Snapshot;
+        Emulator::restore: fn(&mut Emulator, &Snapshot) -> Result<()>;
+        Snapshot::tick: fn(&Snapshot) -> u64;
+        Snapshot::as_bytes: fn(&Snapshot) -> &[u8];
+        Snapshot::from_bytes: fn(Vec<u8>) -> Result<Snapshot>;
+        Snapshot::save: fn(&Snapshot, PathBuf, bool) -> Result<()>;
+        Snapshot::load: fn(PathBuf) -> Result<Snapshot>;
+        Setup::with_raster: fn(Setup, &str, &[usize], Vec<u32>) -> Setup;
+        Setup::with_spikes: fn(Setup, &str, Vec<(f64, u32)>) -> Setup;
+        Dataset::open: fn(&Path) -> Result<Dataset>;
+        Samples::count: fn(&Dataset) -> usize;
+        Samples::sample: fn(&Dataset, usize, Setup) -> Result<(Setup, u32)>;
+        Samples::name: fn(&Dataset, usize) -> Option<String>;
+        Samples::files: fn(&Dataset) -> Vec<PathBuf>;
+        Evaluation::accuracy: fn(&Evaluation) -> f64;
+        Evaluation::predictions: fn(&Evaluation) -> Vec<Option<u32>>;
+        Imported::setup: fn(&Imported) -> Setup;
+        RandomCases::new: fn(u32) -> RandomCases;
         Run::population: for<'a> fn(&'a Run, &str) -> Option<&'a Activity>;
         Run::clock_hz: fn(&Run) -> f64;
         Run::report_html: fn(&Run) -> Option<String>;
@@ -213,6 +266,7 @@ fn methods(setup: Setup, chip: &Emulator, sweep: &Sweep) {
     let _ = setup.with("key", "text").with_file("a.csv", "text").with_frames([1, 1, 1], &[0][..]);
     let _ = (Setup::new("a.toml"), Setup::from_text("a.toml", ""), Bench::new("a.toml"));
     let _ = [Engine::Fast, Engine::Reference];
+    let _ = [Reset::Value, Reset::Subtract];
     let _ = [Severity::Error, Severity::Warning, Severity::Waived];
     let _ = [ErrorKind::Configuration, ErrorKind::Input, ErrorKind::Output, ErrorKind::Interrupted, ErrorKind::Tool];
 }
@@ -270,7 +324,7 @@ fn exported(source: &str) -> Vec<&str> {
 
 #[test]
 fn every_exported_name_is_held_here_and_no_other() {
-    let mut held = [commands(), options(), results(), vec!["Outcome", "Result", "measures"]].concat();
+    let mut held = [commands(), options(), results(), vec!["Outcome", "Result", "Samples", "measures"]].concat();
     held.sort_unstable();
     assert_eq!(exported(include_str!("../src/lib.rs")), held);
 
