@@ -8,12 +8,12 @@ from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
-from bench import CACHE, awkward, hardware, ours, profile, resources, speed, variants, video, workloads
+from bench import CACHE, awkward, evaluation, hardware, hdf5_memory, ours, profile, resources, speed, variants, video, workloads
 from bench.peers import PEERS
 from bench.process import BenchmarkError, progress
 from bench.results import Result, table
 
-PARTS = (*workloads.NAMES, *variants.PARTS, "awkward", "resources", "million")
+PARTS = (*workloads.NAMES, *variants.PARTS, "awkward", "evaluate", "resources", "million")
 # It needs perf and a build of its own, so it runs only when it is named.
 PROFILE = "profile"
 # The peers take most of the time, and the marks against ourselves are the narrow ones.
@@ -85,11 +85,14 @@ def measure(arguments: argparse.Namespace) -> Iterator[Result | Exception]:
             yield from resources.of_balanced(spikewright(), rounds)
             yield resources.of_longer_recording(spikewright(), recording(), rounds)
             yield from video.of_longer_recording(spikewright(), recording(), rounds)
+            yield from hdf5_memory.of_longer_recordings(spikewright(), rounds)
         elif part == PROFILE:
             tracker = workloads.tracker(recording())
             yield from profile.of([workloads.standard("balanced"), tracker, workloads.standard("coba")])
         elif part == "awkward":
             yield from awkward.awkward(spikewright(), rounds)
+        elif part == "evaluate":
+            yield from evaluation.evaluation(spikewright(), rounds)
         elif part == "million":
             yield from resources.of_a_million_neurons(spikewright())
         else:
