@@ -53,11 +53,14 @@ pub fn find(path: &Path) -> Option<(PathBuf, Option<PathBuf>)> {
         return (package.is_file() || hex.is_some()).then_some((package, hex));
     } else if !path.is_file() {
         return None;
-    } else if path.ends_with(HEX_FILE) {
-        return Some((path.with_file_name(PACKAGE_FILE), Some(path.to_owned())));
     }
     let mut start = [0; MAGIC.len()];
-    let has_magic = File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *MAGIC;
+    let is_read = File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+    let (has_magic, package) = (is_read && start == *MAGIC, path.with_file_name(PACKAGE_FILE));
+    // A firmware may have any name, and never starts as the first line of `image.hex` does.
+    if path.ends_with(HEX_FILE) && (package.is_file() || start.starts_with(b"//")) {
+        return Some((package, Some(path.to_owned())));
+    }
     (has_magic || path.ends_with(PACKAGE_FILE)).then(|| (path.to_owned(), None))
 }
 

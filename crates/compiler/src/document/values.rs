@@ -56,13 +56,14 @@ impl Node {
 
     /// A path, which starts from the folder of the file that has it, or for a `--set` from the current one.
     pub fn path(&self) -> Result<PathBuf> {
-        if self.text()?.contains(char::is_control) {
+        let folder = self.origin.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        let path = folder.join(self.text()?);
+        if self.text()?.contains(char::is_control) && !path.exists() {
             let remedy =
                 "a backslash starts an escape in TOML: write the path with forward slashes, or in 'single quotes'";
             return Err(self.error(Problem::Syntax, "a path with no backslash escapes such as \\n or \\t", remedy));
         }
-        let folder = self.origin.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-        Ok(folder.join(self.text()?))
+        Ok(path)
     }
 
     /// `true` or `false`.
