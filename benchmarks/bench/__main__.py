@@ -8,7 +8,20 @@ from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
-from bench import CACHE, awkward, evaluation, hardware, hdf5_memory, ours, profile, resources, speed, variants, video, workloads
+from bench import (
+    CACHE,
+    awkward,
+    evaluation,
+    hardware,
+    hdf5_memory,
+    ours,
+    profile,
+    resources,
+    speed,
+    variants,
+    video,
+    workloads,
+)
 from bench.peers import PEERS
 from bench.process import BenchmarkError, progress
 from bench.results import Result, table
