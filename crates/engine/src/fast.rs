@@ -18,6 +18,8 @@ use crate::usage::Usage;
 
 /// A cycle of the planner's bound costs about as much as this many neuron updates.
 const CYCLE_COST: u64 = 8;
+/// With fewer of the planner's cycles than this, handing the fabric over takes longer than paying beside it saves.
+const LEAST_WORK_TO_PAY_BESIDE: u64 = 3000;
 
 /// The engine.
 pub struct Fast {
@@ -119,13 +121,10 @@ impl Fast {
             None => {}
             Some(Plan::Proven) => self.usage.proven_periods += 1,
             Some(plan) => {
-                // While a helper runs the fabric, the cores add up the short events as if all were whole.
-                if is_shared && !self.short_events.is_empty() {
-                    self.groups.each(|group| group.tasks.push(Task::Sum));
+                // While a helper runs the fabric, the cores add up the short events as if all were whole, and pay for high pulses.
+                if is_shared && (!self.short_events.is_empty() || plan == Plan::Awaited) {
+                    self.groups.each(|group| group.tasks.push(Task::WorkAhead(self.now)));
                     self.run_tasks();
-                }
-                if is_shared && plan == Plan::Awaited {
-                    self.groups.while_waiting(|| self.fabric.is_busy(), |group| group.work_ahead(self.now));
                 }
                 if plan != Plan::Awaited && self.fabric.confirms(self.now) {
                     self.usage.confirmed_periods += 1;
@@ -212,7 +211,8 @@ impl Fast {
             &self.short_events
         };
         // While a helper runs the fabric, the caller can add up short events, pay for high pulses, or read and bin the camera's next input.
-        let has_other_work = !short_events.is_empty() || self.image.camera.is_some() || plan == Plan::Awaited;
+        let can_pay_ahead = plan == Plan::Awaited && work >= LEAST_WORK_TO_PAY_BESIDE;
+        let has_other_work = !short_events.is_empty() || can_pay_ahead || self.image.camera.is_some();
         let (period, is_shared) = (Period { cycles, plan }, self.is_sharing && has_other_work);
         if !is_shared {
             self.fabric.run(&period, events);

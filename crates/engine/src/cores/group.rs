@@ -23,8 +23,8 @@ const COST_OF_WITHDRAWING: usize = 4;
 /// A step of a group's work.
 #[derive(Clone, Copy)]
 pub(crate) enum Task {
-    /// Add up the short events now, before it is known that all are whole.
-    Sum,
+    /// Do what needs no report of the period that ends on this cycle. The short events are taken to be whole.
+    WorkAhead(Cycle),
     /// Work out all charge and learning of the period that ends on this cycle.
     Settle(Cycle),
     /// Apply [`Group::writes`], and run the tick on this cycle.
@@ -113,7 +113,7 @@ impl Group {
     pub fn run(&mut self) {
         for place in 0..self.tasks.len() {
             match self.tasks[place] {
-                Task::Sum => self.sum(),
+                Task::WorkAhead(end) => self.work_ahead(end),
                 Task::Settle(end) => self.settle(end),
                 Task::Tick(now) => {
                     self.write(now);
@@ -134,8 +134,8 @@ impl Group {
         }
     }
 
-    /// Does what it can of the period that ends on cycle `end` without the fabric's report.
-    pub fn work_ahead(&mut self, end: Cycle) {
+    fn work_ahead(&mut self, end: Cycle) {
+        self.sum();
         self.synapses.pay_ahead(end);
         // The sums of whole events may have to be cleared and made afresh, so nothing else can be added to them yet.
         if self.whole.is_empty() {

@@ -44,11 +44,6 @@ impl FabricQueue {
         is_due
     }
 
-    /// Whether a submitted period has still to end.
-    pub fn is_busy(&self) -> bool {
-        self.shared.is_busy()
-    }
-
     /// The fabric, after every period that has been submitted.
     pub fn join(&mut self) -> MutexGuard<'_, Fabric> {
         self.catch_up().1

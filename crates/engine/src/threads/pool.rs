@@ -70,11 +70,6 @@ impl Pool {
         self.in_turn(owner).for_each(|place| drop(self.try_lock(place)));
     }
 
-    /// Has the caller visit groups for as long as `is_waiting`.
-    pub fn while_waiting(&self, is_waiting: impl Fn() -> bool, mut visit: impl FnMut(&mut Group)) {
-        self.in_turn(0).take_while(|_| is_waiting()).for_each(|place| visit(&mut self.lock(place).group));
-    }
-
     /// Runs a helper's groups if the helpers have been called since the round `seen`, and tells whether they have.
     pub(super) fn help(&self, owner: usize, seen: &mut u64) -> bool {
         let called = self.called.0.load(Ordering::Acquire);

@@ -109,10 +109,6 @@ impl SharedFabric {
         Some(fabric)
     }
 
-    pub(super) fn is_busy(&self) -> bool {
-        !self.waiting.is_empty() || try_lock(&self.fabric).is_none()
-    }
-
     pub(super) fn join(&self) -> MutexGuard<'_, Fabric> {
         wait_for(|| self.try_join())
     }
