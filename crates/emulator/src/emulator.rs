@@ -33,6 +33,7 @@ pub struct Spike {
 /// A chip with its firmware loaded and its input connected.
 ///
 /// ```
+/// # mod spikewright { pub use {spikewright_command::Error, spikewright_emulator::*}; }
 /// let firmware = r#"
 ///     format = 1
 ///     chip = "mesh-1x1"

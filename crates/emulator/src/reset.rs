@@ -26,6 +26,7 @@ impl Emulator {
     /// overrides and the seeds that this chip was made with. If it is refused, the chip stays as it is.
     ///
     /// ```
+    /// # mod spikewright { pub use {spikewright_command::Error, spikewright_emulator::*}; }
     /// let firmware = r#"
     ///     format = 1
     ///     chip = "mesh-1x1"

@@ -17,6 +17,7 @@ const CORNER: &str = "chip.corner";
 /// `sweep` runs them all. To run them elsewhere, make the same `Sweep` on each worker and call [`Self::run_point`].
 ///
 /// ```
+/// # mod spikewright { pub use {spikewright_command::Error, spikewright_emulator::Setup, spikewright_sweep::Sweep}; }
 /// let firmware = r#"
 ///     format = 1
 ///     chip = "mesh-1x1"
